@@ -1,0 +1,122 @@
+//! The let-normal form that the OCaml driver writes: one [`Unit`] for each compilation unit.
+//!
+//! The IR keeps OCaml's evaluation order and knows nothing about cost. It needs no typing environment: paths stay
+//! as the compiler resolved them, and `link` follows them through modules, functors and other units.
+
+mod code;
+mod modules;
+
+pub use code::*;
+pub use modules::*;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! indices {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+indices! {
+    /// Indexes [`Unit::functions`].
+    FunctionId,
+    /// Indexes [`Unit::binders`].
+    BinderId,
+    /// Indexes [`Unit::paths`].
+    PathId,
+    /// Indexes [`Unit::types`].
+    TypeId,
+    /// Indexes [`Unit::constructors`].
+    ConstructorId,
+    /// Indexes [`Function::variables`]. Each variable is bound once.
+    Var,
+}
+
+/// A range of the unit's source. Lines count from 1 and columns from 0, as in the compiler's messages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Span {
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Unit {
+    /// The module's name, such as `Stdlib__List`.
+    pub name: String,
+    /// The source file, as reports name it.
+    pub source: String,
+    /// The most machine arguments that the compiler passes in a tail call to another function.
+    pub tail_call_arguments: u32,
+    pub functions: Vec<Function>,
+    pub binders: Vec<Binder>,
+    pub paths: Vec<Path>,
+    pub types: Vec<Type>,
+    pub constructors: Vec<Constructor>,
+    /// The module that the unit defines.
+    pub root: BinderId,
+    /// What a report lists, in source order.
+    pub entries: Vec<Entry>,
+    /// Every `bounds.*` attribute on a value, an external or a module.
+    pub attributes: Vec<Attribute>,
+}
+
+/// A function bound by a `let` at the top of the unit, of a submodule or of a functor's body.
+#[derive(Debug, Deserialize)]
+pub struct Entry {
+    /// The path inside the file, such as `Make.add`.
+    pub name: String,
+    pub binder: BinderId,
+    /// Where the name is bound.
+    pub name_span: Span,
+    /// The whole binding.
+    pub span: Span,
+    /// One for each arrow of the function's type, and at least one for each parameter of its definition.
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Parameter {
+    /// The source's name for it, if it has one: a variable, a label, or an alias of a whole `function` case.
+    pub name: Option<String>,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Attribute {
+    /// The path inside the file of the value or module that carries it; empty for the whole file.
+    pub owner: String,
+    /// The value that carries it. `None` for a module, and in an interface.
+    pub binder: Option<BinderId>,
+    pub on_module: bool,
+    /// Such as `bounds.stack` or `bounds.assume.calls`.
+    pub name: String,
+    /// `None` unless the payload is one string.
+    pub payload: Option<String>,
+    pub span: Span,
+}
+
+/// An `.mli` or `.cmti` file, as far as contracts and declared costs need it.
+#[derive(Debug, Deserialize)]
+pub struct Interface {
+    pub source: String,
+    pub attributes: Vec<Attribute>,
+    pub values: Vec<InterfaceValue>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct InterfaceValue {
+    /// The path inside the file.
+    pub name: String,
+    /// For each arrow: its label, if any, and the head of its type as written (`list`, `string`, `->`, `'a`).
+    pub parameters: Vec<(Option<String>, String)>,
+}

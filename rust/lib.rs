@@ -1,0 +1,8 @@
+//! Proves how much stack, time and memory each function of an OCaml program can need.
+//!
+//! The interface is the `ocaml-bounds` command. `docs/architecture.md` maps the stages.
+
+mod formula;
+mod ir;
+mod rational;
+mod report;
