@@ -6,3 +6,4 @@ mod formula;
 mod ir;
 mod rational;
 mod report;
+mod suggest;

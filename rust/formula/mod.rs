@@ -1,5 +1,11 @@
 //! Bounds as users read and write them: polynomials over the sizes of a function's arguments.
 
+mod algebra;
+mod parse;
+mod print;
+#[cfg(test)]
+mod tests;
+
 use serde::{Deserialize, Serialize};
 
 use crate::rational::Rational;

@@ -1,5 +1,7 @@
 //! The results that every output format reads.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use crate::formula::{Class, Formula};
@@ -18,6 +20,47 @@ pub enum Metric {
     Heap,
     /// The program's own charges
     Ticks,
+}
+
+impl Metric {
+    pub const ALL: [Self; 5] = [Self::Stack, Self::StackNaive, Self::Calls, Self::Heap, Self::Ticks];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stack => "stack",
+            Self::StackNaive => "stack-naive",
+            Self::Calls => "calls",
+            Self::Heap => "heap",
+            Self::Ticks => "ticks",
+        }
+    }
+
+    /// An attribute's name cannot hold a dash, so there it is `stack_naive`.
+    pub fn attribute_name(self) -> &'static str {
+        if self == Self::StackNaive { "stack_naive" } else { self.name() }
+    }
+
+    /// Accepts the spelling of the command line and that of attributes.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|metric| metric.name() == name || metric.attribute_name() == name)
+    }
+
+    /// What a bound counts.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Stack => "stack frames",
+            Self::StackNaive => "stack frames without tail calls",
+            Self::Calls => "calls",
+            Self::Heap => "words allocated",
+            Self::Ticks => "ticks",
+        }
+    }
+}
+
+impl fmt::Display for Metric {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(self.name())
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -54,6 +97,41 @@ pub struct Location {
 pub enum Outcome {
     Bounded(Bound),
     Failed(Reason),
+}
+
+impl Outcome {
+    /// `bounded`, `no-bound`, `unsupported` or `limit`.
+    pub fn status(&self) -> &'static str {
+        match self {
+            Self::Bounded(_) => "bounded",
+            Self::Failed(Reason { kind: ReasonKind::Unsupported, .. }) => "unsupported",
+            Self::Failed(Reason { kind: ReasonKind::Limit, .. }) => "limit",
+            Self::Failed(_) => "no-bound",
+        }
+    }
+
+    pub fn bound(&self) -> Option<&Bound> {
+        match self {
+            Self::Bounded(bound) => Some(bound),
+            Self::Failed(_) => None,
+        }
+    }
+
+    pub fn reason(&self) -> Option<&Reason> {
+        match self {
+            Self::Bounded(_) => None,
+            Self::Failed(reason) => Some(reason),
+        }
+    }
+
+    pub fn class(&self) -> Option<Class> {
+        self.bound().map(|bound| bound.peak.class())
+    }
+
+    /// The class, or else the status.
+    pub fn label(&self) -> &'static str {
+        self.class().map_or(self.status(), Class::name)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
