@@ -1,6 +1,7 @@
 //! Bounds as users read and write them: polynomials over the sizes of a function's arguments.
 
 mod algebra;
+mod order;
 mod parse;
 mod print;
 #[cfg(test)]
@@ -8,6 +9,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::order::InnerConstructors;
 use crate::rational::Rational;
 
 /// A polynomial in the power basis.
