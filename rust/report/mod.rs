@@ -1,5 +1,36 @@
-//! What the analysis found, and the formats that show it.
+//! What the analysis found, and the formats that show it. Each format is a function that returns text.
 
+pub mod chain;
+pub mod explain;
+mod finding;
+mod hints;
+pub mod html;
+pub mod json;
+pub mod markdown;
 mod model;
+mod palette;
+pub mod sarif;
+mod sources;
+pub mod summary;
+pub mod text;
 
+pub use finding::*;
 pub use model::*;
+pub use palette::Palette;
+pub use sources::Sources;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// One aligned line for each function
+    Text,
+    /// For scripts
+    Json,
+    /// For a pull request
+    Markdown,
+    /// One page with a table, plots and the source
+    Html,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// The file that `check --baseline` reads
+    Baseline,
+}

@@ -1,0 +1,63 @@
+//! Well-known repairs. Names only choose advice here; no bound depends on them.
+
+use super::{Cause, CauseKind, Metric, ReasonKind};
+
+/// For functions of the standard library whose stack grows with a list.
+fn stack_repair(callee: &str) -> Option<&'static str> {
+    Some(match callee.replace("ListLabels.", "List.").as_str() {
+        "List.map" => "`List.rev (List.rev_map f l)` maps in constant stack.",
+        "List.mapi" => "Fold with `List.fold_left`, carrying the index, then `List.rev` the result.",
+        "List.map2" => "`List.rev (List.rev_map2 f a b)` maps in constant stack.",
+        "List.combine" => "`List.rev (List.rev_map2 (fun x y -> (x, y)) a b)` combines in constant stack.",
+        "List.split" => "Fold with `List.fold_left` into two lists, then `List.rev` each.",
+        "@" | "(@)" | "( @ )" | "List.append" => "`List.rev_append (List.rev a) b` appends in constant stack.",
+        "List.concat" | "List.flatten" => "`List.concat_map Fun.id ls` concatenates in constant stack.",
+        "List.fold_right" => "`List.fold_left` over `List.rev l` folds from the right in constant stack.",
+        "List.fold_right2" => "`List.fold_left2` over the reversed lists folds from the right in constant stack.",
+        "List.remove_assoc" | "List.remove_assq" => "`List.filter` takes constant stack, but drops every match.",
+        "List.merge" => "Merge into an accumulator, then finish with `List.rev_append`.",
+        _ => return None,
+    })
+}
+
+/// For functions that walk a whole list, when another loop repeats them.
+fn repeated_walk_repair(callee: &str) -> Option<&'static str> {
+    Some(match callee.replace("ListLabels.", "List.").as_str() {
+        "@" | "(@)" | "( @ )" | "List.append" => {
+            "`@` copies its left list each time. Cons onto an accumulator, and `List.rev` it once at the end."
+        }
+        "List.mem" | "List.memq" => "`List.mem` walks the list each time. Keep the elements in a `Set` or a `Hashtbl`.",
+        "List.assoc" | "List.assoc_opt" | "List.mem_assoc" => {
+            "An association list is walked for each lookup. Keep the bindings in a `Map` or a `Hashtbl`."
+        }
+        "List.nth" | "List.nth_opt" => "`List.nth` walks the list each time. Index an array from `Array.of_list`.",
+        "List.length" => "`List.length` walks the list each time. Carry the length along, or match on `[]`.",
+        _ => return None,
+    })
+}
+
+/// `library` is the callee's name if it belongs to the standard library. `nested` tells that a call led here.
+pub fn for_cause(metric: Metric, cause: &Cause, library: Option<&String>, nested: bool) -> Option<&'static str> {
+    match (metric, &cause.kind) {
+        (Metric::Stack, CauseKind::RecursionUnderHandler(_)) => {
+            Some("Move the recursive call out of the `try`: `match step x with y -> loop y | exception E -> ...`.")
+        }
+        (Metric::Stack, CauseKind::Recursion) if library.is_none() => {
+            Some("Carry the partial result in an accumulator, so that the recursive call is the last thing done.")
+        }
+        (Metric::Stack, _) => stack_repair(library?),
+        (Metric::Calls | Metric::Heap, _) if nested => repeated_walk_repair(library?),
+        _ => None,
+    }
+}
+
+pub fn for_reason(kind: ReasonKind) -> Option<&'static str> {
+    match kind {
+        ReasonKind::MissingUnit | ReasonKind::External => Some(
+            "Declare the callee's cost with `[@@bounds.assume.METRIC \"formula\"]`: beside it, or in a file for `--assume`.",
+        ),
+        ReasonKind::NoPolynomial => Some("If the cost is a polynomial of a higher degree, raise `--degree`."),
+        ReasonKind::UnknownSize => Some("Pass the value as an argument, so that the bound can speak of its size."),
+        ReasonKind::UnknownCallee | ReasonKind::Unsupported | ReasonKind::Limit => None,
+    }
+}

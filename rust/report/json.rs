@@ -1,0 +1,166 @@
+//! Reports for scripts. `docs/commands.md` describes the fields, which may grow but never change.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::chain::Chain;
+use super::{ChangeKind, Checked, Derivation, FunctionReport, Metric, ReasonKind, Report, Rule};
+use crate::formula::{Class, Formula, Term};
+
+pub const SCHEMA: u32 = 1;
+
+#[derive(Serialize)]
+struct Document<T> {
+    schema: u32,
+    metric: Metric,
+    functions: Vec<T>,
+}
+
+#[derive(Serialize)]
+struct Function<'a> {
+    name: &'a str,
+    file: &'a str,
+    line: u32,
+    parameters: &'a [String],
+    status: &'static str,
+    #[serde(flatten)]
+    bounded: Option<Bounded<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason<'a>>,
+    assumes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Bounded<'a> {
+    class: Class,
+    degree: u32,
+    peak: Polynomial<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    net: Option<Polynomial<'a>>,
+    alternatives: Vec<Polynomial<'a>>,
+}
+
+#[derive(Serialize)]
+struct Polynomial<'a> {
+    text: String,
+    terms: &'a [Term],
+}
+
+#[derive(Serialize)]
+struct Reason<'a> {
+    code: &'static str,
+    kind: ReasonKind,
+    message: &'a str,
+    file: &'a str,
+    line: u32,
+}
+
+fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
+    let polynomial =
+        |formula: &'a Formula| Polynomial { text: formula.text(&function.parameters), terms: &formula.terms };
+    Function {
+        name: &function.name,
+        file: &function.location.file,
+        line: function.location.span.line,
+        parameters: &function.parameters,
+        status: function.outcome.status(),
+        bounded: function.outcome.bound().map(|bound| Bounded {
+            class: bound.peak.class(),
+            degree: bound.peak.degree(),
+            peak: polynomial(&bound.peak),
+            net: bound.net.as_ref().map(polynomial),
+            alternatives: bound.alternatives.iter().map(polynomial).collect(),
+        }),
+        reason: function.outcome.reason().map(|reason| Reason {
+            code: Rule::NoBound(reason.kind).text().code,
+            kind: reason.kind,
+            message: &reason.message,
+            file: &reason.location.file,
+            line: reason.location.span.line,
+        }),
+        assumes: &function.assumes,
+    }
+}
+
+pub fn pretty(value: &impl Serialize) -> anyhow::Result<String> {
+    Ok(serde_json::to_string_pretty(value)? + "\n")
+}
+
+pub fn report(report: &Report) -> anyhow::Result<String> {
+    pretty(&Document {
+        schema: SCHEMA,
+        metric: report.metric,
+        functions: report.functions.iter().map(function).collect(),
+    })
+}
+
+fn steps(chain: &Chain) -> Vec<Value> {
+    let steps = chain.steps.iter().map(|step| {
+        json!({ "depth": step.depth, "message": step.sentence, "file": step.location.file, "line": step.location.span.line })
+    });
+    steps.collect()
+}
+
+fn derivation(derivation: &Derivation) -> Value {
+    let steps = derivation.steps.iter().map(|step| {
+        let worldviews =
+            step.worldviews.iter().map(|view| json!({ "potential": view.potential, "tunnels": view.tunnels }));
+        json!({ "line": step.location.span.line, "action": step.action, "worldviews": Value::from_iter(worldviews) })
+    });
+    json!({
+        "argument": derivation.argument,
+        "result": derivation.result,
+        "remainder": derivation.remainder,
+        "steps": Value::from_iter(steps),
+    })
+}
+
+pub fn explanations(metric: Metric, explained: &[(&FunctionReport, Option<Derivation>)]) -> anyhow::Result<String> {
+    #[derive(Serialize)]
+    struct Explained<'a> {
+        #[serde(flatten)]
+        function: Function<'a>,
+        chain: Vec<Value>,
+        hints: Vec<&'static str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derivation: Option<Value>,
+    }
+    let functions = explained.iter().map(|(report, derived)| {
+        let chain = Chain::of(report, metric, None);
+        let derivation = derived.as_ref().map(derivation);
+        Explained { function: function(report), chain: steps(&chain), hints: chain.hints, derivation }
+    });
+    pretty(&Document { schema: SCHEMA, metric, functions: functions.collect() })
+}
+
+pub fn check(checked: &Checked) -> anyhow::Result<String> {
+    let faults = checked.faults.iter().map(|fault| {
+        let chain = fault.chain();
+        json!({
+            "code": fault.rule.text().code,
+            "metric": fault.metric,
+            "name": fault.name,
+            "file": fault.location.file,
+            "line": fault.location.span.line,
+            "message": fault.message,
+            "chain": steps(&chain),
+            "hints": chain.hints,
+        })
+    });
+    let baseline = checked.changes.as_ref().map(|changes| {
+        let changed = changes.iter().filter(|change| change.kind != ChangeKind::Unchanged).map(|change| {
+            let (kind, before, after) = (change.kind.name(), &change.before, &change.after);
+            json!({ "change": kind, "file": change.file, "name": change.name, "before": before, "after": after })
+        });
+        let counts = ChangeKind::ALL.map(|kind| (kind.name(), Value::from(checked.count(kind))));
+        Value::from_iter(counts.into_iter().chain([("changes", Value::from_iter(changed))]))
+    });
+    pretty(&json!({
+        "schema": SCHEMA,
+        "passed": checked.faults.is_empty(),
+        "contracts": { "proved": checked.proved, "failed": checked.contracts - checked.proved },
+        "faults": Value::from_iter(faults),
+        "baseline": baseline,
+        "assumes": checked.assumes,
+    }))
+}

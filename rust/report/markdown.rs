@@ -1,0 +1,127 @@
+//! Reports for a pull request: what needs a look comes first, and the rest is folded away.
+
+use std::cmp::Reverse;
+
+use super::summary::{assumptions, counted, root_causes, some_names, total};
+use super::{Checked, Finding, FunctionReport, Report};
+use crate::formula::Class;
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Plain text that Markdown shows as it is.
+pub fn escape(text: &str) -> String {
+    let mut out = String::new();
+    for letter in one_line(text).chars() {
+        if "\\`*_[]<>|~&#!@$".contains(letter) {
+            out.push('\\');
+        }
+        out.push(letter);
+    }
+    out
+}
+
+fn span(text: &str) -> String {
+    let longest = text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
+    let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
+    format!("{fence}{space}{}{space}{fence}", one_line(text))
+}
+
+/// A code span for a table's cell.
+pub fn code(text: &str) -> String {
+    span(text).replace('|', "\\|")
+}
+
+/// One of our messages, which quote code in backquotes.
+fn sentence(text: &str) -> String {
+    let parts: Vec<_> = text.split('`').collect();
+    if parts.len() % 2 == 0 || parts.iter().skip(1).step_by(2).any(|quoted| quoted.is_empty()) {
+        return escape(text);
+    }
+    parts.iter().enumerate().map(|(index, part)| if index % 2 == 0 { escape(part) } else { span(part) }).collect()
+}
+
+fn table(functions: &[&FunctionReport]) -> String {
+    let rows = functions.iter().map(|function| {
+        let (name, place) = (code(&function.name), code(&function.location.to_string()));
+        let bound = function.formulas().as_deref().map(code).unwrap_or_default();
+        format!("| {name} | {} | {bound} | {place} |\n", function.outcome.label())
+    });
+    format!("| Function | Class | Bound | Where |\n| --- | --- | --- | --- |\n{}\n", rows.collect::<String>())
+}
+
+fn list(heading: &str, items: impl Iterator<Item = String>) -> String {
+    let items: String = items.map(|item| format!("- {item}\n")).collect();
+    if items.is_empty() { items } else { format!("### {heading}\n\n{items}\n") }
+}
+
+pub fn report(report: &Report) -> String {
+    let mut out = format!("## ocaml-bounds: {}\n\n{}\n\n", report.metric, total(report));
+    let (constant, mut growing): (Vec<_>, Vec<_>) =
+        report.functions.iter().partition(|function| function.outcome.class() == Some(Class::Constant));
+    growing.sort_by_key(|function| Reverse(function.outcome.class()));
+    if !growing.is_empty() {
+        out += &table(&growing);
+    }
+    if !constant.is_empty() {
+        let summary = counted(constant.len(), "constant function");
+        out += &format!("<details>\n<summary>{summary}</summary>\n\n{}</details>\n\n", table(&constant));
+    }
+    let causes = root_causes(report).into_iter().map(|cause| {
+        let (place, message) = (span(&cause.reason.location.to_string()), sentence(&cause.reason.message));
+        format!("{place}: {message}. Stops {}.", some_names(&cause.functions, span))
+    });
+    out += &list("Without a bound", causes);
+    let assumed = assumptions(&report.functions).into_iter();
+    out += &list(
+        "Assumes",
+        assumed.map(|(text, users)| format!("{} ({})", sentence(text), counted(users.len(), "function"))),
+    );
+    out.trim_end().to_owned() + "\n"
+}
+
+fn fault(finding: &Finding) -> String {
+    let place = span(&finding.location.to_string());
+    let mut out = format!("**{}** {place}: {}", finding.rule.text().code, sentence(&finding.message));
+    let chain = finding.chain();
+    for step in &chain.steps {
+        let indent = "  ".repeat(step.depth + 1);
+        out += &format!("\n{indent}- {} ({})", sentence(&step.sentence), span(&step.location.to_string()));
+    }
+    for hint in &chain.hints {
+        out += &format!("\n  - Hint: {}", sentence(hint));
+    }
+    out
+}
+
+pub fn check(checked: &Checked) -> String {
+    let verdict = if checked.faults.is_empty() { "passed".to_owned() } else { counted(checked.faults.len(), "fault") };
+    let mut out = format!("## ocaml-bounds check: {verdict}\n\n{}\n\n", checked.totals().join(" "));
+    out += &list("Faults", checked.faults.iter().map(fault));
+    let state = |state: &Option<String>| state.as_deref().map(code).unwrap_or_default();
+    let rows = checked.listed_changes().map(|change| {
+        let (before, after) = (state(&change.before), state(&change.after));
+        format!("| {} | {} | {} | {before} | {after} |\n", change.kind.name(), code(&change.file), code(&change.name))
+    });
+    let rows: String = rows.collect();
+    if !rows.is_empty() {
+        out += "### Against the baseline\n\n| Change | File | Function | Before | After |\n";
+        out += &format!("| --- | --- | --- | --- | --- |\n{rows}\n");
+    }
+    out += &list("Assumes", checked.assumes.iter().map(|text| sentence(text)));
+    out.trim_end().to_owned() + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{code, sentence};
+
+    #[test]
+    fn users_text_stays_text() {
+        assert_eq!(code("( || )"), "`( \\|\\| )`");
+        assert_eq!(code("count(`A, t)\n"), "`` count(`A, t)  ``");
+        assert_eq!(sentence("calls `a<b`, in <img> *x*"), "calls `a<b`, in \\<img\\> \\*x\\*");
+        assert_eq!(sentence("matches ``A` in <b>"), "matches \\`\\`A\\` in \\<b\\>");
+    }
+}

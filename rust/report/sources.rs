@@ -1,0 +1,106 @@
+//! Source text, and excerpts of it in the compiler's format.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::fmt;
+use std::rc::Rc;
+
+use super::{Location, Palette};
+
+/// Longer lines are cut around the span.
+const EXCERPT_WIDTH: usize = 160;
+
+impl Location {
+    /// The line that editors jump to.
+    pub fn header(&self) -> String {
+        let span = self.span;
+        let lines = match span.end_line > span.line {
+            true => format!("lines {}-{}", span.line, span.end_line),
+            false => format!("line {}", span.line),
+        };
+        format!("File \"{}\", {lines}, characters {}-{}:", self.file, span.column, span.end_column)
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.file, self.span.line)
+    }
+}
+
+type Lines = Rc<[String]>;
+
+/// Reads each file once.
+pub struct Sources {
+    read: fn(&str) -> Option<String>,
+    files: RefCell<HashMap<String, Option<Lines>>>,
+}
+
+impl Sources {
+    pub fn new(read: fn(&str) -> Option<String>) -> Self {
+        Self { read, files: RefCell::default() }
+    }
+
+    pub fn lines(&self, file: &str) -> Option<Lines> {
+        let read = || (self.read)(file).map(|text| text.lines().map(str::to_owned).collect());
+        self.files.borrow_mut().entry(file.to_owned()).or_insert_with(read).clone()
+    }
+
+    /// The text of a line before a column, which counts bytes.
+    pub fn before(&self, file: &str, line: u32, column: u32) -> Option<String> {
+        let lines = self.lines(file)?;
+        let text = lines.get(line.checked_sub(1)? as usize)?;
+        Some(text.char_indices().take_while(|(at, _)| *at < column as usize).map(|(_, letter)| letter).collect())
+    }
+
+    /// The header, then the span's first line with the span underlined, if the source can be read.
+    pub fn excerpt(&self, location: &Location, palette: Palette) -> String {
+        let header = palette.bold(location.header());
+        format!("{header}\n{}", self.underlined(location, palette).unwrap_or_default())
+    }
+
+    fn underlined(&self, Location { file, span }: &Location, palette: Palette) -> Option<String> {
+        let width = |column| Some(self.before(file, span.line, column)?.chars().count());
+        let start = width(span.column)?;
+        let end = width(if span.end_line > span.line { u32::MAX } else { span.end_column })?;
+        let line = self.before(file, span.line, u32::MAX)?;
+        let skipped = if end > EXCERPT_WIDTH { start.saturating_sub(EXCERPT_WIDTH / 4) } else { 0 };
+        let visible = |letter: char| if letter.is_control() { ' ' } else { letter };
+        let shown: String = line.chars().skip(skipped).take(EXCERPT_WIDTH).map(visible).collect();
+        let gutter = format!("{} | {}", span.line, if skipped > 0 { "..." } else { "" });
+        let rest = if line.chars().count() > skipped + EXCERPT_WIDTH { "..." } else { "" };
+        let marks = "^".repeat(end.min(skipped + EXCERPT_WIDTH).saturating_sub(start).max(1));
+        let margin = " ".repeat(gutter.len() + start - skipped);
+        Some(format!("{gutter}{}{rest}\n{margin}{}\n", shown.trim_end(), palette.error(marks)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Location, Palette, Sources};
+    use crate::ir::Span;
+
+    fn excerpt(line: u32, column: u32, end_column: u32) -> String {
+        let sources = Sources::new(|_| Some(format!("(* é *)\tf x\r\n{}g y{}", " ".repeat(500), ";".repeat(500))));
+        let location = Location { file: "a.ml".to_owned(), span: Span { line, column, end_line: line, end_column } };
+        sources.excerpt(&location, Palette::PLAIN)
+    }
+
+    #[test]
+    fn marks_line_up_after_wide_characters_and_tabs() {
+        assert_eq!(excerpt(1, 9, 12), "File \"a.ml\", line 1, characters 9-12:\n1 | (* é *) f x\n            ^^^\n");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_around_the_span() {
+        let text = excerpt(2, 500, 503);
+        let lines: Vec<_> = text.lines().collect();
+        assert_eq!(lines[1].find("g y"), lines[2].find("^^^"));
+        assert!(lines[1].len() < 200, "{text}");
+    }
+
+    #[test]
+    fn a_line_past_the_end_leaves_the_header() {
+        assert_eq!(excerpt(9, 0, 1), "File \"a.ml\", line 9, characters 0-1:\n");
+    }
+}

@@ -1,0 +1,114 @@
+//! The groupings and sentences that all formats share.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+
+use super::{FunctionReport, Outcome, Reason, ReasonKind, Report};
+use crate::formula::Class;
+
+/// How many names a list shows before it only counts the rest.
+const NAMES_SHOWN: usize = 6;
+
+/// Such as "1 function" and "2 functions".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few names, and how many more there are.
+pub fn some_names(functions: &[&FunctionReport], style: impl Fn(&str) -> String) -> String {
+    let names: Vec<_> = functions.iter().take(NAMES_SHOWN).map(|function| style(&function.name)).collect();
+    match functions.len() - names.len() {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names.join(", ")),
+    }
+}
+
+impl FunctionReport {
+    /// The peak as text, if there is a bound.
+    pub fn formula(&self) -> Option<String> {
+        self.outcome.bound().map(|bound| bound.peak.text(&self.parameters))
+    }
+
+    /// The peak, and the net charge where the metric has one.
+    pub fn formulas(&self) -> Option<String> {
+        let peak = self.formula()?;
+        Some(match &self.outcome.bound()?.net {
+            Some(net) => format!("{peak}  (net {})", net.text(&self.parameters)),
+            None => peak,
+        })
+    }
+}
+
+impl Outcome {
+    /// Orders outcomes from the best to the worst.
+    pub fn rank(&self) -> usize {
+        self.class().map_or(Class::ALL.len(), |class| class as usize)
+    }
+}
+
+/// One reason, and every function that has no bound because of it.
+pub struct RootCause<'a> {
+    pub reason: &'a Reason,
+    pub functions: Vec<&'a FunctionReport>,
+}
+
+impl Reason {
+    /// Equal for one root cause. A callee without a cost is one cause, wherever it is called.
+    pub fn root(&self) -> impl std::hash::Hash + Eq + '_ {
+        let anywhere = matches!(self.kind, ReasonKind::MissingUnit | ReasonKind::External);
+        (self.kind, &self.message, (!anywhere).then_some(&self.location))
+    }
+}
+
+/// The cause that stops the most functions comes first.
+pub fn root_causes(report: &Report) -> Vec<RootCause<'_>> {
+    let (mut causes, mut positions) = (Vec::new(), HashMap::new());
+    for function in &report.functions {
+        let Some(reason) = function.outcome.reason() else { continue };
+        let position = *positions.entry(reason.root()).or_insert_with(|| {
+            causes.push(RootCause { reason, functions: Vec::new() });
+            causes.len() - 1
+        });
+        causes[position].functions.push(function);
+    }
+    causes.sort_by_key(|cause| Reverse(cause.functions.len()));
+    causes
+}
+
+/// Each assumption, with the functions whose bounds rest on it.
+pub fn assumptions<'a>(
+    functions: impl IntoIterator<Item = &'a FunctionReport>,
+) -> BTreeMap<&'a str, Vec<&'a FunctionReport>> {
+    let mut users: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for function in functions {
+        for assumption in &function.assumes {
+            users.entry(assumption.as_str()).or_default().push(function);
+        }
+    }
+    users
+}
+
+/// How many functions have each class or status, from the best to the worst.
+pub fn tally(report: &Report) -> Vec<(&'static str, usize)> {
+    let mut counts: BTreeMap<_, usize> = BTreeMap::new();
+    for function in &report.functions {
+        *counts.entry((function.outcome.rank(), function.outcome.label())).or_default() += 1;
+    }
+    counts.into_iter().map(|((_, label), count)| (label, count)).collect()
+}
+
+/// Such as "3 functions: 2 constant, 1 linear. Bounds count stack frames."
+pub fn total(report: &Report) -> String {
+    if report.functions.is_empty() {
+        return "0 functions.".to_owned();
+    }
+    let counts: Vec<_> = tally(report).into_iter().map(|(label, count)| format!("{count} {label}")).collect();
+    let functions = counted(report.functions.len(), "function");
+    format!("{functions}: {}. Bounds count {}.", counts.join(", "), report.metric.unit())
+}
+
+/// The functions of each file in turn.
+pub fn by_file(report: &Report) -> impl Iterator<Item = (&str, &[FunctionReport])> {
+    let files = report.functions.chunk_by(|left, right| left.location.file == right.location.file);
+    files.map(|functions| (functions[0].location.file.as_str(), functions))
+}

@@ -1,0 +1,117 @@
+//! Reports for a terminal.
+
+use std::collections::HashMap;
+
+use super::chain::Chain;
+use super::summary::{assumptions, by_file, counted, root_causes, some_names, total};
+use super::{Checked, Finding, Palette, Report, Sources};
+
+/// A longer name pushes only its own line out of the columns.
+const NAME_WIDTH: usize = 48;
+/// Deeper steps of a chain are indented no further.
+const INDENT_LEVELS: usize = 6;
+
+fn widest<'a>(texts: impl Iterator<Item = &'a str>) -> usize {
+    texts.map(|text| text.chars().count()).filter(|&width| width <= NAME_WIDTH).max().unwrap_or(0)
+}
+
+pub fn indented(text: &str, columns: usize) -> String {
+    text.lines().map(|line| format!("{:columns$}{line}\n", "")).collect()
+}
+
+pub fn report(report: &Report, palette: Palette) -> String {
+    let causes = root_causes(report);
+    let numbers: HashMap<_, _> = causes.iter().zip(1..).map(|(cause, number)| (cause.reason.root(), number)).collect();
+    let mut out = String::new();
+    for (file, functions) in by_file(report) {
+        let names = widest(functions.iter().map(|function| function.name.as_str()));
+        let labels = widest(functions.iter().map(|function| function.outcome.label()));
+        out += &format!("{}\n", palette.bold(file));
+        for function in functions {
+            let label = palette.outcome(&function.outcome, format_args!("{:labels$}", function.outcome.label()));
+            let detail = match function.outcome.reason() {
+                Some(reason) => palette.dim(format_args!("see [{}]", numbers[&reason.root()])),
+                None => function.formulas().unwrap_or_default(),
+            };
+            out += &format!("  {:names$}  {label}  {detail}\n", function.name);
+        }
+        out += "\n";
+    }
+    if !causes.is_empty() {
+        out += &format!("{}\n", palette.bold("Without a bound"));
+        for (cause, number) in causes.iter().zip(1..) {
+            let marker = format!("  [{number}] ");
+            out += &format!("{marker}{}: {}\n", cause.reason.location, cause.reason.message);
+            let stopped = counted(cause.functions.len(), "function");
+            let stopped = format!("stops {stopped}: {}", some_names(&cause.functions, str::to_owned));
+            out += &indented(&palette.dim(stopped), marker.len());
+        }
+        out += "\n";
+    }
+    let assumed = assumptions(&report.functions).into_iter().map(|(assumption, users)| {
+        format!("{assumption} {}", palette.dim(format_args!("({})", counted(users.len(), "function"))))
+    });
+    out += &section("Assumes", assumed, palette);
+    out + &total(report) + "\n"
+}
+
+/// A heading over its lines, or nothing if there are none.
+pub fn section(heading: &str, lines: impl Iterator<Item = String>, palette: Palette) -> String {
+    let body: String = lines.map(|line| indented(&line, 2)).collect();
+    if body.is_empty() { body } else { format!("{}\n{body}\n", palette.bold(heading)) }
+}
+
+pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
+    let mut out = String::new();
+    for step in &chain.steps {
+        let columns = 2 + 2 * step.depth.min(INDENT_LEVELS);
+        out += &indented(&format!("{}:\n{}", step.sentence, sources.excerpt(&step.location, palette)), columns);
+    }
+    for hint in &chain.hints {
+        out += &format!("{}: {hint}\n", palette.hint("Hint"));
+    }
+    out
+}
+
+/// In the compiler's format.
+pub fn fault(finding: &Finding, sources: &Sources, palette: Palette) -> String {
+    let mut out = sources.excerpt(&finding.location, palette);
+    out += &format!("{} [{}]: {}\n", palette.error("Error"), finding.rule.text().code, finding.message);
+    if let Some(contract) = &finding.contract {
+        out += &format!("  The contract is at {contract}.\n");
+    }
+    out + &chain(&finding.chain(), sources, palette)
+}
+
+pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {
+    let mut out: String = checked.faults.iter().map(|finding| fault(finding, sources, palette) + "\n").collect();
+    let changes = checked.listed_changes().map(|change| {
+        let states: Vec<_> = change.before.iter().chain(&change.after).map(String::as_str).collect();
+        format!("{:10}  {}: {}: {}", change.kind.name(), change.file, change.name, states.join(" -> "))
+    });
+    out += &section("Against the baseline", changes, palette);
+    out += &section("Assumes", checked.assumes.iter().cloned(), palette);
+    out + &checked.totals().join("\n") + "\n"
+}
+
+/// What the analysis spent on each function that needed the solver, then one line for scripts.
+pub fn stats(report: &Report, seconds: f64) -> String {
+    let solved = || report.functions.iter().filter(|function| function.work.solves > 0);
+    let names = widest(solved().map(|function| function.name.as_str()).chain(["function"]));
+    let mut out = format!("{:names$}  {:>8}  {:>8}  {:>6}  worldviews\n", "function", "seconds", "rows", "solves");
+    for function in solved() {
+        let (name, work) = (&function.name, function.work);
+        out += &format!(
+            "{name:names$}  {:8.3}  {:8}  {:6}  {:10}\n",
+            work.seconds, work.rows, work.solves, work.worldviews
+        );
+    }
+    let works = || report.functions.iter().map(|function| function.work);
+    out + &format!(
+        "total: seconds={seconds:.3} rows={} solves={} worldviews={} functions={}\n",
+        works().map(|work| work.rows).sum::<usize>(),
+        works().map(|work| work.solves).sum::<usize>(),
+        works().map(|work| work.worldviews).max().unwrap_or(0),
+        report.functions.len(),
+    )
+}
