@@ -28,6 +28,12 @@ impl Formula {
         ensure!(parser.rest.trim().is_empty(), parser.expected("`+`, `-` or `*`"));
         Ok(formula)
     }
+
+    /// The degree of a printed formula whose parameters are no longer known.
+    pub fn degree_of_text(text: &str) -> Option<u32> {
+        let words: Vec<_> = text.split(|next| !is_word(next)).map(str::to_owned).collect();
+        Some(Self::parse(text, &words).ok()?.degree())
+    }
 }
 
 struct Parser<'a> {
@@ -43,6 +49,10 @@ fn multiply(left: &Formula, right: &Formula) -> Result<Formula> {
     let short = product.terms.iter().all(|term| term.coefficient.to_string().len() <= MAX_DIGITS);
     ensure!(short, "a coefficient has more than {MAX_DIGITS} digits");
     Ok(product)
+}
+
+fn is_word(letter: char) -> bool {
+    letter.is_alphanumeric() || "_'`".contains(letter)
 }
 
 fn is_constructor(name: &str) -> bool {
@@ -76,7 +86,7 @@ impl<'a> Parser<'a> {
         if self.eat("::") {
             return "::";
         }
-        self.take_while(|next| next.is_alphanumeric() || "_'`".contains(next))
+        self.take_while(is_word)
     }
 
     fn at_digit(&self) -> bool {

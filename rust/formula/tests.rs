@@ -35,6 +35,7 @@ fn printed_formulas_read_back_with_their_class() {
     ] {
         let formula = parse(text);
         assert_eq!((formula.text(&names()).as_str(), formula.class()), (text, class));
+        assert_eq!(Formula::degree_of_text(text), Some(formula.degree()));
         let json = serde_json::to_string(&formula).unwrap();
         assert_eq!(serde_json::from_str::<Formula>(&json).unwrap(), formula, "{json}");
     }

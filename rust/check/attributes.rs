@@ -1,0 +1,185 @@
+//! Reads `bounds.*` attributes. The compiler ignores them, so a misspelling has to be caught here.
+
+use anyhow::{Context, Result, bail};
+
+use crate::engine::parameter_names;
+use crate::formula::{Class, Formula};
+use crate::frontend::source_text;
+use crate::ir::{Attribute, Entry, Interface, Unit};
+use crate::report::{Location, Metric, Palette, Sources};
+use crate::suggest::{advice, closest};
+
+/// Lifts a module's contract from one function.
+const EXEMPT: &str = "any";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Contract(Metric),
+    Declaration,
+    /// A tick, a primitive, or another tool's attribute.
+    Other,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Demand {
+    Any,
+    Class(Class),
+    Formula(Formula),
+}
+
+/// An attribute, and the file that holds it.
+#[derive(Clone, Copy)]
+pub struct Written<'a> {
+    pub attribute: &'a Attribute,
+    pub file: &'a str,
+    /// `None` in an implementation.
+    pub interface: Option<&'a Interface>,
+}
+
+/// Those of the implementation, then those of the interface.
+pub fn written<'a>(unit: Option<&'a Unit>, interface: Option<&'a Interface>) -> impl Iterator<Item = Written<'a>> {
+    let own = unit.map(|unit| (&unit.attributes, &unit.source, None));
+    let exported = interface.map(|interface| (&interface.attributes, &interface.source, Some(interface)));
+    own.into_iter().chain(exported).flat_map(|(attributes, file, interface)| {
+        attributes.iter().map(move |attribute| Written { attribute, file, interface })
+    })
+}
+
+fn known_names() -> Vec<(String, Meaning)> {
+    let metrics = Metric::ALL.into_iter().flat_map(|metric| {
+        let name = metric.attribute_name();
+        [(format!("bounds.{name}"), Meaning::Contract(metric)), (format!("bounds.assume.{name}"), Meaning::Declaration)]
+    });
+    let others = [
+        ("bounds.assume.size", Meaning::Declaration),
+        ("bounds.tick", Meaning::Other),
+        ("bounds.primitive", Meaning::Other),
+    ];
+    metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
+}
+
+fn meaning(name: &str) -> Result<Meaning> {
+    let known = known_names();
+    if let Some((_, meaning)) = known.iter().find(|(known, _)| known == name) {
+        return Ok(*meaning);
+    }
+    let names = || known.iter().map(|(name, _)| name.as_str());
+    let (head, tail) = name.split_once('.').unwrap_or((name, ""));
+    let nearest = closest(tail, names().filter_map(|name| name.strip_prefix("bounds.")));
+    if head != "bounds" && closest(head, ["bounds"]).and(nearest).is_none() {
+        return Ok(Meaning::Other);
+    }
+    let advice = match nearest {
+        Some(tail) => format!("did you mean `bounds.{tail}`?"),
+        None => {
+            let declares = |name: &str| name.starts_with("bounds.assume");
+            let alike: Vec<_> = names().filter(|known| declares(known) == declares(name)).collect();
+            format!("use one of `{}`", alike.join("`, `"))
+        }
+    };
+    bail!("`{name}` is not an attribute of ocaml-bounds; {advice}")
+}
+
+fn demand(text: &str, parameters: &[String]) -> Result<Demand> {
+    let text = text.trim();
+    if text == EXEMPT {
+        return Ok(Demand::Any);
+    }
+    if let Some(class) = Class::named(text) {
+        return Ok(Demand::Class(class));
+    }
+    let word = text.starts_with(char::is_alphabetic) && text.chars().all(char::is_alphabetic);
+    if word && !parameters.iter().any(|parameter| parameter == text) {
+        bail!("`{text}` is not a class; {}", advice(text, Class::ALL.map(Class::name)));
+    }
+    Formula::parse(text, parameters).map(Demand::Formula)
+}
+
+impl Written<'_> {
+    pub fn location(&self) -> Location {
+        Location { file: self.file.to_owned(), span: self.attribute.span }
+    }
+
+    /// Gives an error the compiler's format.
+    pub fn located<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| {
+            let excerpt = Sources::new(source_text).excerpt(&self.location(), Palette::PLAIN);
+            anyhow::anyhow!("{excerpt}Error: {error:#}")
+        })
+    }
+
+    pub fn meaning(&self) -> Result<Meaning> {
+        self.located(meaning(&self.attribute.name))
+    }
+
+    pub fn payload(&self) -> Result<&str> {
+        let name = &self.attribute.name;
+        let payload = self.attribute.payload.as_deref();
+        self.located(payload.with_context(|| format!("`{name}` takes one string, as in [@@{name} \"length(arg0)\"]")))
+    }
+
+    /// The labels of the `val` called `name`, if the attribute is in an interface that has one.
+    fn labels(&self, name: &str) -> Option<Vec<String>> {
+        let value = self.interface?.values.iter().rfind(|value| value.name == name)?;
+        let labels = value.parameters.iter().enumerate();
+        Some(labels.map(|(position, (label, _))| label.clone().unwrap_or(format!("arg{position}"))).collect())
+    }
+
+    /// What the contract asks of `entry`. An interface may use its own labels or the implementation's names.
+    pub fn demand(&self, entry: Option<&Entry>) -> Result<Demand> {
+        let text = self.payload()?;
+        let parameters = entry.map(parameter_names).unwrap_or_default();
+        let labels = self.labels(entry.map_or(&self.attribute.owner, |entry| &entry.name));
+        let demand = demand(text, &parameters).or_else(|error| match labels {
+            Some(labels) => demand(text, &labels).map_err(|_| error),
+            None => Err(error),
+        });
+        let whom = entry.map(|entry| format!(" of `{}`", entry.name)).unwrap_or_default();
+        self.located(demand.with_context(|| format!("cannot read the contract{whom}")))
+    }
+
+    /// The function that carries the attribute.
+    pub fn entry(&self, unit: &Unit) -> Option<usize> {
+        let Attribute { owner, binder, on_module, .. } = self.attribute;
+        unit.entries.iter().rposition(|entry| match self.interface {
+            _ if *on_module => false,
+            Some(_) => entry.name == *owner,
+            None => Some(entry.binder) == *binder,
+        })
+    }
+
+    fn validate(&self, unit: Option<&Unit>) -> Result<()> {
+        let entry = unit.and_then(|unit| Some(&unit.entries[self.entry(unit)?]));
+        match self.meaning()? {
+            Meaning::Other => Ok(()),
+            Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow::anyhow!(
+                "a file for --assume declares costs and holds no contracts; did you mean `{}`?",
+                self.attribute.name.replacen("bounds.", "bounds.assume.", 1)
+            ))),
+            Meaning::Contract(_) if entry.is_none() && !self.attribute.on_module => self.payload().map(drop),
+            Meaning::Contract(_) => self.demand(entry).map(drop),
+            Meaning::Declaration => self.validate_declaration(entry),
+        }
+    }
+
+    fn validate_declaration(&self, entry: Option<&Entry>) -> Result<()> {
+        let text = self.payload()?.trim();
+        let namings = entry.map(parameter_names).into_iter().chain(self.labels(&self.attribute.owner));
+        let mut attempts: Vec<_> = namings.map(|names| Formula::parse(text, &names)).collect();
+        if attempts.is_empty() {
+            attempts.push(Formula::parse(text, &[]));
+        }
+        let parsed = match attempts.iter().position(Result::is_ok) {
+            None if Class::named(text).is_some() => Err(anyhow::anyhow!(
+                "`{text}` is a class; a declaration needs a formula, such as `1` or `length(arg0)`"
+            )),
+            best => attempts.swap_remove(best.unwrap_or(0)).map(drop),
+        };
+        self.located(parsed.context("cannot read the declaration"))
+    }
+}
+
+/// The errors in a unit and its interface, or in a file of declarations, which has no unit.
+pub fn validate(unit: Option<&Unit>, interface: Option<&Interface>) -> Vec<anyhow::Error> {
+    written(unit, interface).filter_map(|written| written.validate(unit).err()).collect()
+}

@@ -1,0 +1,213 @@
+//! Finds the functions that each contract covers, and proves it of them.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::attributes::{Demand, Meaning, Written, written};
+use super::{Analyze, selected};
+use crate::engine::{Engine, Options};
+use crate::formula::{Class, Formula};
+use crate::frontend::Loaded;
+use crate::ir::{Entry, Unit};
+use crate::report::{Checked, Finding, FunctionReport, Location, Metric, Outcome, Report, Rule};
+
+/// What one contract asks of one function.
+struct Obligation<'a> {
+    unit: &'a Arc<Loaded>,
+    entry: usize,
+    metric: Metric,
+    demand: Demand,
+    written: Written<'a>,
+}
+
+pub fn check(
+    engine: &Engine,
+    options: &Options,
+    analyze: Analyze,
+    whole: Option<&Report>,
+    checked: &mut Checked,
+) -> Result<()> {
+    let units = engine.units()?;
+    let interfaces = units.iter().map(|unit| engine.loader().interface(unit)).collect::<Result<Vec<_>>>()?;
+    let mut obligations = Vec::new();
+    for (unit, interface) in units.iter().zip(&interfaces) {
+        let mut found = Vec::new();
+        for written in written(Some(&unit.unit), interface.as_ref()) {
+            let Meaning::Contract(metric) = written.meaning()? else { continue };
+            let entries = covered(&written, &unit.unit);
+            if entries.is_empty()
+                && !written.attribute.owner.is_empty()
+                && selected(&options.only, &written.attribute.owner)
+            {
+                checked.contracts += 1;
+                checked.faults.push(misplaced(&written, metric));
+            }
+            for entry in entries {
+                let demand = written.demand(Some(&unit.unit.entries[entry]))?;
+                found.push(Obligation { unit, entry, metric, demand, written });
+            }
+        }
+        obligations.extend(innermost(found));
+    }
+    obligations.retain(|obligation| selected(&options.only, &obligation.entry().name));
+
+    for metric in Metric::ALL {
+        let due: Vec<_> = obligations.iter().filter(|obligation| obligation.metric == metric).collect();
+        let Some(degree) = due.iter().map(|obligation| obligation.degree().max(options.degree)).max() else { continue };
+        let names: BTreeSet<_> = due.iter().map(|obligation| obligation.entry().name.clone()).collect();
+        let narrowed = Options { metric, degree, only: names.into_iter().collect(), ..options.clone() };
+        let fresh;
+        let report = match whole.filter(|report| report.metric == metric && degree == options.degree) {
+            Some(report) => report,
+            None => {
+                fresh = analyze(&narrowed)?;
+                &fresh
+            }
+        };
+        let functions: HashMap<_, _> =
+            report.functions.iter().map(|function| ((&function.name, &function.location), function)).collect();
+        for obligation in due {
+            let (name, location) = (&obligation.entry().name, obligation.location());
+            let function = functions.get(&(name, &location)).with_context(|| format!("`{name}` was not analysed"))?;
+            checked.contracts += 1;
+            if obligation.holds(engine, &narrowed, function)? {
+                checked.proved += 1;
+                checked.assumes.extend(function.assumes.iter().cloned());
+            } else {
+                checked.faults.push(obligation.fault(function));
+            }
+        }
+    }
+    checked.faults.sort_by(|left, right| left.location.cmp(&right.location));
+    Ok(())
+}
+
+/// A module's contract covers the functions inside it; in an interface, those that it exports.
+fn covered(written: &Written, unit: &Unit) -> Vec<usize> {
+    if !written.attribute.on_module {
+        return written.entry(unit).into_iter().collect();
+    }
+    let module = &written.attribute.owner;
+    let inside = |name: &str| module.is_empty() || name.strip_prefix(module).is_some_and(|rest| rest.starts_with('.'));
+    let exported = |position: usize, name: &str| {
+        written.interface.is_none_or(|interface| {
+            let shadowed = unit.entries[position + 1..].iter().any(|later| later.name == name);
+            // A module whose signature is only named, such as `module M : S`, lists no values.
+            let scope = name.rsplit_once('.').map(|(scope, _)| scope);
+            let listed = |scope| {
+                interface.values.iter().any(|value| value.name.rsplit_once('.').is_some_and(|split| split.0 == scope))
+            };
+            let unlisted = !module.is_empty() && scope.is_some_and(|scope| !listed(scope));
+            !shadowed && (unlisted || interface.values.iter().any(|value| value.name == name))
+        })
+    };
+    let entries = unit.entries.iter().enumerate();
+    entries
+        .filter(|(position, entry)| inside(&entry.name) && exported(*position, &entry.name))
+        .map(|(position, _)| position)
+        .collect()
+}
+
+/// For each function and metric, keeps the contracts of the narrowest scope that has any.
+fn innermost(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
+    let scope = |obligation: &Obligation| obligation.written.attribute.owner.len();
+    let mut narrowest = HashMap::new();
+    for obligation in &obligations {
+        let known = narrowest.entry((obligation.entry, obligation.metric)).or_insert(0);
+        *known = scope(obligation).max(*known);
+    }
+    obligations.retain(|obligation| {
+        obligation.demand != Demand::Any && scope(obligation) == narrowest[&(obligation.entry, obligation.metric)]
+    });
+    obligations
+}
+
+fn misplaced(written: &Written, metric: Metric) -> Finding {
+    let owner = &written.attribute.owner;
+    let message = match written.attribute.on_module {
+        true => format!("This contract cannot be checked: `{owner}` defines no function with `let` in this file."),
+        false => {
+            "This contract cannot be checked: it must be on a function that the file defines with a top-level `let`, \
+                  on its `val`, or on a module."
+                .to_owned()
+        }
+    };
+    Finding {
+        rule: Rule::ContractMisplaced,
+        metric,
+        name: owner.clone(),
+        location: written.location(),
+        message,
+        contract: None,
+        function: None,
+        allowed: None,
+    }
+}
+
+impl Obligation<'_> {
+    fn entry(&self) -> &Entry {
+        &self.unit.unit.entries[self.entry]
+    }
+
+    fn location(&self) -> Location {
+        Location { file: self.unit.unit.source.clone(), span: self.entry().name_span }
+    }
+
+    /// The degree that the search must reach.
+    fn degree(&self) -> u32 {
+        match &self.demand {
+            Demand::Formula(formula) => formula.degree(),
+            Demand::Class(Class::Quadratic) => 2,
+            Demand::Class(Class::Cubic | Class::Polynomial) => 3,
+            _ => 1,
+        }
+    }
+
+    fn holds(&self, engine: &Engine, options: &Options, function: &FunctionReport) -> Result<bool> {
+        match &self.demand {
+            Demand::Any => Ok(true),
+            Demand::Class(class) => {
+                let mut bounds = function
+                    .outcome
+                    .bound()
+                    .into_iter()
+                    .flat_map(|bound| bound.alternatives.iter().chain([&bound.peak]));
+                Ok(bounds.any(|formula| formula.class() <= *class))
+            }
+            Demand::Formula(formula) => {
+                let printed = |bound: &Formula| bound.loose() == formula.loose();
+                if function.outcome.bound().is_some_and(|bound| printed(&bound.peak)) {
+                    return Ok(true);
+                }
+                let proved = engine.proves(options, self.unit, self.entry, formula);
+                self.written.located(proved.with_context(|| format!("cannot read the contract of `{}`", function.name)))
+            }
+        }
+    }
+
+    fn fault(&self, function: &FunctionReport) -> Finding {
+        let (asked, allowed) = match &self.demand {
+            Demand::Formula(formula) => (formula.text(&function.parameters), Some(formula.class())),
+            Demand::Class(class) => (class.to_string(), Some(*class)),
+            Demand::Any => (String::new(), None),
+        };
+        let found = match &function.outcome {
+            Outcome::Bounded(bound) => {
+                format!("its best bound is {}: {}", bound.peak.class(), bound.peak.text(&function.parameters))
+            }
+            Outcome::Failed(_) => "it has no bound".to_owned(),
+        };
+        Finding {
+            rule: Rule::ContractUnproved,
+            metric: self.metric,
+            name: function.name.clone(),
+            location: function.location.clone(),
+            message: format!("`{}` has the contract {} \"{asked}\", but {found}.", function.name, self.metric),
+            contract: Some(self.written.location()),
+            function: Some(function.clone()),
+            allowed,
+        }
+    }
+}

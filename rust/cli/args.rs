@@ -1,0 +1,254 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
+
+use crate::engine::{Inputs, Options, SolverChoice};
+use crate::frontend;
+use crate::report::{Format, Metric};
+
+const MAX_DEGREE: i64 = 16;
+const MAX_JOBS: i64 = 1024;
+
+const EXAMPLES: &str = "\
+Examples:
+  ocaml-bounds lib/parser.ml                   Stack bounds for one file
+  ocaml-bounds --metric calls .                Time bounds for a built dune project
+  ocaml-bounds explain lib/parser.ml tokens    Where the cost of `tokens` comes from
+  ocaml-bounds . --format html -o bounds.html  A page with plots and the source
+  ocaml-bounds init && dune build @bounds      Check contracts in every build
+
+Exit status: 0 it ran, even if some function has no bound; 1 `check` or `verify`
+found a fault; 2 bad input or usage.";
+
+/// Proves how much stack, time and memory each function of an OCaml program can need
+#[derive(Parser)]
+#[command(name = "ocaml-bounds", after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    analyze: Analyze,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Bound every top-level function (the default command)
+    Analyze(Analyze),
+    /// Show why a function has its bound, or why it has none
+    Explain(Explain),
+    /// Hold the code to its contracts, and to a baseline
+    Check(Check),
+    /// Show our bounds beside those in RaML's saved output
+    Compare(Compare),
+    /// Check what --certificate wrote, with no solver
+    Verify {
+        #[arg(value_hint = ValueHint::FilePath)]
+        certificate: PathBuf,
+        #[command(flatten)]
+        jobs: Jobs,
+    },
+    /// Give a dune project its @bounds rule
+    Init {
+        /// The directory that holds dune-project
+        #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
+        dir: PathBuf,
+    },
+    /// Print the intermediate representation that the analysis reads
+    Ir {
+        #[command(flatten)]
+        paths: Paths,
+        #[command(flatten)]
+        include: Include,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Paths {
+    /// A .ml, .cmt or .raml file, or the directory of a built dune project
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Include {
+    /// Also look for .cmt and .cmi files in DIR; may be repeated
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub directories: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    #[command(flatten)]
+    pub paths: Paths,
+    #[command(flatten)]
+    pub common: Common,
+    /// Also write the solved annotations, for `verify`
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// A .ml, .cmt or .raml file, or the directory of a built dune project
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub path: PathBuf,
+    /// The function, such as `add`, `Make.add` or `Set.Make.add`
+    pub name: String,
+    /// Also show the annotated type, and the worldviews at each step
+    #[arg(long)]
+    pub derivation: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub paths: Paths,
+    /// Fail where a function is worse than in this file, from --format baseline or json
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Fail on every difference from the baseline
+    #[arg(long, requires = "baseline")]
+    pub exact: bool,
+    /// For dune's `diff?`: where the baseline fails, write one that passes to FILE, and exit 0
+    #[arg(long, value_name = "FILE", requires = "baseline", conflicts_with = "only")]
+    pub corrected: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The program that RaML analysed
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub path: PathBuf,
+    /// What RaML printed
+    #[arg(long, value_name = "OUTPUT")]
+    pub raml: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Jobs {
+    /// How many functions to analyse at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_JOBS))]
+    jobs: Option<u16>,
+}
+
+impl Jobs {
+    pub fn count(&self) -> usize {
+        self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
+    }
+}
+
+/// The options of every command that analyses.
+#[derive(Args)]
+pub struct Common {
+    /// What to count [default: stack; for compare, ticks]
+    #[arg(short, long)]
+    pub metric: Option<Metric>,
+    /// The highest degree to try
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = value_parser!(u32).range(0..=MAX_DEGREE))]
+    degree: u32,
+    /// Only the function with this name, or whose name ends in .NAME; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// The form of the results
+    #[arg(short, long, default_value = "text")]
+    pub format: Format,
+    /// Write the results to FILE, atomically, instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    include: Include,
+    /// Read declared costs from an .mli file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub assume: Vec<PathBuf>,
+    /// Keep results in DIR, and reuse them while they are current
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    cache: Option<PathBuf>,
+    #[command(flatten)]
+    jobs: Jobs,
+    /// Keep at most N worldviews at once; 1 turns superposition and tunneling off
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    worldviews: Option<u16>,
+    /// Give up on a function after this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// The linear solver
+    #[arg(long, default_value = "clp")]
+    solver: SolverChoice,
+    /// Print time, LP rows, solves and worldviews to stderr
+    #[arg(long)]
+    pub stats: bool,
+}
+
+/// A year is as good as no limit, and adding it to the clock cannot overflow.
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0).ok_or("expected a number above 0")?;
+    Ok(Duration::from_secs_f64(seconds.min(365.0 * 24.0 * 3600.0)))
+}
+
+impl Common {
+    pub fn inputs(&self, paths: &[PathBuf]) -> Inputs {
+        Inputs { paths: paths.to_vec(), include: self.include.directories.clone(), assume: self.assume.clone() }
+    }
+
+    pub fn options(&self, default: Metric) -> Options {
+        Options {
+            metric: self.metric.unwrap_or(default),
+            degree: self.degree,
+            worldviews: self.worldviews.map(usize::from),
+            timeout: self.timeout,
+            jobs: self.jobs.count(),
+            solver: self.solver,
+            only: self.only.clone(),
+            cache: self.cache.clone(),
+        }
+    }
+}
+
+pub fn definition() -> clap::Command {
+    CommandLine::command().version(format!("{} (OCaml {})", env!("CARGO_PKG_VERSION"), frontend::ocaml_version()))
+}
+
+/// Moves a command that follows options to the front, so that `--metric calls check .` works too.
+fn command_first(definition: &clap::Command, arguments: &mut [OsString]) {
+    let takes_value = |word: &str| {
+        definition.get_arguments().filter(|option| option.get_action().takes_values()).any(|option| {
+            option.get_long().is_some_and(|long| word == format!("--{long}"))
+                || option.get_short().is_some_and(|short| word == format!("-{short}"))
+        })
+    };
+    let mut position = 1;
+    while let Some(word) = arguments.get(position).and_then(|word| word.to_str()).filter(|word| *word != "--") {
+        if !word.starts_with('-') {
+            if definition.find_subcommand(word).is_some() {
+                arguments[1..=position].rotate_right(1);
+            }
+            return;
+        }
+        position += 1 + usize::from(takes_value(word));
+    }
+}
+
+pub fn parse(mut arguments: Vec<OsString>) -> Result<Command, clap::Error> {
+    let definition = definition();
+    command_first(&definition, &mut arguments);
+    let matches = definition.try_get_matches_from(arguments)?;
+    match matches.subcommand() {
+        Some(_) => Command::from_arg_matches(&matches),
+        None => Analyze::from_arg_matches(&matches).map(Command::Analyze),
+    }
+}

@@ -1,0 +1,160 @@
+//! The commands that read OCaml.
+
+use std::path::{Path, PathBuf};
+use std::slice;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::args::{Analyze, Check, Compare, Explain};
+use super::session::Session;
+use super::{Status, output};
+use crate::check::{self, Against, Baseline, selects};
+use crate::engine::Options;
+use crate::frontend::{Loader, source_text};
+use crate::report::summary::counted;
+use crate::report::{self, Checked, Format, Metric, Rule, Sources, html, json, markdown, sarif, text};
+use crate::{certificate, ir, raml};
+
+pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Status> {
+    let session = Session::open(&paths.paths, common)?;
+    let options = common.options(Metric::Stack);
+    let report = match certificate {
+        Some(file) => {
+            let (report, certificate) = session.certify(&options)?;
+            output::write_atomically(file, certificate.as_bytes())?;
+            report
+        }
+        None => session.analyze(&options)?,
+    };
+    let (sources, file) = (Sources::new(source_text), common.output.as_deref());
+    let results = match common.format {
+        Format::Text => text::report(&report, output::palette(file)),
+        Format::Json => json::report(&report)?,
+        Format::Markdown => markdown::report(&report),
+        Format::Html => html::report(&report, &[], &sources),
+        Format::Sarif => sarif::report(&report, &sources)?,
+        Format::Baseline => Baseline::of(&report).to_string(),
+    };
+    output::results(file, &results)
+}
+
+/// The function's name from outside its unit, such as `Set.Make.add`.
+fn qualified(unit: &ir::Unit, entry: &ir::Entry) -> String {
+    format!("{}.{}", unit.name.replace("__", "."), entry.name)
+}
+
+pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<Status> {
+    ensure!(matches!(common.format, Format::Text | Format::Json), "`explain` prints text or json");
+    let session = Session::open(slice::from_ref(path), common)?;
+    let units = session.engine.units()?;
+    let mut found: Vec<_> = units
+        .iter()
+        .flat_map(|loaded| loaded.unit.entries.iter().enumerate().map(move |entry| (loaded, entry)))
+        .collect();
+    found.retain(|(loaded, (_, entry))| selects(name, &qualified(&loaded.unit, entry)));
+    if found.iter().any(|(_, (_, entry))| entry.name == *name) {
+        found.retain(|(_, (_, entry))| entry.name == *name);
+    } else if found.is_empty() {
+        session.require(name)?;
+    }
+
+    let only = found.iter().map(|(_, (_, entry))| entry.name.clone()).collect();
+    let options = Options { only, ..common.options(Metric::Stack) };
+    let report = session.analyze(&options)?;
+    let mut explained = Vec::new();
+    for (loaded, (position, entry)) in found {
+        let function = report.functions.iter().find(|function| {
+            (&function.name, &function.location.file, function.location.span)
+                == (&entry.name, &loaded.unit.source, entry.name_span)
+        });
+        let derived = if *derivation { session.engine.derivation(&options, loaded, position)? } else { None };
+        explained.push((function.with_context(|| format!("`{}` was not analysed", entry.name))?, derived));
+    }
+
+    let file = common.output.as_deref();
+    if common.format == Format::Json {
+        return output::results(file, &json::explanations(report.metric, &explained)?);
+    }
+    let (sources, palette, mut results) = (Sources::new(source_text), output::palette(file), String::new());
+    for (function, derived) in explained {
+        results += &report::explain::function(function, report.metric, &sources, palette);
+        if *derivation {
+            results += &report::explain::derivation(derived.as_ref(), palette);
+        }
+    }
+    output::results(file, &format!("{}\n", results.trim_end()))
+}
+
+pub fn check(arguments: &Check) -> Result<Status> {
+    let Check { paths, baseline: path, exact, corrected, common } = arguments;
+    ensure!(common.format != Format::Baseline, "`check` reads baselines; to write one, leave `check` out");
+    let baseline = path.as_deref().map(Baseline::read).transpose()?;
+    let against =
+        baseline.as_ref().zip(path.as_deref()).map(|(baseline, path)| Against { baseline, path, exact: *exact });
+    let options = common.options(baseline.as_ref().map_or(Metric::Stack, |baseline| baseline.metric));
+    if let Some(Against { baseline, path, .. }) =
+        against.as_ref().filter(|against| against.baseline.metric != options.metric)
+    {
+        bail!("the baseline {} holds {} bounds, but --metric is {}", path.display(), baseline.metric, options.metric);
+    }
+
+    let session = Session::open(&paths.paths, common)?;
+    let whole = (against.is_some() || common.format == Format::Html).then(|| session.analyze(&options)).transpose()?;
+    let analyze = |options: &Options| session.analyze(options);
+    let checked = check::check(&session.engine, &options, &analyze, whole.as_ref(), against.as_ref())?;
+
+    let (sources, file) = (Sources::new(source_text), common.output.as_deref());
+    let results = match (common.format, &whole) {
+        (Format::Json, _) => json::check(&checked)?,
+        (Format::Markdown, _) => markdown::check(&checked),
+        (Format::Sarif, _) => sarif::check(&checked, &sources)?,
+        (Format::Html, Some(report)) => html::report(report, &checked.faults, &sources),
+        _ => text::check(&checked, &sources, output::palette(file)),
+    };
+    output::results(file, &results)?;
+    match corrected.as_deref().zip(whole.as_ref()) {
+        Some((corrected, report)) => leave_to_dune(&checked, &Baseline::of(report), corrected),
+        None if checked.faults.is_empty() => Ok(Status::Success),
+        None => Ok(Status::Fault),
+    }
+}
+
+/// Dune offers a promotion only if its own `diff?` is what fails. A broken contract cannot be promoted away.
+fn leave_to_dune(checked: &Checked, current: &Baseline, corrected: &Path) -> Result<Status> {
+    if checked.faults.iter().any(|fault| !matches!(fault.rule, Rule::Worse | Rule::BaselineDiffers)) {
+        return Ok(Status::Fault);
+    }
+    if !checked.faults.is_empty() {
+        output::write_atomically(corrected, current.to_string().as_bytes())?;
+        output::note("To accept the change, run `dune promote`.\n");
+    } else if checked.baseline_is_empty() && !current.functions.is_empty() {
+        output::note("To record today's bounds, run `dune build @bounds-baseline --auto-promote`.\n");
+    }
+    Ok(Status::Success)
+}
+
+pub fn compare(Compare { path, raml, common }: &Compare) -> Result<Status> {
+    let format = match common.format {
+        Format::Text => raml::Format::Text,
+        Format::Markdown => raml::Format::Markdown,
+        Format::Json => raml::Format::Json,
+        _ => bail!("`compare` prints text, markdown or json"),
+    };
+    let session = Session::open(slice::from_ref(path), common)?;
+    let report = session.analyze(&common.options(Metric::Ticks))?;
+    output::results(common.output.as_deref(), &raml::compare(&report, &session.engine.units()?, raml, format)?)
+}
+
+pub fn verify(path: &Path, jobs: usize) -> Result<Status> {
+    let certificate::Verdict { checked, faults } = certificate::verify(path, jobs)?;
+    let lines: String = faults.iter().map(|fault| format!("{fault}\n")).collect();
+    let verdict = if faults.is_empty() { "all hold".to_owned() } else { counted(faults.len(), "fault") };
+    output::print(&format!("{lines}{}: {} checked, {verdict}.\n", path.display(), counted(checked, "bound")))?;
+    Ok(if faults.is_empty() { Status::Success } else { Status::Fault })
+}
+
+pub fn ir(paths: &[PathBuf], include: Vec<PathBuf>) -> Result<Status> {
+    let loader = Loader::new(include)?;
+    let dumps = loader.inputs(paths)?.into_iter().map(|path| Ok(ir::dump(&loader.read(&path)?.unit)));
+    output::print(&dumps.collect::<Result<String>>()?)
+}

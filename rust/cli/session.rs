@@ -1,0 +1,100 @@
+//! What the commands that analyse share: valid inputs, a progress bar and statistics.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::args::{Common, definition};
+use super::output;
+use crate::check::{self, selects};
+use crate::engine::{Engine, Options};
+use crate::report::{Report, text};
+use crate::suggest::closest;
+
+/// A shorter run shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+pub struct Session {
+    pub engine: Engine,
+    started: Instant,
+    stats: bool,
+}
+
+impl Session {
+    pub fn open(paths: &[PathBuf], common: &Common) -> Result<Self> {
+        let started = Instant::now();
+        if let Some(word) = paths.first().filter(|path| !path.exists()).and_then(|path| path.to_str())
+            && let Some(command) = closest(word, definition().get_subcommands().map(clap::Command::get_name))
+        {
+            bail!("{word}: no such file or command; did you mean `{command}`?");
+        }
+        let session = Self { engine: Engine::open(&common.inputs(paths))?, started, stats: common.stats };
+        session.validate_attributes(&common.assume)?;
+        for pattern in &common.only {
+            session.require(pattern)?;
+        }
+        Ok(session)
+    }
+
+    fn validate_attributes(&self, declarations: &[PathBuf]) -> Result<()> {
+        let (loader, mut errors) = (self.engine.loader(), Vec::new());
+        for path in declarations {
+            let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+            let interface = loader.parse_interface(&path.to_string_lossy(), &String::from_utf8_lossy(&text))?;
+            errors.extend(check::validate(None, Some(&interface)));
+        }
+        for loaded in self.engine.units()? {
+            errors.extend(check::validate(Some(&loaded.unit), loader.interface(&loaded)?.as_ref()));
+        }
+        ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+        Ok(())
+    }
+
+    /// Fails unless some function has this name.
+    pub fn require(&self, pattern: &str) -> Result<()> {
+        let units = self.engine.units()?;
+        let names = || units.iter().flat_map(|loaded| &loaded.unit.entries).map(|entry| entry.name.as_str());
+        if names().any(|name| selects(pattern, name)) {
+            return Ok(());
+        }
+        let place = if let [only] = &units[..] { &only.unit.source } else { "the inputs" };
+        match closest(pattern, names().chain(names().filter_map(|name| Some(name.rsplit_once('.')?.1)))) {
+            Some(name) => bail!("no function in {place} is called `{pattern}`; did you mean `{name}`?"),
+            None => bail!("no function in {place} is called `{pattern}`"),
+        }
+    }
+
+    pub fn analyze(&self, options: &Options) -> Result<Report> {
+        let report = with_progress(|progress| self.engine.analyze(options, progress))?;
+        self.print_stats(&report);
+        Ok(report)
+    }
+
+    pub fn certify(&self, options: &Options) -> Result<(Report, String)> {
+        let (report, certificate) = with_progress(|progress| self.engine.certify(options, progress))?;
+        self.print_stats(&report);
+        Ok((report, certificate))
+    }
+
+    fn print_stats(&self, report: &Report) {
+        if self.stats {
+            output::note(&text::stats(report, self.started.elapsed().as_secs_f64()));
+        }
+    }
+}
+
+/// The bar draws only if stderr is a terminal.
+fn with_progress<T>(work: impl FnOnce(&(dyn Fn(usize, usize) + Sync)) -> Result<T>) -> Result<T> {
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} functions, {elapsed}")?;
+    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+    work(&|done, total| {
+        if bar.elapsed() > PATIENCE {
+            bar.update(|state| {
+                state.set_len(total as u64);
+                state.set_pos(done as u64);
+            });
+        }
+    })
+}
