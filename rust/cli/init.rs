@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -16,6 +16,7 @@ const BASELINE: &str = "bounds.baseline";
 
 /// `(universe)` runs the check on every build, so that no change to the tool or to an installed library is missed;
 /// the cache keeps that quick. The cache lies outside the build context, where dune deletes files that it does not know.
+/// The layout is that of `dune fmt`.
 fn rule(alias: &str, comment: &str, options: &str, language: u32) -> String {
     let (head, sandbox) = match language {
         1 => (format!("alias\n (name {alias})"), ""),
@@ -30,9 +31,17 @@ fn rule(alias: &str, comment: &str, options: &str, language: u32) -> String {
 {sandbox}  (alias_rec check))
  (action
   (progn
-   (run ocaml-bounds check . --cache %{{workspace_root}}/../.ocaml-bounds
-     --baseline %{{dep:{BASELINE}}} --corrected {BASELINE}.corrected{options})
-   (diff? {BASELINE} {BASELINE}.corrected))))
+   (run
+    ocaml-bounds
+    check
+    .
+    --cache
+    %{{workspace_root}}/../.ocaml-bounds
+    --baseline
+    %{{dep:{BASELINE}}}
+    --corrected
+    {alias}.corrected{options})
+   (diff? {BASELINE} {alias}.corrected))))
 "
     )
 }
@@ -75,7 +84,9 @@ fn stanza_for<'a>(stanzas: &'a [Sexp], alias: &str) -> Option<&'a Sexp> {
 /// Returns what to tell the user.
 pub fn init(directory: &Path) -> Result<String> {
     let language = language(directory)?;
-    let dune = Some(directory.join("dune-file")).filter(|path| path.exists()).unwrap_or(directory.join("dune"));
+    let file = |name| if directory == Path::new(".") { PathBuf::from(name) } else { directory.join(name) };
+    let dune = Some(file("dune-file")).filter(|path| path.exists()).unwrap_or(file("dune"));
+    let baseline = file(BASELINE);
     let mut contents = match fs::read(&dune) {
         Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
         contents => contents.with_context(|| format!("cannot read {}", dune.display()))?,
@@ -89,7 +100,7 @@ pub fn init(directory: &Path) -> Result<String> {
     let records = rule(
         "bounds-baseline",
         "Fails on any difference from the baseline, so that `dune promote` records it.",
-        "\n     --exact",
+        "\n    --exact",
         language,
     );
     if contents.starts_with(b"(* -*- tuareg -*- *)") {
@@ -104,13 +115,12 @@ pub fn init(directory: &Path) -> Result<String> {
             "{} already uses the alias `bounds` for something else",
             dune.display()
         );
-        if !stanza.mentions(BASELINE) || directory.join(BASELINE).exists() {
+        if !stanza.mentions(BASELINE) || baseline.exists() {
             return Ok(format!("{} already has the @bounds rule; nothing changed.\n", dune.display()));
         }
     }
 
     let mut told = String::new();
-    let baseline = directory.join(BASELINE);
     if !baseline.exists() {
         let empty = Baseline { metric: Metric::Stack, functions: BTreeMap::new() };
         write_atomically(&baseline, empty.to_string().as_bytes())?;

@@ -1,0 +1,99 @@
+use crate::support::{Run, Scratch, repository};
+
+fn dune(scratch: &Scratch, arguments: &str) -> Run {
+    Run::of(scratch.command("dune").args(arguments.split(' ')).args(["--root", "."]))
+}
+
+fn edit(scratch: &Scratch, path: &str, old: &str, new: &str) {
+    let text = scratch.read(path);
+    assert!(text.contains(old), "{path} has no `{old}`");
+    scratch.write(path, text.replace(old, new));
+}
+
+#[test]
+fn the_example_goes_from_init_through_a_fault_to_promote() {
+    let project = Scratch::with(&[]);
+    let example = repository("examples/address-book");
+    let files = ["dune-project", "app", "store"].map(|name| example.join(name));
+    Run::of(project.command("cp").arg("-R").args(files).arg(".")).exits(0);
+    project.bounds(&["."]).exits(2).complains("dune build");
+    project.bounds(&["init"]).exits(0);
+    dune(&project, "build @bounds").exits(0).complains("5 proved, 0 failed").complains("@bounds-baseline");
+    project.bounds(&["."]).exits(0).prints("app/names.ml\n").prints("store/book.ml\n");
+    dune(&project, "build @bounds-baseline --auto-promote");
+    assert!(project.read("bounds.baseline").contains("app/names.ml\tnames\tconstant"));
+
+    let (safe, deep) = ("List.rev (List.rev_map f l)", "List.map f l");
+    edit(&project, "store/lists.ml", safe, deep);
+    for _ in 0..2 {
+        dune(&project, "build @bounds")
+            .exits(1)
+            .complains("File \"app/names.ml\", line 1, characters 4-9:")
+            .complains("File \"store/lists.ml\", line 1, characters 14-26:");
+    }
+    edit(&project, "store/lists.ml", deep, safe);
+    dune(&project, "build @bounds").exits(0).complains("0 introduced, 0 fixed");
+
+    // No contract covers `dedup`, so the baseline catches this, and a promotion accepts it.
+    edit(&project, "store/lists.ml", "x :: seen", "seen @ [ x ]");
+    dune(&project, "build @bounds").exits(1).complains("`dedup` got worse").complains("dune promote");
+    dune(&project, "promote").exits(0);
+    assert!(project.read("bounds.baseline").contains("store/lists.ml\tdedup\tlinear"));
+    dune(&project, "build @bounds").exits(0);
+
+    edit(&project, "store/book.mli", "bounds.stack \"depth\"", "bounds.stack \"constant\"");
+    dune(&project, "build @bounds").exits(1).complains("The contract is at store/book.mli:3");
+}
+
+#[test]
+fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.0)"),
+        ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.eq)))"),
+        ("src/deep/inner/nat.ml", "type t = Z | S of t [@@deriving eq]\nlet same a b = equal a b [@@bounds.calls \"linear\"]"),
+        ("bin/dune", "(executable (name main) (libraries deep result))"),
+        ("bin/main.ml", "let get r = Result.is_ok r [@@bounds.stack \"constant\"]\nlet _ = get (Ok Deep.Nat.Z)"),
+        ("old/dune", "(library (name old))"),
+        ("old/old.ml", "let all l = List.map succ l [@@bounds.stack \"constant\"]"),
+    ]);
+    project.bounds(&["init"]).exits(0);
+    dune(&project, "build @bounds").exits(1).complains("2 proved, 1 failed");
+    std::fs::remove_dir_all(project.path("old")).unwrap();
+    dune(&project, "build @bounds").exits(0).complains("2 proved, 0 failed");
+    edit(&project, "src/deep/inner/nat.ml", "linear", "constant");
+    dune(&project, "build @bounds").exits(1).complains("File \"src/deep/inner/nat.ml\", line 2, characters 4-8:\n2 | let same");
+}
+
+#[test]
+fn init_keeps_what_is_there_and_changes_nothing_the_second_time() {
+    for (language, existing) in [
+        ("2.9", "; (rule (alias bounds))\n(library (name bounds) (synopsis \"a \\\" (\")) ; no newline"),
+        ("1.11", "(library\r\n (name bounds))\r\n"),
+    ] {
+        let project = Scratch::with(&[
+            ("dune-project", &format!("(lang dune {language})\n")),
+            ("dune", existing),
+            ("bounds.ml", "let id x = x [@@bounds.stack \"0\"]"),
+        ]);
+        project.bounds(&["init", "."]).exits(0);
+        let first = project.read("dune");
+        assert!(first.starts_with(existing), "{first}");
+        project.bounds(&["init"]).exits(0).prints("nothing changed");
+        assert_eq!(project.read("dune"), first);
+        dune(&project, "build @bounds").exits(0).complains("1 proved");
+    }
+}
+
+#[test]
+fn init_refuses_what_it_cannot_extend_and_touches_nothing() {
+    Scratch::with(&[]).bounds(&["init"]).exits(2).complains("no dune-project");
+    for (existing, complaint) in [
+        ("(rule (alias bounds) (action (echo hello)))", "already uses the alias"),
+        ("(* -*- tuareg -*- *)\nlet () = ()", "is an OCaml program"),
+        ("(library (name a)", "is not closed"),
+    ] {
+        let project = Scratch::with(&[("dune-project", "(lang dune 2.9)"), ("dune", existing)]);
+        project.bounds(&["init"]).exits(2).complains(complaint);
+        assert!(project.read("dune") == existing && !project.path("bounds.baseline").exists());
+    }
+}
