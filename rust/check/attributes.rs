@@ -11,6 +11,7 @@ use crate::suggest::{advice, closest};
 
 /// Lifts a module's contract from one function.
 const EXEMPT: &str = "any";
+const SIZE: &str = "bounds.assume.size";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
@@ -50,11 +51,7 @@ fn known_names() -> Vec<(String, Meaning)> {
         let name = metric.attribute_name();
         [(format!("bounds.{name}"), Meaning::Contract(metric)), (format!("bounds.assume.{name}"), Meaning::Declaration)]
     });
-    let others = [
-        ("bounds.assume.size", Meaning::Declaration),
-        ("bounds.tick", Meaning::Other),
-        ("bounds.primitive", Meaning::Other),
-    ];
+    let others = [(SIZE, Meaning::Declaration), ("bounds.tick", Meaning::Other), ("bounds.primitive", Meaning::Other)];
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
 
@@ -164,6 +161,10 @@ impl Written<'_> {
 
     fn validate_declaration(&self, entry: Option<&Entry>) -> Result<()> {
         let text = self.payload()?.trim();
+        // A size may also be a bare parameter, which the result is no larger than.
+        let bare = text.starts_with(char::is_lowercase)
+            && text.chars().all(|letter| letter.is_alphanumeric() || "_'".contains(letter));
+        let text = &if bare && self.attribute.name == SIZE { format!("size({text})") } else { text.to_owned() };
         let namings = entry.map(parameter_names).into_iter().chain(self.labels(&self.attribute.owner));
         let mut attempts: Vec<_> = namings.map(|names| Formula::parse(text, &names)).collect();
         if attempts.is_empty() {

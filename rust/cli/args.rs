@@ -57,6 +57,9 @@ pub enum Command {
         /// The directory that holds dune-project
         #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
         dir: PathBuf,
+        /// Build and check only this directory of the project; may be repeated
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        within: Vec<PathBuf>,
     },
     /// Print the intermediate representation that the analysis reads
     Ir {

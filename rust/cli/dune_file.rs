@@ -1,4 +1,4 @@
-//! Reads a `dune` file just far enough to tell which stanzas it holds.
+//! Dune's syntax, just far enough to tell which stanzas a file holds and to quote a path.
 
 use anyhow::{Context, Result, ensure};
 
@@ -78,4 +78,12 @@ pub fn parse(text: &str) -> Result<Vec<Sexp>> {
     }
     ensure!(enclosing.is_empty(), "a `(` is not closed");
     Ok(items)
+}
+
+/// `text` as one atom in which dune expands nothing.
+pub fn atom(text: &str) -> String {
+    if text.chars().all(|letter| letter.is_ascii_alphanumeric() || "./_-".contains(letter)) {
+        return text.to_owned();
+    }
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace("%{", "\\%{").replace('\n', "\\n"))
 }

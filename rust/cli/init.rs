@@ -17,24 +17,26 @@ const BASELINE: &str = "bounds.baseline";
 /// `(universe)` runs the check on every build, so that no change to the tool or to an installed library is missed;
 /// the cache keeps that quick. The cache lies outside the build context, where dune deletes files that it does not know.
 /// The layout is that of `dune fmt`.
-fn rule(alias: &str, comment: &str, options: &str, language: u32) -> String {
+fn rule(alias: &str, options: &str, language: u32, within: &[String]) -> String {
     let (head, sandbox) = match language {
         1 => (format!("alias\n (name {alias})"), ""),
-        _ => (format!("rule\n (alias {alias})"), "  (sandbox none)\n"),
+        _ => (format!("rule\n (alias {alias})"), "\n  (sandbox none)"),
     };
+    let build = |directory: &String| match directory.as_str() {
+        "." => "\n  (alias_rec check)".to_owned(),
+        _ => format!("\n  (alias_rec {})", dune_file::atom(&format!("{directory}/check"))),
+    };
+    let builds: String = within.iter().map(build).collect();
+    let paths: String = within.iter().map(|directory| format!("\n    {}", dune_file::atom(directory))).collect();
     format!(
-        "; {comment}
-
-({head}
+        "({head}
  (deps
-  (universe)
-{sandbox}  (alias_rec check))
+  (universe){sandbox}{builds})
  (action
   (progn
    (run
     ocaml-bounds
-    check
-    .
+    check{paths}
     --cache
     %{{workspace_root}}/../.ocaml-bounds
     --baseline
@@ -46,13 +48,41 @@ fn rule(alias: &str, comment: &str, options: &str, language: u32) -> String {
     )
 }
 
+fn rules(language: u32, within: &[String]) -> String {
+    format!(
+        "; Fails if a contract cannot be proved, or a function is worse than in the baseline.\n\n{}\n\
+         ; Fails on any difference from the baseline, so that `dune promote` records it.\n\n{}",
+        rule("bounds", "", language, within),
+        rule("bounds-baseline", "\n    --exact", language, within),
+    )
+}
+
+/// The directories to check, as paths from the project's root.
+fn scope(root: &Path, within: &[PathBuf]) -> Result<Vec<String>> {
+    let relative = |directory: &PathBuf| {
+        let full = root.join(directory).canonicalize().ok().filter(|full| full.is_dir())?;
+        Some(match full.strip_prefix(root.canonicalize().ok()?).ok()?.to_str()? {
+            "" => ".".to_owned(),
+            path if path.starts_with('-') => format!("./{path}"),
+            path => path.to_owned(),
+        })
+    };
+    let whole = [PathBuf::from(".")];
+    let directories = if within.is_empty() { &whole } else { within }.iter();
+    directories
+        .map(|directory| {
+            relative(directory).with_context(|| format!("{} is not a directory of the project", directory.display()))
+        })
+        .collect()
+}
+
 /// The major version of the dune language that the project uses.
 fn language(directory: &Path) -> Result<u32> {
     let path = directory.join("dune-project");
     ensure!(directory.is_dir(), "{}: no such directory", directory.display());
     ensure!(
         path.exists(),
-        "{} has no dune-project file; run `init` at the root of a dune project",
+        "{} has no dune-project file; run `init` at the root of a dune project, with --within for a part of it",
         directory.display()
     );
     let text = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
@@ -82,7 +112,7 @@ fn stanza_for<'a>(stanzas: &'a [Sexp], alias: &str) -> Option<&'a Sexp> {
 }
 
 /// Returns what to tell the user.
-pub fn init(directory: &Path) -> Result<String> {
+pub fn init(directory: &Path, within: &[PathBuf]) -> Result<String> {
     let language = language(directory)?;
     let file = |name| if directory == Path::new(".") { PathBuf::from(name) } else { directory.join(name) };
     let dune = Some(file("dune-file")).filter(|path| path.exists()).unwrap_or(file("dune"));
@@ -91,20 +121,9 @@ pub fn init(directory: &Path) -> Result<String> {
         Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
         contents => contents.with_context(|| format!("cannot read {}", dune.display()))?,
     };
-    let checks = rule(
-        "bounds",
-        "Fails if a contract cannot be proved, or a function is worse than in the baseline.",
-        "",
-        language,
-    );
-    let records = rule(
-        "bounds-baseline",
-        "Fails on any difference from the baseline, so that `dune promote` records it.",
-        "\n    --exact",
-        language,
-    );
+    let rules = rules(language, &scope(directory, within)?);
     if contents.starts_with(b"(* -*- tuareg -*- *)") {
-        bail!("{} is an OCaml program, which `init` cannot extend; make it emit this:\n\n{checks}", dune.display());
+        bail!("{} is an OCaml program, which `init` cannot extend; make it emit this:\n\n{rules}", dune.display());
     }
 
     let stanzas = dune_file::parse(&String::from_utf8_lossy(&contents))
@@ -116,7 +135,10 @@ pub fn init(directory: &Path) -> Result<String> {
             dune.display()
         );
         if !stanza.mentions(BASELINE) || baseline.exists() {
-            return Ok(format!("{} already has the @bounds rule; nothing changed.\n", dune.display()));
+            return Ok(format!(
+                "{} already has the @bounds rule; nothing changed. To start again, delete it first.\n",
+                dune.display()
+            ));
         }
     }
 
@@ -135,7 +157,7 @@ pub fn init(directory: &Path) -> Result<String> {
             "\n\n"
         };
         let crlf = contents.windows(2).any(|pair| pair == b"\r\n");
-        contents.extend(format!("{gap}{checks}\n{records}").replace('\n', if crlf { "\r\n" } else { "\n" }).bytes());
+        contents.extend(format!("{gap}{rules}").replace('\n', if crlf { "\r\n" } else { "\n" }).bytes());
         write_atomically(&dune, &contents)?;
         told += &format!("Added the @bounds rules to {}.\n", dune.display());
     }

@@ -68,7 +68,7 @@ fn dispatch() -> Result<Status> {
         Command::Check(arguments) => commands::check(&arguments),
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Verify { certificate, jobs } => commands::verify(&certificate, jobs.count()),
-        Command::Init { dir } => output::print(&init::init(&dir)?),
+        Command::Init { dir, within } => output::print(&init::init(&dir, &within)?),
         Command::Ir { paths, include } => commands::ir(&paths.paths, include.directories),
         Command::Completions { shell } => output::print(&manual::completions(shell)),
         Command::Man => output::print(&manual::page()?),

@@ -72,7 +72,8 @@ fn a_file_named_from_another_directory_is_still_held() {
     let scratch = recorded();
     scratch.write("moved/m.ml", [FIRST, SEND, "let copy _ = send ()\n"].concat());
     scratch.write("other.ml", "let id x = x\n");
-    let report = scratch.bounds(&["check", "moved/m.ml", "other.ml", "--baseline", "base", "-f", "json"]).exits(1).json();
+    let report =
+        scratch.bounds(&["check", "moved/m.ml", "other.ml", "--baseline", "base", "-f", "json"]).exits(1).json();
     assert_eq!(report["faults"][0]["code"], "OB003");
     assert_eq!((&report["baseline"]["unchanged"], &report["baseline"]["new"]), (&3.into(), &1.into()));
 }

@@ -33,7 +33,8 @@ impl Browser {
         let sandbox = if root { "--no-sandbox" } else { "" };
         let script = format!("exec \"${{CHROMIUM:-chromium}}\" {FLAGS} {sandbox} 3<&0 4>&1 >/dev/null 2>&1");
         let mut command = scratch.command("sh");
-        let mut process = command.args(["-c", &script]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("sh");
+        let mut process =
+            command.args(["-c", &script]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("sh");
         let replies = BufReader::new(process.stdout.take().expect("a pipe"));
         let mut browser = Self { process, replies, session: None, sent: 0 };
         let target = browser.call("Target.createTarget", json!({ "url": "about:blank" }))["targetId"].take();
@@ -51,7 +52,8 @@ impl Browser {
             request["sessionId"] = session.clone();
         }
         write!(self.process.stdin.as_mut().expect("a pipe"), "{request}\0").expect("chromium must be installed");
-        let mut replies = (&mut self.replies).split(0).map(|reply| serde_json::from_slice::<Value>(&reply.expect("a reply")));
+        let mut replies =
+            (&mut self.replies).split(0).map(|reply| serde_json::from_slice::<Value>(&reply.expect("a reply")));
         let reply = replies.find(|reply| reply.as_ref().is_ok_and(|reply| reply["id"] == self.sent));
         let mut reply = reply.expect("chromium must be installed, and stay up").expect("JSON");
         assert!(reply["error"].is_null() && reply["result"]["exceptionDetails"].is_null(), "{request}: {reply}");
@@ -65,10 +67,15 @@ impl Browser {
 
     fn click(&mut self, selector: &str) {
         let element = format!("document.querySelector({})", json!(selector));
-        let area = self.evaluate(&format!("{element}.scrollIntoView({{ block: 'center' }}), {element}.getBoundingClientRect().toJSON()"));
+        let area = self.evaluate(&format!(
+            "{element}.scrollIntoView({{ block: 'center' }}), {element}.getBoundingClientRect().toJSON()"
+        ));
         let [x, y] = ["x", "y"].map(|axis| area[axis].as_f64().expect("a coordinate") + 5.0);
         for kind in ["mousePressed", "mouseReleased"] {
-            self.call("Input.dispatchMouseEvent", json!({ "type": kind, "x": x, "y": y, "button": "left", "clickCount": 1 }));
+            self.call(
+                "Input.dispatchMouseEvent",
+                json!({ "type": kind, "x": x, "y": y, "button": "left", "clickCount": 1 }),
+            );
         }
     }
 
@@ -114,7 +121,10 @@ fn the_page_sorts_filters_plots_and_shows_source_as_text() {
     for (scheme, width) in [("light", 1200), ("dark", 340)] {
         let metrics = json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
         browser.call("Emulation.setDeviceMetricsOverride", metrics);
-        browser.call("Emulation.setEmulatedMedia", json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] }));
+        browser.call(
+            "Emulation.setEmulatedMedia",
+            json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] }),
+        );
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true, "at {width}");
         let white = browser.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(255, 255, 255)";
         assert_eq!(white, scheme == "light");

@@ -1,7 +1,8 @@
 use crate::support::{Run, Scratch, function};
 
 const LEN: &str = "let rec len l = match l with [] -> 0 | _ :: r -> 1 + len r";
-const TREE: &str = "type t = Leaf | Node of t * t\nlet rec size t = match t with Leaf -> 0 | Node (l, r) -> size l + size r";
+const TREE: &str =
+    "type t = Leaf | Node of t * t\nlet rec size t = match t with Leaf -> 0 | Node (l, r) -> size l + size r";
 
 fn check(source: &str) -> Run {
     Scratch::with(&[("m.ml", source)]).bounds(&["check", "m.ml"])
@@ -45,7 +46,10 @@ fn a_modules_contract_covers_its_functions_unless_they_have_their_own() {
     };
     let whole = "[@@@bounds.stack \"constant\"]";
     assert_eq!(faults(&format!("{whole} {LEN} module M = struct {LEN} end")), r#""len" "M.len""#);
-    assert_eq!(faults(&format!("{LEN} module M = struct {whole} {LEN} end module Ms = struct {LEN} end")), r#""M.len""#);
+    assert_eq!(
+        faults(&format!("{LEN} module M = struct {whole} {LEN} end module Ms = struct {LEN} end")),
+        r#""M.len""#
+    );
     assert_eq!(faults(&format!("module M = struct {LEN} end [@@bounds.stack \"constant\"]")), r#""M.len""#);
     assert_eq!(faults(&format!("{whole} {LEN} [@@bounds.stack \"linear\"]")), "");
     assert_eq!(faults(&format!("{whole} {LEN} [@@bounds.stack \"any\"]")), "");
@@ -132,6 +136,9 @@ fn a_file_declares_the_cost_of_code_that_cannot_be_edited() {
     ]);
     scratch.bounds(&["check", "m.ml"]).exits(1);
     scratch.bounds(&["check", "m.ml", "--assume", "costs.mli"]).exits(0).prints("List.map");
-    scratch.bounds(&["check", "m.ml", "--assume", "typo.mli"]).exits(2).complains("did you mean `bounds.assume.stack`?");
+    scratch
+        .bounds(&["check", "m.ml", "--assume", "typo.mli"])
+        .exits(2)
+        .complains("did you mean `bounds.assume.stack`?");
     scratch.bounds(&["check", "m.ml", "--assume", "absent.mli"]).exits(2).complains("absent.mli");
 }

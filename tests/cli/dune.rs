@@ -50,7 +50,10 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
     let project = Scratch::with(&[
         ("dune-project", "(lang dune 2.0)"),
         ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.eq)))"),
-        ("src/deep/inner/nat.ml", "type t = Z | S of t [@@deriving eq]\nlet same a b = equal a b [@@bounds.calls \"linear\"]"),
+        (
+            "src/deep/inner/nat.ml",
+            "type t = Z | S of t [@@deriving eq]\nlet same a b = equal a b [@@bounds.calls \"linear\"]",
+        ),
         ("bin/dune", "(executable (name main) (libraries deep result))"),
         ("bin/main.ml", "let get r = Result.is_ok r [@@bounds.stack \"constant\"]\nlet _ = get (Ok Deep.Nat.Z)"),
         ("old/dune", "(library (name old))"),
@@ -61,7 +64,9 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
     std::fs::remove_dir_all(project.path("old")).unwrap();
     dune(&project, "build @bounds").exits(0).complains("2 proved, 0 failed");
     edit(&project, "src/deep/inner/nat.ml", "linear", "constant");
-    dune(&project, "build @bounds").exits(1).complains("File \"src/deep/inner/nat.ml\", line 2, characters 4-8:\n2 | let same");
+    dune(&project, "build @bounds")
+        .exits(1)
+        .complains("File \"src/deep/inner/nat.ml\", line 2, characters 4-8:\n2 | let same");
 }
 
 #[test]
@@ -96,4 +101,18 @@ fn init_refuses_what_it_cannot_extend_and_touches_nothing() {
         project.bounds(&["init"]).exits(2).complains(complaint);
         assert!(project.read("dune") == existing && !project.path("bounds.baseline").exists());
     }
+}
+
+#[test]
+fn within_leaves_out_a_part_that_does_not_build() {
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.9)"),
+        ("my lib (1)/dune", "(library (name lib))"),
+        ("my lib (1)/lib.ml", "let id x = x [@@bounds.stack \"0\"]"),
+        ("bench/dune", "(executable (name bench) (libraries not_installed))"),
+        ("bench/bench.ml", ""),
+    ]);
+    project.bounds(&["init", "--within", ".."]).exits(2).complains("not a directory of the project");
+    project.bounds(&["init", "--within", "my lib (1)"]).exits(0);
+    dune(&project, "build @bounds").exits(0).complains("1 proved");
 }

@@ -12,7 +12,11 @@ fn chain(path: &str, name: &str, metric: &str) -> String {
 fn the_blame_goes_to_the_call_that_grows_fastest() {
     let chain = chain(HIDDEN, "keys", "stack");
     assert!(chain.starts_with("`keys` calls `List.map`") && !chain.contains("bindings"), "{chain}");
-    bounds(&["explain", HIDDEN, "keys"]).exits(0).prints("| let keys (m").prints("list.ml").prints("Hint: `List.rev (List.rev_map");
+    bounds(&["explain", HIDDEN, "keys"])
+        .exits(0)
+        .prints("| let keys (m")
+        .prints("list.ml")
+        .prints("Hint: `List.rev (List.rev_map");
 }
 
 #[test]

@@ -19,7 +19,8 @@ fn text_has_one_aligned_line_a_function_and_each_cause_once() {
     let run = scratch().bounds(&["my dir/m.ml"]).exits(0);
     assert!(!run.stdout.contains('\x1b') && run.stderr.is_empty(), "{run:?}");
     assert_eq!(run.stdout.matches("m.ml:3:").count(), 1, "{}", run.stdout);
-    let column = |name, word| run.stdout.lines().find(|line| line.trim_start().starts_with(name)).unwrap().find(word).unwrap();
+    let column =
+        |name, word| run.stdout.lines().find(|line| line.trim_start().starts_with(name)).unwrap().find(word).unwrap();
     assert_eq!([column("id ", "constant"), column("caller ", "no-bound")], [column("len ", "linear"); 2]);
     assert_eq!(column("len ", "length(l)"), column("caller ", "see [1]"));
     run.prints("stops 2 functions: spin, caller").prints("5 functions: 1 constant, 2 linear, 2 no-bound.");
@@ -37,7 +38,10 @@ fn json_has_the_documented_fields() {
     });
     assert_eq!(function(&report, "len"), &expected);
     let caller = function(&report, "caller");
-    assert_eq!([&caller["status"], &caller["reason"]["line"], &caller["reason"]["code"]], [&json!("no-bound"), &json!(3), &json!("OB205")]);
+    assert_eq!(
+        [&caller["status"], &caller["reason"]["line"], &caller["reason"]["code"]],
+        [&json!("no-bound"), &json!(3), &json!("OB205")]
+    );
 }
 
 #[test]
@@ -55,10 +59,16 @@ fn sarif_has_documented_codes_and_fingerprints_that_survive_a_move() {
     let log = sarif();
     let (rules, results) = (&log["runs"][0]["tool"]["driver"]["rules"], log["runs"][0]["results"].as_array().unwrap());
     assert_eq!(log["version"], "2.1.0");
-    assert_eq!(results.iter().map(|result| &result["ruleId"]).collect::<Vec<_>>(), ["OB101", "OB205", "OB205", "OB101"]);
+    assert_eq!(
+        results.iter().map(|result| &result["ruleId"]).collect::<Vec<_>>(),
+        ["OB101", "OB205", "OB205", "OB101"]
+    );
     assert_eq!(rules[results[1]["ruleIndex"].as_u64().unwrap() as usize]["id"], "OB205");
     let place = &results[3]["locations"][0]["physicalLocation"];
-    assert_eq!((&place["artifactLocation"]["uri"], &place["region"]["startColumn"]), (&json!("my%20dir/m.ml"), &json!(13)));
+    assert_eq!(
+        (&place["artifactLocation"]["uri"], &place["region"]["startColumn"]),
+        (&json!("my%20dir/m.ml"), &json!(13))
+    );
 
     let manual = std::fs::read_to_string(repository("docs/reports.md")).unwrap();
     for rule in rules.as_array().unwrap() {

@@ -3,7 +3,10 @@ use std::fs::File;
 use crate::support::{BINARY, Run, Scratch, bounds};
 
 fn scratch() -> Scratch {
-    Scratch::with(&[("m.ml", "module M = struct let rec len = function [] -> 0 | _ :: r -> 1 + len r end\nlet id x = x")])
+    Scratch::with(&[(
+        "m.ml",
+        "module M = struct let rec len = function [] -> 0 | _ :: r -> 1 + len r end\nlet id x = x",
+    )])
 }
 
 #[test]
