@@ -1,0 +1,69 @@
+//! Holds the bounds of the fixtures and of the installed standard library to real runs.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::harness::toolchain::STDLIB;
+use crate::harness::{self, Finding, METRICS};
+
+const VARIATIONS: usize = 16;
+
+fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// `suffix` is compiled after the file, but not analysed.
+fn check(file: &Path, suffix: &str, metrics: &[&str]) -> Vec<Finding> {
+    let reports: Vec<_> = metrics.iter().map(|metric| harness::analyse(file, metric, &[]).unwrap()).collect();
+    let findings = harness::hold(&(fs::read_to_string(file).unwrap() + suffix), &reports, VARIATIONS).unwrap();
+    println!("{}", file.display());
+    findings.iter().for_each(|finding| println!("{finding}"));
+    let violations: Vec<_> =
+        findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string).collect();
+    assert!(violations.is_empty(), "in {}:\n{}", file.display(), violations.join("\n"));
+    let idle: Vec<_> = findings.iter().filter(|finding| finding.runs == 0).map(|finding| &finding.name).collect();
+    assert!(10 * idle.len() < findings.len(), "in {}, too many functions were never run: {idle:?}", file.display());
+    findings
+}
+
+fn check_functor(file: &str) -> Vec<Finding> {
+    let instance = "\nmodule _ = Make (struct type t = int let compare (a : t) b = compare a b end)\n";
+    check(&STDLIB.join(file), instance, &METRICS)
+}
+
+#[test]
+fn cases() {
+    for case in ["counting", "hidden_stack", "quadratic", "traps", "wide_tree"] {
+        check(&repository(&format!("tests/cases/{case}.ml")), "", &METRICS);
+    }
+}
+
+#[test]
+fn compiler_behaviour() {
+    check(&repository("tests/runs/programs/compiler_behaviour.ml"), "", &METRICS);
+}
+
+/// The heap is left out, since each side has its own `Rnat`.
+#[test]
+fn classics() {
+    check(&repository("tests/raml/classics.raml"), "", &["stack", "stack-naive", "calls", "ticks"]);
+}
+
+#[test]
+fn installed_set() {
+    let findings = check_functor("set.ml");
+    for name in ["Make.add", "Make.mem", "Make.iter", "Make.fold"] {
+        let finding = findings.iter().find(|finding| finding.name == name && finding.metric == "stack").unwrap();
+        assert_eq!(finding.tightness, Some(1.0), "{finding}");
+    }
+}
+
+#[test]
+fn installed_map() {
+    check_functor("map.ml");
+}
+
+#[test]
+fn installed_list() {
+    check(&STDLIB.join("list.ml"), "", &METRICS);
+}

@@ -1,0 +1,101 @@
+(* Writes types as the JSON that types.rs reads, so that it can make values of them. *)
+open Types
+
+let sprintf = Printf.sprintf
+let array items = "[" ^ String.concat "," items ^ "]"
+let int = {|"int"|}
+let opaque = {|"opaque"|}
+let named index arguments = sprintf {|{"named":[%d,%s]}|} index (array arguments)
+let parameter index = sprintf {|{"parameter":%d}|} index
+
+let field ?name ?(mutable_ = false) ty =
+  sprintf {|{"name":%s,"mutable":%b,"ty":%s}|} (Option.fold ~none:"null" ~some:(sprintf "%S") name) mutable_ ty
+
+let case name tag fields = sprintf {|{"name":%S,"tag":%d,"fields":%s}|} name tag (array fields)
+
+(* The harness applies each functor to a module whose types are [int]. *)
+let functor_parameters : Ident.t list ref = ref []
+
+type key = Declared of Path.t | Tags of string list
+
+let known : (key * int) list ref = ref []
+let written : (int * string) list ref = ref []
+let declarations () = array (List.map snd (List.sort compare !written))
+
+(* The index comes first, so that [cases] can refer to it. *)
+let declare key cases =
+  let same (other, _) = match (key, other) with Declared a, Declared b -> Path.same a b | _ -> key = other in
+  match List.find_opt same !known with
+  | Some (_, index) -> index
+  | None ->
+      let index = List.length !known in
+      known := (key, index) :: !known;
+      let cases = array (cases index) in
+      written := (index, sprintf {|{"cases":%s}|} cases) :: !written;
+      index
+
+let rec position item = function
+  | [] -> None
+  | first :: rest -> if Types_api.desc first == item then Some 0 else Option.map succ (position item rest)
+
+let rec ty env parameters t =
+  let inner = ty env parameters in
+  match Types_api.desc (Ctype.expand_head env t) with
+  | Tvar _ as variable -> Option.fold ~none:int ~some:parameter (position variable parameters)
+  | Tpoly (t, []) -> inner t
+  | Tarrow (_, _, result, _) -> sprintf {|{"arrow":%s}|} (inner result)
+  | Ttuple parts -> sprintf {|{"tuple":%s}|} (array (List.map inner parts))
+  | Tvariant row ->
+      let tags = List.sort (fun (a, _) (b, _) -> String.compare a b) (Types_api.tags row) in
+      let tag (name, arguments) =
+        case ("`" ^ name) (Btype.hash_variant name) (List.map (fun t -> field (ty env [] t)) arguments)
+      in
+      named (declare (Tags (List.map fst tags)) (fun _ -> List.map tag tags)) []
+  | Tconstr (path, arguments, _) -> constructed env path (List.map inner arguments)
+  | _ -> opaque
+
+and constructed env path arguments =
+  let is = Path.same path in
+  let declaration = Env.find_type path env in
+  let inner = ty env declaration.type_params in
+  let label l = field ~name:(Ident.name l.ld_id) ~mutable_:(l.ld_mutable = Mutable) (inner l.ld_type) in
+  let data cases = named (declare (Declared path) cases) arguments in
+  let sibling name = match path with Pdot (parent, _) -> constructed env (Pdot (parent, name)) [] | _ -> opaque in
+  (* The interfaces of Set and Map hide their trees. *)
+  let tree contents self =
+    let child name = field ~name (named self (List.mapi (fun index _ -> parameter index) arguments)) in
+    [ case "Empty" 0 []; case "Node" 0 ((child "l" :: contents) @ [ child "r"; field ~name:"h" int ]) ]
+  in
+  let file = Filename.basename declaration.type_loc.loc_start.pos_fname in
+  match (declaration.type_kind, declaration.type_manifest, file) with
+  | _ when is Predef.path_int -> int
+  | _ when is Predef.path_char -> {|"char"|}
+  | _ when is Predef.path_float -> {|"float"|}
+  | _ when is Predef.path_string || is Predef.path_bytes -> {|"string"|}
+  | _ when is Predef.path_array -> sprintf {|{"array":%s}|} (List.hd arguments)
+  | Type_record (labels, Record_regular), _, _ -> data (fun _ -> [ case "" 0 (List.map label labels) ])
+  | Type_variant (constructors, Variant_regular), _, _ when List.for_all (fun c -> c.cd_res = None) constructors ->
+      let constants = ref (-1) and blocks = ref (-1) in
+      let constructor c =
+        let fields =
+          match c.cd_args with
+          | Cstr_tuple types -> List.map (fun t -> field (inner t)) types
+          | Cstr_record labels -> List.map label labels
+        in
+        let tag = if fields = [] then constants else blocks in
+        incr tag;
+        case (Ident.name c.cd_id) !tag fields
+      in
+      data (fun _ -> List.map constructor constructors)
+  | _, Some manifest, _ when arguments = [] -> inner manifest
+  | _, None, "set.mli" when Path.last path = "t" -> data (tree [ field ~name:"v" (sibling "elt") ])
+  | _, None, "map.mli" when Path.last path = "t" ->
+      data (tree [ field ~name:"v" (sibling "key"); field ~name:"d" (parameter 0) ])
+  | _ -> if Path.exists_free !functor_parameters path then int else opaque
+
+let rec arguments env t =
+  match Types_api.desc (Ctype.expand_head env t) with
+  | Tarrow (_, argument, result, _) ->
+      let first = ty env [] argument in
+      first :: arguments env result
+  | _ -> []

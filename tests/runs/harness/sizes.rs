@@ -1,0 +1,243 @@
+//! Evaluates a reported bound on real arguments. It shares no code with the analysis.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, bail};
+use serde::Deserialize;
+
+use super::types::{Case, Signature, Type, Value};
+
+#[derive(Clone, Deserialize)]
+pub struct Formula {
+    pub text: String,
+    terms: Vec<Term>,
+}
+
+#[derive(Clone, Deserialize)]
+struct Term {
+    coefficient: String,
+    factors: Vec<Size>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Size {
+    Count {
+        arg: usize,
+        path: Vec<Step>,
+        constructor: Option<String>,
+    },
+    #[serde(rename = "size")]
+    Whole {
+        arg: usize,
+        path: Vec<Step>,
+    },
+    Depth {
+        arg: usize,
+        path: Vec<Step>,
+    },
+    Length {
+        arg: usize,
+        path: Vec<Step>,
+    },
+    Integer {
+        terms: Vec<IntegerTerm>,
+        constant: i64,
+    },
+    Sum {
+        arg: usize,
+        path: Vec<Step>,
+        of: Vec<Size>,
+    },
+    Largest {
+        arg: usize,
+        path: Vec<Step>,
+        of: Vec<Size>,
+    },
+    Deepest {
+        arg: usize,
+        path: Vec<Step>,
+        of: Vec<Size>,
+    },
+    Max {
+        of: Vec<Size>,
+    },
+}
+
+#[derive(Clone, Deserialize)]
+struct IntegerTerm {
+    coefficient: i64,
+    arg: usize,
+    path: Vec<Step>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(untagged)]
+enum Step {
+    Part(Selector),
+    Case { constructor: String, field: Selector },
+    Each { each: String, field: Selector },
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(untagged)]
+enum Selector {
+    Index(usize),
+    Name(String),
+}
+
+/// A node of a value, or of a container between its nodes.
+struct Node<'a> {
+    case: &'a Case,
+    fields: &'a [Value<'a>],
+    in_family: bool,
+    inner: bool,
+    /// How many inner nodes the path from the root has, this one included.
+    depth: i64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Arguments<'a> {
+    signature: &'a Signature,
+    families: &'a [BTreeSet<usize>],
+    values: &'a [Value<'a>],
+    /// Inside a sum or the like: the element at hand, its place, and the scope outside.
+    element: Option<(&'a Value<'a>, usize, &'a [Step], &'a Arguments<'a>)>,
+}
+
+impl<'a> Arguments<'a> {
+    pub fn new(signature: &'a Signature, families: &'a [BTreeSet<usize>], values: &'a [Value<'a>]) -> Self {
+        Self { signature, families, values, element: None }
+    }
+
+    pub fn evaluate(&self, formula: &Formula) -> Result<f64> {
+        let term = |term: &Term| {
+            let (numerator, denominator) = term.coefficient.split_once('/').unwrap_or((&term.coefficient, "1"));
+            let product = term.factors.iter().map(|size| self.size(size)).product::<Result<i64>>()?;
+            Ok(numerator.parse::<f64>()? * product as f64 / denominator.parse::<f64>()?)
+        };
+        formula.terms.iter().map(term).sum::<Result<f64>>().with_context(|| format!("in {}", formula.text))
+    }
+
+    fn size(&self, size: &Size) -> Result<i64> {
+        let nodes = |arg: &usize, path: &[Step]| self.nodes(self.at(*arg, path)?);
+        let largest =
+            |scope: &Arguments, of: &[Size]| of.iter().try_fold(0, |most, size| Ok(scope.size(size)?.max(most)));
+        Ok(match size {
+            Size::Count { arg, path, constructor } => {
+                let counts = |node: &&Node| constructor.as_ref().map_or(node.inner, |name| *name == node.case.name);
+                nodes(arg, path)?.iter().filter(|node| node.in_family).filter(counts).count() as i64
+            }
+            Size::Whole { arg, path } => nodes(arg, path)?.iter().filter(|node| node.inner).count() as i64,
+            Size::Depth { arg, path } => nodes(arg, path)?.iter().map(|node| node.depth).max().unwrap_or(0),
+            Size::Length { arg, path } => self.number(*arg, path)?,
+            Size::Integer { terms, constant } => {
+                let parts = terms.iter().map(|term| Ok(term.coefficient * self.number(term.arg, &term.path)?));
+                (parts.sum::<Result<i64>>()? + constant).max(0)
+            }
+            Size::Sum { arg, path, of } => {
+                self.each(*arg, path, |scope, _| of.iter().map(|size| scope.size(size)).product())?.iter().sum()
+            }
+            Size::Largest { arg, path, of } => {
+                self.each(*arg, path, |scope, _| largest(scope, of))?.into_iter().max().unwrap_or(0)
+            }
+            Size::Deepest { arg, path, of } => {
+                let container = self.size(&Size::Depth { arg: *arg, path: path[..path.len() - 1].to_vec() })?;
+                let through = self.each(*arg, path, |scope, depth| Ok(depth + largest(scope, of)?))?;
+                through.into_iter().fold(container, i64::max)
+            }
+            Size::Max { of } => largest(self, of)?,
+        })
+    }
+
+    fn number(&self, arg: usize, path: &[Step]) -> Result<i64> {
+        Ok(match self.at(arg, path)? {
+            None => 0,
+            Some(Value::Int(number)) => *number,
+            Some(Value::String(text)) => text.len() as i64,
+            Some(Value::Array(items)) => items.len() as i64,
+            Some(other) => bail!("{other} is no integer, string or array"),
+        })
+    }
+
+    /// `measure` gets the scope of each element, and the depth of the node that holds it.
+    fn each(&self, arg: usize, path: &[Step], measure: impl Fn(&Arguments, i64) -> Result<i64>) -> Result<Vec<i64>> {
+        let Some((Step::Each { each, field }, container)) = path.split_last() else {
+            bail!("{path:?} has no elements")
+        };
+        let nodes = self.nodes(self.at(arg, container)?)?;
+        let holders = nodes.iter().filter(|node| node.in_family && node.case.name == *each);
+        let in_scope = |node: &Node| {
+            let element = select(node.case, node.fields, field)?;
+            measure(&Arguments { element: Some((element, arg, path, self)), ..*self }, node.depth)
+        };
+        holders.map(in_scope).collect()
+    }
+
+    /// `None` under another constructor than the path's.
+    fn at(&self, arg: usize, path: &[Step]) -> Result<Option<&'a Value<'a>>> {
+        let (mut value, rest) = match self.element {
+            Some((element, of, prefix, _)) if of == arg && path.starts_with(prefix) => (element, &path[prefix.len()..]),
+            Some((.., outside)) => return outside.at(arg, path),
+            None => (self.values.get(arg).with_context(|| format!("no argument {arg}"))?, path),
+        };
+        for step in rest {
+            value = match (step, value) {
+                (Step::Part(Selector::Index(index)), Value::Tuple(parts)) if *index < parts.len() => &parts[*index],
+                (Step::Case { constructor, .. }, Value::Data { case, .. }) if *constructor != case.name => {
+                    return Ok(None);
+                }
+                (Step::Part(field) | Step::Case { field, .. }, Value::Data { case, fields, .. }) => {
+                    select(case, fields, field)?
+                }
+                _ => bail!("{step:?} does not lead into {value}"),
+            };
+        }
+        Ok(Some(value))
+    }
+
+    fn nodes(&self, value: Option<&'a Value<'a>>) -> Result<Vec<Node<'a>>> {
+        let mut nodes = Vec::new();
+        match value {
+            None => {}
+            Some(root @ Value::Data { declaration, .. }) => {
+                let family = self.families[*declaration].iter().copied().chain([*declaration]).collect();
+                self.walk(root, &Type::Named(*declaration, Vec::new()), &family, 0, &mut nodes);
+            }
+            Some(other) => bail!("{other} has no nodes"),
+        }
+        Ok(nodes)
+    }
+
+    fn walk(&self, value: &'a Value<'a>, ty: &Type, family: &BTreeSet<usize>, above: i64, nodes: &mut Vec<Node<'a>>) {
+        match (value, ty) {
+            _ if !ty.mentions(family, false) => {}
+            (Value::Tuple(parts), Type::Tuple(types)) => {
+                parts.iter().zip(types).for_each(|(part, ty)| self.walk(part, ty, family, above, nodes));
+            }
+            (Value::Data { declaration, case, fields }, Type::Named(_, arguments)) => {
+                let in_family = family.contains(declaration);
+                let own = if in_family { family } else { &self.families[*declaration] };
+                let children = |case: &Case| {
+                    case.fields.iter().filter(|field| !field.mutable && field.ty.mentions(own, false)).count()
+                };
+                let branches = self.signature.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
+                let inner = children(case) > 0;
+                let depth = above + i64::from(inner && (in_family || branches));
+                nodes.push(Node { case, fields, in_family, inner, depth });
+                for (value, field) in fields.iter().zip(&case.fields).filter(|(_, field)| !field.mutable) {
+                    self.walk(value, &field.ty.instance(arguments), family, depth, nodes);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn select<'a>(case: &Case, fields: &'a [Value<'a>], selector: &Selector) -> Result<&'a Value<'a>> {
+    let index = match selector {
+        Selector::Index(index) => Some(*index),
+        Selector::Name(name) => case.fields.iter().position(|field| field.name.as_ref() == Some(name)),
+    };
+    index.and_then(|index| fields.get(index)).with_context(|| format!("`{}` has no field {selector:?}", case.name))
+}

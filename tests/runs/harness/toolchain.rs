@@ -1,0 +1,229 @@
+//! Builds programs with the OCaml compiler on the `PATH`, against standard libraries that carry probes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use rayon::prelude::*;
+use serde::Deserialize;
+use tempfile::TempDir;
+
+use super::types::Signature;
+
+const RUN_LIMIT: Duration = Duration::from_secs(300);
+const STRICT: [&str; 4] = ["-w", "+a-4-40-41-42-44-45-70", "-warn-error", "+a"];
+const QUIET: [&str; 4] = ["-w", "-a", "-alert", "-all"];
+
+/// See `instrument.ml`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Build {
+    Plain,
+    Tail,
+    Naive,
+}
+
+impl Build {
+    const ALL: [Self; 3] = [Self::Plain, Self::Tail, Self::Naive];
+
+    fn name(self) -> &'static str {
+        ["plain", "tail", "naive"][self as usize]
+    }
+}
+
+/// What one run used. Each field is meaningful in some builds only.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Usage {
+    pub returned: bool,
+    /// The run was stopped; the figures are those up to then.
+    pub exhausted: bool,
+    pub frames: f64,
+    pub calls: f64,
+    pub words: f64,
+    pub peak: f64,
+    pub net: f64,
+}
+
+/// A program, built in each way.
+pub struct Program {
+    directory: TempDir,
+    pub signature: Signature,
+}
+
+impl Program {
+    pub fn compile(source: &str) -> Result<Self> {
+        let directory = TempDir::new()?;
+        let file = directory.path().join("source.ml");
+        fs::write(&file, source)?;
+        for build in Build::ALL {
+            fs::create_dir(directory.path().join(build.name()))?;
+        }
+        let mut prepare = Command::new(TOOLS.join("prepare"));
+        let types = output(prepare.arg("subject").args([&file, directory.path()]).current_dir(TOOLS.join("plain")))?;
+        Build::ALL.par_iter().try_for_each(|build| link(&directory.path().join(build.name()), *build))?;
+        Ok(Self { directory, signature: serde_json::from_str(&types)? })
+    }
+
+    /// Each input is a function's index and its encoded arguments.
+    pub fn run(&self, build: Build, inputs: &[&str]) -> Result<Vec<Usage>> {
+        let directory = self.directory.path().join(build.name());
+        fs::write(directory.join("inputs"), format!("{}\n{}\n", inputs.len(), inputs.join("\n")))?;
+        let mut runner = Command::new(directory.join("runner"));
+        runner
+            .args(["inputs", "results", build.name()])
+            .current_dir(&directory)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null());
+        let (mut child, start) = (runner.stderr(fs::File::create(directory.join("errors"))?).spawn()?, Instant::now());
+        while child.try_wait()?.is_none() && start.elapsed() < RUN_LIMIT {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        child.kill()?;
+        let status = child.wait()?;
+        let results = fs::read_to_string(directory.join("results")).unwrap_or_default();
+        if !status.success() {
+            let (input, errors) = (inputs.get(results.lines().count()), fs::read_to_string(directory.join("errors"))?);
+            bail!("the {} build ended with {status} on {input:?}: {errors}", build.name());
+        }
+        results.lines().map(|line| Ok(serde_json::from_str(line)?)).collect()
+    }
+}
+
+fn link(directory: &Path, build: Build) -> Result<()> {
+    // The empty interface lets types stay weak.
+    fs::write(directory.join("subject.mli"), "")?;
+    let mut compiler = ocamlopt(directory);
+    compiler.args(QUIET).args(["-g", "-o", "runner", "-I"]).arg(TOOLS.join(build.name()));
+    compiler.args(["support.cmxa", "subject.mli", "subject.ml", "runner.cmx"]);
+    output(&mut compiler).map(drop)
+}
+
+pub fn output(command: &mut Command) -> Result<String> {
+    let result = command.output().with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(result.status.success(), "{command:?}: {}\n{}", result.status, String::from_utf8_lossy(&result.stderr));
+    Ok(String::from_utf8(result.stdout)?)
+}
+
+fn ocamlopt(directory: &Path) -> Command {
+    let mut command = Command::new("ocamlopt");
+    command.current_dir(directory);
+    command
+}
+
+/// The folder of the installed standard library.
+pub static STDLIB: LazyLock<PathBuf> =
+    LazyLock::new(|| output(Command::new("ocamlopt").arg("-where")).expect("an OCaml compiler").trim().into());
+
+pub static VERSION: LazyLock<(u32, u32)> = LazyLock::new(|| {
+    let version = output(Command::new("ocamlopt").arg("-version")).expect("an OCaml compiler");
+    let mut numbers = version.split('.').map(|number| number.trim().parse().expect("a version number"));
+    (numbers.next().expect("a major version"), numbers.next().expect("a minor version"))
+});
+
+/// Built once for each compiler and each state of the sources.
+static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| tools().unwrap_or_else(|error| panic!("{error:#}")));
+
+fn sources() -> [(&'static str, &'static str); 11] {
+    macro_rules! source {
+        ($name:literal) => {
+            ($name, include_str!(concat!("ocaml/", $name)))
+        };
+    }
+    let types = if *VERSION < (4, 14) { source!("versions/types_4_13.ml") } else { source!("versions/types_4_14.ml") };
+    let functions =
+        if *VERSION < (5, 2) { source!("versions/functions_4_13.ml") } else { source!("versions/functions_5_2.ml") };
+    [
+        ("types_api.ml", types.1),
+        ("functions_api.ml", functions.1),
+        source!("instrument.ml"),
+        source!("describe.ml"),
+        source!("prepare.ml"),
+        source!("probe.ml"),
+        source!("registry.ml"),
+        source!("raml.ml"),
+        source!("rnat.ml"),
+        source!("rarray.ml"),
+        source!("runner.ml"),
+    ]
+}
+
+fn tools() -> Result<PathBuf> {
+    let key = format!("{:?}", (&*STDLIB, *VERSION, sources(), include_str!("toolchain.rs")));
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let finished = cache.join(format!("runs-{}", &blake3::hash(key.as_bytes()).to_hex()[..16]));
+    if !finished.exists() {
+        fs::create_dir_all(cache)?;
+        let scratch = TempDir::new_in(cache)?;
+        build_tools(scratch.path())?;
+        // Another process may have finished first.
+        fs::rename(scratch.path(), &finished).or_else(|error| if finished.exists() { Ok(()) } else { Err(error) })?;
+    }
+    Ok(finished)
+}
+
+fn build_tools(root: &Path) -> Result<()> {
+    let sources = sources();
+    let (tool, runtime) = sources.split_at(5);
+    tool.iter().try_for_each(|(name, text)| fs::write(root.join(name), text))?;
+    let mut compiler = ocamlopt(root);
+    compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa"]);
+    output(compiler.args(tool.iter().map(|source| source.0)))?;
+    // Not rayon: a worker that waits here could pick up a job that waits for the tools.
+    std::thread::scope(|scope| {
+        let builds = Build::ALL.map(|build| scope.spawn(move || build_runtime(root, build, runtime)));
+        builds.into_iter().try_for_each(|build| build.join().expect("no panic"))
+    })
+}
+
+fn build_runtime(root: &Path, build: Build, sources: &[(&str, &str)]) -> Result<()> {
+    let directory = root.join(build.name());
+    fs::create_dir(&directory)?;
+    sources.iter().try_for_each(|(name, text)| fs::write(directory.join(name), text))?;
+    output(ocamlopt(&directory).args(STRICT).args(["-nopervasives", "-c", "probe.ml"]))?;
+    let mut support = vec!["registry.ml", "raml.ml", "rnat.ml", "rarray.ml"];
+    match build {
+        Build::Plain => support.insert(0, "probe.cmx"),
+        Build::Tail | Build::Naive => build_standard_library(root, build)?,
+    }
+    output(ocamlopt(&directory).args(STRICT).args(["-a", "-o", "support.cmxa"]).args(support))?;
+    output(ocamlopt(&directory).args(STRICT).args(["-g", "-c", "runner.ml"])).map(drop)
+}
+
+/// Compiles the installed sources, with probes, against the installed interfaces. The result takes the place of
+/// `stdlib.cmxa` for whatever has its folder on the path.
+fn build_standard_library(root: &Path, build: Build) -> Result<()> {
+    let directory = root.join(build.name());
+    let listing = output(Command::new("ocamlobjinfo").arg(STDLIB.join("stdlib.cmxa")))?;
+    let uncapitalise = |name: &str| name[..1].to_lowercase() + &name[1..];
+    let units: Vec<String> = listing.lines().filter_map(|line| line.strip_prefix("Name: ")).map(uncapitalise).collect();
+    let mut prepare = Command::new(root.join("prepare"));
+    prepare.args(["library", build.name()]).current_dir(&directory);
+    for unit in units.iter().map(String::as_str).chain(["std_exit"]) {
+        let source = STDLIB.join(uncapitalise(unit.trim_start_matches("stdlib__")) + ".ml");
+        // Forcing is one call, which the probe in the lazy expression counts.
+        if unit == "camlinternalLazy" {
+            fs::copy(source, directory.join(format!("{unit}.ml")))?;
+        } else {
+            prepare.arg(source).arg(format!("{unit}.ml"));
+        }
+        if unit != "std_exit" {
+            fs::write(directory.join(format!("{unit}.mli")), "")?;
+        }
+    }
+    output(&mut prepare)?;
+    let opened = units.iter().position(|unit| unit == "stdlib").context("no Stdlib in stdlib.cmxa")?;
+    let flags = |&(index, unit): &(usize, &str)| {
+        [(index <= opened, "-nopervasives"), (unit.ends_with("Labels") || unit == "stdlib__Float", "-nolabels")]
+    };
+    let numbered: Vec<_> = units.iter().map(String::as_str).chain(["std_exit"]).enumerate().collect();
+    for group in numbered.chunk_by(|a, b| flags(a) == flags(b)) {
+        let mut compiler = ocamlopt(&directory);
+        compiler.args(QUIET).args(["-c", "-g", "-no-alias-deps"]);
+        compiler.args(flags(&group[0]).iter().filter(|flag| flag.0).map(|flag| flag.1));
+        output(compiler.args(group.iter().map(|(_, unit)| format!("{unit}.ml"))))?;
+    }
+    let objects = units.iter().map(|unit| format!("{unit}.cmx"));
+    output(ocamlopt(&directory).args(["-a", "-o", "stdlib.cmxa", "probe.cmx"]).args(objects)).map(drop)
+}

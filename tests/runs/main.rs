@@ -1,0 +1,6 @@
+//! Holds bounds to real runs: of fixtures, of the installed standard library, and of random programs.
+
+mod fixtures;
+mod harness;
+mod measurement;
+mod random;

@@ -1,0 +1,70 @@
+//! Checks the harness itself, on programs whose exact cost is known: it accepts that cost, and rejects a lower one.
+
+use serde_json::{Value, json};
+
+use crate::harness::{self, Report};
+
+const SOURCE: &str = "\
+let rec length = function [] -> 0 | _ :: rest -> 1 + length rest
+let rec last = function [] -> () | _ :: rest -> last rest
+let rec guarded = function [] -> () | _ :: rest -> (try guarded rest with Exit -> ())
+let append a b = List.length (List.rev_append a b)
+let squares n = for i = 1 to n do ignore (Sys.opaque_identity (i, i)) done
+let order () = ignore (Raml.tick (-1.), Raml.tick 3.); (() [@bounds.tick -0.5])
+let forced l = 1 + Lazy.force (lazy (1 + length l))
+let twice f x = 1 + f x x + f x x
+type rose = Rose of rose list
+let rec height (Rose kids) = 1 + tallest 0 kids
+and tallest h = function [] -> h | kid :: rest -> let k = height kid in tallest (if k > h then k else h) rest
+let rec total = function [] -> 0 | l :: rest -> let n = length l in n + total rest
+module Names = Map.Make (String)
+let size (m : int Names.t) = Names.cardinal m
+let large s = Bytes.create (1000 * String.length s)
+";
+
+fn size(kind: &str, arg: usize) -> Value {
+    json!({ "kind": kind, "arg": arg, "path": [] })
+}
+
+#[test]
+fn measures_each_metric_exactly() {
+    let count = size("count", 0);
+    let n = json!({ "kind": "integer", "constant": 0, "terms": [{ "coefficient": 1, "arg": 0, "path": [] }] });
+    let each = json!([{ "each": "::", "field": 0 }]);
+    let sum = json!({ "kind": "sum", "arg": 0, "path": each, "of": [{ "kind": "count", "arg": 0, "path": each }] });
+    let costs = [
+        ("stack", "length", vec![(1.0, &count)], 0.0),
+        ("stack", "last", vec![], 0.0),
+        ("stack-naive", "last", vec![(1.0, &count)], 0.0),
+        ("stack", "guarded", vec![(1.0, &count)], 0.0),
+        ("calls", "append", vec![(2.0, &count), (1.0, &size("count", 1))], 3.0),
+        ("heap", "append", vec![(3.0, &count)], 0.0),
+        ("calls", "squares", vec![(1.0, &n)], 0.0),
+        ("heap", "squares", vec![(3.0, &n)], 0.0),
+        ("ticks", "order", vec![], 3.0),
+        ("stack", "forced", vec![(1.0, &count)], 2.0),
+        ("stack", "twice", vec![], 1.0),
+        ("calls", "twice", vec![], 2.0),
+        ("heap", "twice", vec![], 0.0),
+        ("stack", "height", vec![(2.0, &size("depth", 0))], -1.0),
+        ("calls", "height", vec![(1.5, &size("size", 0))], -0.5),
+        ("calls", "total", vec![(1.0, &sum), (2.0, &count)], 0.0),
+        ("stack", "size", vec![(1.0, &size("depth", 0))], 0.0),
+        ("heap", "large", vec![(125.0, &size("length", 0))], 2.0),
+    ]
+    .map(|(metric, name, terms, constant)| [0.0, 0.5].map(|cut| report(metric, name, &terms, constant - cut)));
+    let findings = harness::hold(SOURCE, costs.as_flattened(), 4).unwrap();
+    assert_eq!(findings.len(), 2 * costs.len());
+    for pair in findings.chunks(2) {
+        assert!(pair[0].violation.is_none() && pair[1].violation.is_some(), "\n{}\n{}", pair[0], pair[1]);
+    }
+}
+
+fn report(metric: &str, name: &str, terms: &[(f64, &Value)], constant: f64) -> Report {
+    let defines = |line: &str| line.split(' ').take(3).any(|word| word == name);
+    let line = SOURCE.lines().position(defines).expect("a definition") + 1;
+    let terms = terms.iter().map(|(factor, size)| json!({ "coefficient": factor.to_string(), "factors": [size] }));
+    let terms: Vec<_> = terms.chain([json!({ "coefficient": constant.to_string(), "factors": [] })]).collect();
+    let entry = json!({ "name": name, "line": line, "status": "bounded", "peak": { "text": "", "terms": terms } });
+    serde_json::from_value(json!({ "metric": metric, "functions": [entry] })).expect("a report")
+}

@@ -1,0 +1,257 @@
+//! Draws a well-typed program from the grammar. Recursion mostly follows the parts of the first parameter.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+
+use super::grammar::{GRAMMAR, Piece, Template, TypeName, type_named};
+use super::program::{Expression, Name, Part, Program};
+
+pub fn program(seed: u64) -> Program {
+    let mut generator = Generator { random: Rng::with_seed(seed), next_name: 0, spent: BTreeSet::new() };
+    let mut scope = Scope::default();
+    let definitions = (0..generator.random.usize(2..=3)).map(|_| {
+        let (first_own, budget) = (generator.next_name, generator.random.usize(3..14));
+        Expression { ty: "unit", first_own, parts: generator.definition(&mut scope, budget) }
+    });
+    Program(definitions.collect())
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    name: Name,
+    ty: TypeName,
+    /// The recursive group whose first parameter this is, or is a part of.
+    origin: Option<Name>,
+    is_part: bool,
+}
+
+#[derive(Clone)]
+struct Function {
+    name: Name,
+    parameters: Vec<TypeName>,
+    result: TypeName,
+    /// Inside the definition of its group, the group's first name.
+    open_group: Option<Name>,
+}
+
+#[derive(Clone, Default)]
+struct Scope {
+    variables: Vec<Variable>,
+    functions: Vec<Function>,
+}
+
+struct Generator {
+    random: Rng,
+    next_name: Name,
+    /// The parts that a recursive call on this path has taken. A second call would be exponential.
+    spent: BTreeSet<Name>,
+}
+
+fn text(text: &str) -> Part {
+    Part::Text(text.to_owned())
+}
+
+impl Generator {
+    fn chance(&mut self, percent: u32) -> bool {
+        self.random.u32(..100) < percent
+    }
+
+    fn weighted<T>(&mut self, choices: Vec<(u32, T)>) -> Option<T> {
+        let mut left = self.random.u32(..).checked_rem(choices.iter().map(|choice| choice.0).sum())?;
+        choices
+            .into_iter()
+            .find(|choice| left.checked_sub(choice.0).map(|rest| left = rest).is_none())
+            .map(|choice| choice.1)
+    }
+
+    fn any_type(&mut self) -> TypeName {
+        self.weighted(GRAMMAR.types.iter().map(|ty| (ty.weight, ty.name)).collect()).expect("a type")
+    }
+
+    /// A type that the scope has values of, more often than not.
+    fn handy_type(&mut self, scope: &Scope) -> TypeName {
+        let types = scope.variables.iter().map(|variable| variable.ty).chain(scope.functions.iter().map(|f| f.result));
+        let handy = self.weighted(types.map(|ty| (1, ty)).collect());
+        handy.filter(|_| self.chance(70)).unwrap_or_else(|| self.any_type())
+    }
+
+    fn fresh(&mut self) -> Name {
+        self.next_name += 1;
+        self.next_name - 1
+    }
+
+    /// Later variables are likelier.
+    fn variable(&mut self, scope: &Scope, ty: TypeName) -> Option<Variable> {
+        self.weighted((2..).zip(scope.variables.iter().copied()).filter(|(_, variable)| variable.ty == ty).collect())
+    }
+
+    /// Writes `let rec f .. = .. and g .. = ..`, and adds the functions to the scope.
+    fn definition(&mut self, scope: &mut Scope, budget: usize) -> Vec<Part> {
+        let (first, group) = (self.handy_type(scope), self.next_name);
+        let recursive = self.chance(if scope.functions.is_empty() { 85 } else { 50 });
+        let members = (0..if recursive && self.chance(12) { 2 } else { 1 }).map(|_| {
+            let others: Vec<_> = (0..self.random.usize(..3)).map(|_| self.handy_type(scope)).collect();
+            let result = if self.chance(35) { first } else { self.any_type() };
+            Function { name: self.fresh(), parameters: [vec![first], others].concat(), result, open_group: Some(group) }
+        });
+        let members: Vec<_> = members.collect();
+        let mut parts = Vec::new();
+        for member in &members {
+            let mut inside = scope.clone();
+            inside.functions.extend(members.iter().filter(|_| recursive).cloned());
+            let keyword = if member.name != group {
+                "\nand "
+            } else if recursive {
+                "let rec "
+            } else {
+                "let "
+            };
+            parts.extend([text(keyword), Part::Name(member.name)]);
+            let polymorphic = self.chance(20);
+            for (index, ty) in member.parameters.iter().enumerate() {
+                let name = self.fresh();
+                inside.variables.push(Variable { name, ty, origin: (index == 0).then_some(group), is_part: false });
+                let written = if polymorphic && !ty.starts_with("json") { "_" } else { type_named(ty).ocaml };
+                parts.extend([text(" ("), Part::Name(name), text(&format!(" : {written})"))]);
+            }
+            let subject = inside.variables[scope.variables.len()];
+            let body = match self.split(first).filter(|_| recursive) {
+                Some(template) => self.expand(template, Some(subject), &inside, member.result, budget + 3),
+                None => self.expression(&inside, member.result, budget + 2),
+            };
+            parts.extend([text(&format!(" : {} =\n  ", type_named(member.result).ocaml)), Part::Child(body)]);
+        }
+        scope.functions.extend(members.into_iter().map(|member| Function { open_group: None, ..member }));
+        parts
+    }
+
+    fn split(&mut self, ty: TypeName) -> Option<&'static Template> {
+        let splits =
+            GRAMMAR.templates.iter().filter(|template| template.kind == "split" && template.subject == Some(ty));
+        self.weighted(splits.map(|template| (template.weight, template)).collect())
+    }
+
+    fn expression(&mut self, scope: &Scope, ty: TypeName, budget: usize) -> Expression {
+        let first_own = self.next_name;
+        let made = |parts| Expression { ty, first_own, parts };
+        if let Some(parts) = self.some_call(scope, ty, budget) {
+            return made(parts);
+        }
+        if budget == 0 || self.chance(8) {
+            let variable = self.variable(scope, ty).filter(|_| self.chance(92));
+            return made(vec![variable.map_or(text(type_named(ty).smallest), |variable| Part::Name(variable.name))]);
+        }
+        if budget > 4 && self.chance(6) {
+            let mut scope = scope.clone();
+            let definition = self.definition(&mut scope, budget / 3);
+            let rest = Part::Child(self.expression(&scope, ty, budget / 2));
+            return made([vec![text("(")], definition, vec![text(" in "), rest, text(")")]].concat());
+        }
+        let subject = self.weighted((1..).zip(scope.variables.iter().copied()).collect());
+        if let Some(template) =
+            subject.filter(|_| budget > 1 && self.chance(12)).and_then(|subject| self.split(subject.ty))
+        {
+            return self.expand(template, subject, scope, ty, budget);
+        }
+        let in_scope = |subject| scope.variables.iter().any(|variable| variable.ty == subject);
+        let usable = GRAMMAR.templates.iter().filter(|template| template.subject.is_none_or(in_scope));
+        let usable = usable.filter(|template| template.kind == ty || template.kind == "*");
+        let template = self.weighted(usable.map(|template| (template.weight, template)).collect()).expect("a template");
+        let subject = template.subject.and_then(|ty| self.variable(scope, ty));
+        self.expand(template, subject, scope, ty, budget)
+    }
+
+    /// A call of a function in scope: in place if its result fits, and otherwise bound by a `let`.
+    fn some_call(&mut self, scope: &Scope, ty: TypeName, budget: usize) -> Option<Vec<Part>> {
+        let mut calls = Vec::new();
+        for function in &scope.functions {
+            let fitting = scope.variables.iter().filter(|variable| variable.ty == function.parameters[0]);
+            let weight = if function.result == ty { 3 } else { 1 };
+            match function.open_group {
+                None if budget > 0 => calls.push((weight * 60, Some((function, None)))),
+                None => {}
+                group => calls.extend(fitting.map(|variable| {
+                    let descends = variable.origin == group && variable.is_part && !self.spent.contains(&variable.name);
+                    let eagerness = if !descends {
+                        1
+                    } else if budget < 2 {
+                        700
+                    } else {
+                        120
+                    };
+                    (weight * eagerness, Some((function, Some(variable.name))))
+                })),
+            }
+        }
+        let (function, first) = self.weighted([calls, vec![(500, None)]].concat())??;
+        self.spent.extend(first);
+        let bound = (function.result != ty || self.chance(20)).then(|| self.fresh());
+        let mut parts = vec![text("("), Part::Name(function.name)];
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            let argument = match first {
+                Some(name) if index == 0 => Part::Name(name),
+                _ => Part::Child(self.expression(scope, parameter, budget / 3)),
+            };
+            parts.extend([text(" "), argument]);
+        }
+        parts.push(text(")"));
+        let Some(name) = bound else { return Some(parts) };
+        let mut scope = scope.clone();
+        scope.variables.push(Variable { name, ty: function.result, origin: None, is_part: false });
+        let rest = Part::Child(self.expression(&scope, ty, budget.saturating_sub(1)));
+        Some([vec![text("(let "), Part::Name(name), text(" = ")], parts, vec![text(" in "), rest, text(")")]].concat())
+    }
+
+    fn expand(
+        &mut self,
+        template: &Template,
+        subject: Option<Variable>,
+        scope: &Scope,
+        ty: TypeName,
+        budget: usize,
+    ) -> Expression {
+        let first_own = self.next_name;
+        let drawn = [self.handy_type(scope), self.handy_type(scope)];
+        let resolve = |name| match name {
+            "*" => ty,
+            "A" => drawn[0],
+            "B" => drawn[1],
+            name => name,
+        };
+        let letters = template
+            .pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Fresh(letter) = piece { Some(*letter) } else { None });
+        let names: BTreeMap<char, Name> =
+            letters.collect::<BTreeSet<_>>().into_iter().map(|letter| (letter, self.fresh())).collect();
+        let holes = template.pieces.iter().filter(|piece| matches!(piece, Piece::Hole { .. })).count();
+        let (mut parts, mut spent_in_branches) = (Vec::new(), BTreeSet::new());
+        for piece in &template.pieces {
+            parts.push(match piece {
+                Piece::Text(written) => text(written),
+                Piece::Subject => Part::Name(subject.expect("a subject").name),
+                Piece::Fresh(letter) => Part::Name(names[letter]),
+                Piece::Hole { ty, branch, bindings } => {
+                    let mut scope = scope.clone();
+                    scope.variables.extend(bindings.iter().map(|binding| Variable {
+                        name: names[&binding.letter],
+                        ty: resolve(binding.ty),
+                        origin: subject.and_then(|subject| subject.origin),
+                        is_part: binding.is_part,
+                    }));
+                    let share = if bindings.is_empty() { holes } else { holes.div_ceil(2) };
+                    let budget = (budget - 1 + self.random.usize(..share)) / share;
+                    let before = self.spent.clone();
+                    let child = self.expression(&scope, resolve(ty), budget);
+                    if *branch {
+                        spent_in_branches.extend(std::mem::replace(&mut self.spent, before));
+                    }
+                    Part::Child(child)
+                }
+            });
+        }
+        self.spent.extend(spent_in_branches);
+        Expression { ty, first_own, parts }
+    }
+}

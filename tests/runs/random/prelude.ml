@@ -1,0 +1,22 @@
+module M = Map.Make (Int)
+type tree = Leaf | Node of tree * int * tree
+type expr = Num of int | Neg of expr | Add of expr * expr | Call of { args : int list; body : expr }
+type rose = Text of int list | Group of rose list
+type json = [ `Null | `List of json list | `Field of int * json ]
+type stmt = Skip | Block of block | Both of stmt * stmt
+and block = { first : stmt; locals : int list }
+type queue = { front : int list; back : int list }
+type cell = { mutable items : int list; fixed : int list }
+type lookup = { find : int list -> int; keys : int list }
+exception Found of int list
+let apply f x = f x
+let twice f x = f (f x)
+let compose f g x = f (g x)
+let both x = (x, x)
+let ( let* ) o f = match o with None -> None | Some x -> f x
+let rec size = function Leaf -> 0 | Node (l, _, r) -> Raml.tick 1.; size l + 1 + size r
+let rec fold f acc = function Leaf -> acc | Node (l, v, r) -> fold f (f (fold f acc l) v) r
+let rec refund = function [] -> () | _ :: rest -> Raml.tick (-1.); refund rest
+let rec range lo hi = if lo >= hi then [] else lo :: range (lo + 1) hi
+let padded ?(extra = [ 0 ]) ~main () = extra @ main
+let wide a b c d e f g h i j k l = List.length l + a + b + c + d + e + f + g + h + i + j + k
