@@ -34,7 +34,7 @@ pub fn code(text: &str) -> String {
 }
 
 /// One of our messages, which quote code in backquotes.
-fn sentence(text: &str) -> String {
+pub fn sentence(text: &str) -> String {
     let parts: Vec<_> = text.split('`').collect();
     if parts.len() % 2 == 0 || parts.iter().skip(1).step_by(2).any(|quoted| quoted.is_empty()) {
         return escape(text);

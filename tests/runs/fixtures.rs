@@ -14,8 +14,9 @@ fn repository(path: &str) -> PathBuf {
 
 /// `suffix` is compiled after the file, but not analysed.
 fn check(file: &Path, suffix: &str, metrics: &[&str]) -> Vec<Finding> {
-    let reports: Vec<_> = metrics.iter().map(|metric| harness::analyse(file, metric, &[]).unwrap()).collect();
-    let findings = harness::hold(&(fs::read_to_string(file).unwrap() + suffix), &reports, VARIATIONS).unwrap();
+    let reports: Vec<_> = metrics.iter().map(|metric| harness::analyse(file, metric, &[]).expect("a report")).collect();
+    let findings =
+        harness::hold(&(fs::read_to_string(file).expect("a source") + suffix), &reports, VARIATIONS).expect("runs");
     println!("{}", file.display());
     findings.iter().for_each(|finding| println!("{finding}"));
     let violations: Vec<_> =

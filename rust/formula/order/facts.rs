@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::InnerConstructors;
 use super::polynomial::{Atom, Monomial, Polynomial};
-use crate::formula::{IntegerTerm, Place, Size};
+use crate::formula::{IntegerTerm, Place, Size, Step};
 use crate::rational::Rational;
 
 pub struct Facts<'a> {
@@ -114,6 +114,9 @@ impl<'a> Facts<'a> {
             let others: Monomial = monomial.iter().filter(|other| *other != atom).cloned().collect();
             let at_largest = largest(place, atom);
             bounds.push(at_largest.choose(power).times(&sum(others.clone())));
+            if let Some(present) = guard(place, atom) {
+                bounds.push(at_largest.choose(power).times(&sum([others.clone(), vec![present]].concat())));
+            }
             if power > 1 {
                 // C(x, k) = C(x, k - 1) * (x - k + 1) / k
                 let step = at_largest.minus(&Polynomial::constant(Rational::from(power as i64 - 1)));
@@ -149,4 +152,13 @@ fn container_depth(elements: &Place) -> Atom {
     let mut place = elements.clone();
     place.path.pop();
     Atom::Plain(Size::Depth { place })
+}
+
+/// If `atom` is 0 unless the element has some constructor, the count of that one, which is 0 or 1.
+fn guard(elements: &Place, atom: &Atom) -> Option<Atom> {
+    let (Atom::Plain(Size::Count { place, .. } | Size::Depth { place }) | Atom::Sum(place, _)) = atom else {
+        return None;
+    };
+    let Step::Case { constructor, .. } = place.path.strip_prefix(&elements.path[..])?.first()? else { return None };
+    Some(Atom::count(elements, Some(constructor)))
 }

@@ -114,7 +114,7 @@ fn try_out(programs: &[Program], metrics: &[&str]) -> Result<(Vec<Report>, Vec<F
     }
 }
 
-/// About one program in a thousand stops ocamlopt 4.13 in its instruction selection.
+/// A rare program stops ocamlopt 4.13 in its instruction selection, as `[| let r = ref l in 0 |]` does.
 fn is_compiler_crash(error: &anyhow::Error) -> bool {
     error.to_string().contains("Misc.Fatal_error")
 }

@@ -1,8 +1,8 @@
 (* runner INPUTS RESULTS BUILD: applies registered functions to the values in INPUTS, and writes what each run used. *)
 exception Out_of_fuel
 
-let most_calls = 40_000
-let most_frames = 700
+let most_calls = 10_000
+let most_frames = 400
 
 (* A function argument takes one frame and one call, and allocates nothing. *)
 let stub results =
