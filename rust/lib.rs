@@ -3,6 +3,7 @@
 //! The interface is the `ocaml-bounds` command. `docs/architecture.md` maps the stages.
 
 mod formula;
+mod frontend;
 mod ir;
 mod rational;
 mod report;

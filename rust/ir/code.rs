@@ -113,6 +113,8 @@ pub enum Operation {
         arguments: Vec<Var>,
         position: Position,
         returns_function: bool,
+        /// For each argument, the number of arrows in its type as written. Empty if they are all 0.
+        arrows: Vec<u32>,
     },
     /// A saturated external. `path` leads to its declaration, and `builtin` says that the compiler or the runtime
     /// system provides it. Control flow (`&&`, `|>`, `raise`, `Lazy.force`), `fst`, `snd` and `!` never come here.

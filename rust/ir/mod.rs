@@ -4,9 +4,11 @@
 //! as the compiler resolved them, and `link` follows them through modules, functors and other units.
 
 mod code;
+mod dump;
 mod modules;
 
 pub use code::*;
+pub use dump::dump;
 pub use modules::*;
 
 use serde::{Deserialize, Serialize};

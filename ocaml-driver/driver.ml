@@ -1,0 +1,52 @@
+let rec sources : string list -> Source.t list = function
+  | file :: text :: rest -> { file; text } :: sources rest
+  | _ -> []
+
+let answer : string list -> Json.t = function
+  | "source" :: directories :: file :: text :: prelude ->
+      let directories = String.split_on_char '\000' directories in
+      Source.with_typed { file; text } ~directories ~prelude:(sources prelude)
+        (Modules.implementation ~name:(Source.unit_name file) ~source:file)
+  | [ "compiled"; file ] ->
+      let cmt = Compiled.read file in
+      List [ Compiled.implementation ~file cmt; Compiled.origin cmt ]
+  | [ "origin"; file ] -> Compiled.origin (Compiled.read file)
+  | [ "interface"; file; text ] -> Interface.describe ~source:file (Source.interface { file; text })
+  | [ "compiled-interface"; file ] ->
+      let cmt = Compiled.read file in
+      let source = Option.value cmt.cmt_sourcefile ~default:file in
+      List [ Interface.describe ~source (Compiled.interface ~file cmt); Compiled.origin cmt ]
+  | _ -> invalid_arg "unknown request"
+
+let explain error : Json.t =
+  match (error, Location.error_of_exn error) with
+  | Refusal.Refused message, _ -> Variant ("Message", String message)
+  | _, Some (`Ok report) -> Variant ("Message", String (String.trim (Format.asprintf "%a" Location.print_report report)))
+  | Stack_overflow, _ -> Variant ("Cause", String "it is nested too deeply")
+  | Out_of_memory, _ -> Variant ("Cause", String "it needs more memory than there is")
+  | Sys_error cause, _ -> Variant ("Cause", String cause)
+  | _ -> Variant ("Cause", String ("the driver failed with " ^ Printexc.to_string error))
+
+(* The compiler keeps its state in globals. Each request gets a fresh set, in which its errors are printed too. *)
+let serve request =
+  let warnings = Warnings.backup () in
+  let reply () : Json.t = try Variant ("Ok", answer request) with error -> Variant ("Err", explain error) in
+  let reply =
+    try Local_store.with_store (Local_store.fresh ()) reply
+    with error -> Variant ("Err", Variant ("Cause", String (Printexc.to_string error)))
+  in
+  Warnings.restore warnings;
+  Location.reset ();
+  Cmt_format.clear ();
+  Json.to_string reply
+
+let () =
+  (* Most of the heap is one typed tree, which dies whole: marking it often gains nothing. *)
+  Gc.set { (Gc.get ()) with space_overhead = 300; max_overhead = 1_000_000 };
+  Clflags.color := Some Never;
+  Clflags.native_code := true;
+  Clflags.transparent_modules := true;
+  Location.warning_reporter := (fun _ _ -> None);
+  Location.alert_reporter := (fun _ _ -> None);
+  ignore (Warnings.parse_options false "-a");
+  Callback.register "ocaml_bounds_serve" serve

@@ -1,0 +1,74 @@
+type t = { file : string; text : string }
+
+let unit_name file =
+  let base = Filename.basename file in
+  String.capitalize_ascii (match String.index_opt base '.' with Some dot -> String.sub base 0 dot | None -> base)
+
+let deepest = 20_000
+
+(* The type checker recurses on the tree, and its time grows faster than the depth. *)
+let check_depth file visit =
+  let depth = ref 0 and default = Ast_iterator.default_iterator in
+  let counted descend (location : _ -> Location.t) iterator node =
+    incr depth;
+    if !depth > deepest then
+      Refusal.refuse file "is nested more than %d deep at line %d, which is past the limit" deepest
+        (location node).loc_start.pos_lnum;
+    descend iterator node;
+    decr depth
+  in
+  visit
+    {
+      default with
+      expr = counted default.expr (fun e -> e.Parsetree.pexp_loc);
+      pat = counted default.pat (fun p -> p.Parsetree.ppat_loc);
+      typ = counted default.typ (fun t -> t.Parsetree.ptyp_loc);
+      module_expr = counted default.module_expr (fun m -> m.Parsetree.pmod_loc);
+      module_type = counted default.module_type (fun m -> m.Parsetree.pmty_loc);
+      class_expr = counted default.class_expr (fun c -> c.Parsetree.pcl_loc);
+    }
+
+let parse parser { file; text } =
+  let lexbuf = Lexing.from_string text in
+  Location.init lexbuf file;
+  Location.input_name := file;
+  Location.input_lexbuf := Some lexbuf;
+  Lexer.skip_hash_bang lexbuf;
+  parser lexbuf
+
+(* RaML's naturals are integers underneath, and its programs put them in [Assert_failure] as a column. *)
+let accept_any_column =
+  let expr mapper e =
+    let e = Ast_mapper.default_mapper.expr mapper e in
+    match e.pexp_desc with
+    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ file; line; column ]; _ }) ->
+        let open Ast_helper in
+        let column = Exp.let_ Nonrecursive [ Vb.mk (Pat.any ()) column ] (Exp.constant (Const.int 0)) in
+        { e with pexp_desc = Pexp_construct (name, Some (Exp.tuple ~loc:e.pexp_loc [ file; line; column ])) }
+    | _ -> e
+  in
+  { Ast_mapper.default_mapper with expr }
+
+let implementation source =
+  let parsed = parse Parse.implementation source in
+  check_depth source.file (fun iterator -> iterator.structure iterator parsed);
+  if Filename.check_suffix source.file ".raml" then accept_any_column.structure accept_any_column parsed else parsed
+
+let interface source =
+  let parsed = parse Parse.interface source in
+  check_depth source.file (fun iterator -> iterator.signature iterator parsed);
+  parsed
+
+let add_prelude env source =
+  let _, signature = Compat.type_structure env (implementation source) in
+  Env.add_module (Ident.create_persistent (unit_name source.file)) Mp_present (Mty_signature signature) env
+
+let with_typed source ~directories ~prelude use =
+  let name = unit_name source.file in
+  Clflags.include_dirs := List.rev (List.tl directories);
+  Clflags.nopervasives := List.mem name [ "Stdlib"; "CamlinternalFormatBasics"; "CamlinternalAtomic" ];
+  Compmisc.init_path ~dir:(List.hd directories) ();
+  Compat.set_unit_name ~file:source.file name;
+  Typecore.reset_delayed_checks ();
+  let env = List.fold_left add_prelude (Compmisc.initial_env ()) prelude in
+  use (fst (Compat.type_structure env (implementation source)))

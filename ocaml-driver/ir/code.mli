@@ -1,0 +1,65 @@
+(** Function bodies as they are built. They mirror rust/ir/code.rs, which says what each operation means, except that
+    local functions still stand where they were written: {!Lift} finds their captures and numbers the variables. *)
+
+type var = {
+  id : int;
+  mutable name : string;  (** Empty for an intermediate value. *)
+  mutable ty : Types.type_expr option;
+  mutable static : bool;  (** A literal, which the compiler lays out in advance. *)
+  mutable box : int;  (** The words that boxing it takes, if it is known to be a number that may be held unboxed. *)
+}
+
+type position = Tail | Under_handler of Location.t | Inner
+type relation = Less | Less_or_equal | Equal | Not_equal
+type kind = Function | Loop | Value
+
+type operation =
+  | Integer of int
+  | Text of int
+  | Scalar
+  | Global of { path : Tables.path; written : string; is_function : bool }
+  | Construct of { constructor : Tables.constructor; fields : var list; words : int }
+  | Field of { subject : var; constructor : Tables.constructor; index : int }
+  | Read of string
+  | Unknown of string
+  | Member of var * string
+  | Array of { length : int; words : int }
+  | Closure of { group : group; member : int; words : int }
+  | Lazy of { thunk : var; words : int }
+  | Force of var
+  | Apply of { callee : var; arguments : var list; position : position; returns_function : bool; arrows : int list }
+  | Primitive of { name : string; arguments : var list; path : Tables.path; written : string; builtin : bool }
+  | Compare of relation * var * var
+  | Tick of string
+  | Allocate of int
+  | Iterate
+  | If of var * block * block
+  | Match of var * arm list * block option
+  | Switch of var * (int * block) list * block
+  | Choice of block list
+  | Join of { body : block; label : int; parameters : var list; handler : block }
+  | Try of block * block
+  | Unsupported of string
+
+and arm = { constructor : Tables.constructor; fields : var list; block : block }
+and statement = { target : var; operation : operation; span : Location.t }
+and block = { statements : statement list; ending : ending }
+and ending = Yield of var | Jump of jump | Raise
+
+and jump = {
+  label : int;
+  arguments : var list;
+  mutable replacement : block option;  (** The handler, once this is known to be the only jump to it. *)
+}
+
+and func = {
+  title : string;
+  kind : kind;
+  location : Location.t;
+  parameters : var list;
+  machine_arguments : int;
+  body : block;
+}
+
+(** The functions of one [let rec], or a single function, each with the variable by which they all know it. *)
+and group = { key : int; members : (var * func) list }

@@ -1,0 +1,165 @@
+open Code
+
+module Vars = Set.Make (struct
+  type t = var
+
+  let compare a b = Int.compare a.id b.id
+end)
+
+type lifted = { captures : var list; numbers : Tables.func array }
+type t = { tables : Tables.t; groups : (int, lifted) Hashtbl.t }
+
+(* The variables of one function, numbered in the order in which they are met. *)
+type numbering = { indices : (int, int) Hashtbl.t; labels : (int, int) Hashtbl.t; mutable names : string list }
+
+let number table key =
+  match Hashtbl.find_opt table key with
+  | Some index -> index
+  | None ->
+      let index = Hashtbl.length table in
+      Hashtbl.add table key index;
+      index
+
+let var numbering v =
+  if not (Hashtbl.mem numbering.indices v.id) then numbering.names <- v.name :: numbering.names;
+  Json.Int (number numbering.indices v.id)
+
+let position : position -> Json.t = function
+  | Tail -> String "Tail"
+  | Under_handler span -> Variant ("UnderHandler", Json.span span)
+  | Inner -> String "Inner"
+
+let relation = function Less -> "Less" | Less_or_equal -> "LessOrEqual" | Equal -> "Equal" | Not_equal -> "NotEqual"
+let kind = function Function -> "Function" | Loop -> "Loop" | Value -> "Value"
+
+let parameter t v =
+  let name = if v.name = "" then Json.Null else String v.name in
+  Json.List [ name; Int (Type_lowering.optional t.tables v.ty :> int) ]
+
+let rec free_variables t func =
+  let used = ref Vars.empty and bound = ref (Vars.of_list func.parameters) in
+  let add set = List.iter (fun v -> set := Vars.add v !set) in
+  let rec block { statements; ending } =
+    List.iter statement statements;
+    match ending with
+    | Yield value -> add used [ value ]
+    | Jump { replacement = Some handler; _ } -> block handler
+    | Jump { arguments; _ } -> add used arguments
+    | Raise -> ()
+  and statement { target; operation; _ } =
+    add bound (target :: Walk.bound operation);
+    add used (match operation with Closure { group; _ } -> (lift t group).captures | _ -> Walk.operands operation);
+    List.iter block (Walk.blocks operation)
+  in
+  block func.body;
+  Vars.diff !used !bound
+
+and lift t group =
+  match Hashtbl.find_opt t.groups group.key with
+  | Some lifted -> lifted
+  | None ->
+      let numbers = Array.of_list (List.map (fun _ -> Tables.reserve_function t.tables) group.members) in
+      let free = List.map (fun (_, func) -> free_variables t func) group.members in
+      let selves = Vars.of_list (List.map fst group.members) in
+      let captures = Vars.elements (Vars.diff (List.fold_left Vars.union Vars.empty free) selves) in
+      let lifted = { captures; numbers } in
+      Hashtbl.add t.groups group.key lifted;
+      let define index ((_, func), free) =
+        let rebuild member (target, _) = { target; operation = Closure { group; member; words = 0 }; span = func.location } in
+        let siblings = List.filter (fun s -> Vars.mem s.target free) (List.mapi rebuild group.members) in
+        let body = { func.body with statements = siblings @ func.body.statements } in
+        write t numbers.(index) captures { func with body }
+      in
+      List.iteri define (List.combine group.members free);
+      lifted
+
+and write t index captures func =
+  let numbering = { indices = Hashtbl.create 32; labels = Hashtbl.create 1; names = [] } in
+  List.iter (fun v -> ignore (var numbering v)) (captures @ func.parameters);
+  let body = block t numbering func.body in
+  Tables.define_function t.tables index
+    (List
+       [
+         String func.title;
+         String (kind func.kind);
+         Json.span func.location;
+         Json.list (parameter t) captures;
+         Json.list (parameter t) func.parameters;
+         Int func.machine_arguments;
+         Json.list Json.string (List.rev numbering.names);
+         body;
+       ])
+
+and block t numbering first =
+  let statement written { target; operation = op; span } =
+    let target = var numbering target in
+    Json.List [ target; operation t numbering op; Json.span span ] :: written
+  in
+  let rec continue written { statements; ending } =
+    let written = List.fold_left statement written statements in
+    let finish ending = Json.List [ List (List.rev written); ending ] in
+    match ending with
+    | Jump { replacement = Some handler; _ } -> continue written handler
+    | Jump { label; arguments; _ } ->
+        finish (Variant ("Jump", List [ Int (number numbering.labels label); Json.list (var numbering) arguments ]))
+    | Yield value -> finish (Variant ("Yield", var numbering value))
+    | Raise -> finish (String "Raise")
+  in
+  continue [] first
+
+and operation t numbering op : Json.t =
+  let var = var numbering and block = block t numbering in
+  let vars = Json.list var in
+  let variant name fields = Json.Variant (name, List fields) in
+  match op with
+  | Integer n -> Variant ("Integer", Int n)
+  | Text length -> Variant ("Text", Int length)
+  | Scalar -> String "Scalar"
+  | Global { path; written; is_function } -> variant "Global" [ Int (path :> int); String written; Bool is_function ]
+  | Construct { constructor; fields; words } -> variant "Construct" [ Int (constructor :> int); vars fields; Int words ]
+  | Field { subject; constructor; index } -> variant "Field" [ var subject; Int (constructor :> int); Int index ]
+  | Read place -> variant "Read" [ String place ]
+  | Unknown what -> Variant ("Unknown", String what)
+  | Member (packed, written) -> variant "Member" [ var packed; String written ]
+  | Array { length; words } -> variant "Array" [ Int length; Int words ]
+  | Closure { group; member; words } ->
+      let { captures; numbers } = lift t group in
+      variant "Closure" [ Int (numbers.(member) :> int); vars captures; Int words ]
+  | Lazy { thunk; words } -> variant "Lazy" [ var thunk; Int words ]
+  | Force suspension -> Variant ("Force", var suspension)
+  | Apply a ->
+      let arrows = Json.list Json.int (if List.for_all (( = ) 0) a.arrows then [] else a.arrows) in
+      variant "Apply" [ var a.callee; vars a.arguments; position a.position; Bool a.returns_function; arrows ]
+  | Primitive p ->
+      variant "Primitive" [ String p.name; vars p.arguments; Int (p.path :> int); String p.written; Bool p.builtin ]
+  | Compare (r, left, right) -> variant "Compare" [ String (relation r); var left; var right ]
+  | Tick amount -> Variant ("Tick", String amount)
+  | Allocate words -> Variant ("Allocate", Int words)
+  | Iterate -> String "Iterate"
+  | If (test, yes, no) ->
+      let yes = block yes in
+      variant "If" [ var test; yes; block no ]
+  | Match (subject, arms, default) ->
+      let arm (a : arm) =
+        let fields = vars a.fields in
+        Json.List [ Int (a.constructor :> int); fields; block a.block ]
+      in
+      let arms = Json.list arm arms in
+      variant "Match" [ var subject; arms; Json.option block default ]
+  | Switch (subject, cases, default) ->
+      let cases = Json.list (fun (n, case) -> List [ Int n; block case ]) cases in
+      variant "Switch" [ var subject; cases; block default ]
+  | Choice blocks -> Variant ("Choice", Json.list block blocks)
+  | Join { body; label; parameters; handler } ->
+      let body = block body in
+      let parameters = vars parameters in
+      variant "Join" [ body; Int (number numbering.labels label); parameters; block handler ]
+  | Try (body, handler) ->
+      let body = block body in
+      variant "Try" [ body; block handler ]
+  | Unsupported what -> Variant ("Unsupported", String what)
+
+let add tables func =
+  let index = Tables.reserve_function tables in
+  write { tables; groups = Hashtbl.create 8 } index [] func;
+  index

@@ -1,0 +1,62 @@
+(** The numbered parts of one unit, as rust/ir describes them, and what the compiler's identifiers stand for. *)
+
+type t
+type binder = private int
+type path = private int
+type constructor = private int
+type ty = private int
+type func = private int
+
+val create : name:string -> t
+val unit_name : t -> string
+
+(** {1 Binders} *)
+
+(** A binder in the current functor. It is opaque until {!define} is called. *)
+val binder : t -> string -> binder
+
+val define : t -> binder -> Json.t -> unit
+val current_functor : t -> binder option
+
+(** Runs the function in the body of the functor with this parameter. *)
+val in_functor : t -> binder -> (unit -> 'a) -> 'a
+
+(** {1 Identifiers and paths} *)
+
+val bind : t -> Ident.t -> path -> unit
+val local : t -> binder -> path
+val member : t -> path -> string -> path
+val hidden : t -> path
+val path : t -> Path.t -> path
+
+(** Whether closures must capture this module-level identifier, because the native code holds it in a variable. *)
+val is_captured : t -> Ident.t -> bool
+
+val set_captured : t -> Ident.t -> bool -> unit
+
+(** The right-hand sides of the unit's type declarations, as far as {!Shapes} needs them. *)
+val declaration : t -> Ident.t -> Types.type_declaration option
+
+val declare : t -> Ident.t -> Types.type_declaration -> unit
+
+(** {1 Types, constructors and functions} *)
+
+val ty : t -> Json.t -> ty
+
+(** The types that were lowered outside any declaration. *)
+val lowered_types : t -> ty Compat.Type_table.t
+
+(** The binders of polymorphic variants without a name, by their structure. *)
+val anonymous_variants : t -> (string, binder) Hashtbl.t
+
+type owner = Tuple | Type of path | Extension
+
+val constructor : ?generalized:bool -> t -> owner -> string -> arity:int -> constructor
+val reserve_function : t -> func
+val define_function : t -> func -> Json.t -> unit
+
+(** {1 The unit} *)
+
+val add_entry : t -> Json.t -> unit
+val add_attribute : t -> Json.t -> unit
+val to_json : t -> source:string -> root:binder -> Json.t

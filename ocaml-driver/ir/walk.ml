@@ -1,0 +1,23 @@
+open Code
+
+let operands = function
+  | Construct { fields = vars; _ } | Primitive { arguments = vars; _ } -> vars
+  | Field { subject = v; _ } | Member (v, _) | Lazy { thunk = v; _ } | Force v -> [ v ]
+  | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
+  | Apply { callee; arguments; _ } -> callee :: arguments
+  | Compare (_, left, right) -> [ left; right ]
+  | Integer _ | Text _ | Scalar | Global _ | Read _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
+  | Choice _ | Join _ | Try _ | Unsupported _ ->
+      []
+
+let bound = function
+  | Match (_, arms, _) -> List.concat_map (fun (arm : arm) -> arm.fields) arms
+  | Join { parameters; _ } -> parameters
+  | _ -> []
+
+let blocks = function
+  | If (_, first, second) | Try (first, second) | Join { body = first; handler = second; _ } -> [ first; second ]
+  | Match (_, arms, default) -> List.map (fun arm -> arm.block) arms @ Option.to_list default
+  | Switch (_, cases, default) -> List.map snd cases @ [ default ]
+  | Choice blocks -> blocks
+  | _ -> []

@@ -1,0 +1,14 @@
+(** Building data, and reading and writing its fields. *)
+
+open Typedtree
+
+val constant : Scope.t -> Location.t -> Asttypes.constant -> Code.var
+val construct : Scope.t -> Location.t -> Types.constructor_description -> expression list -> Code.var
+val variant : Scope.t -> expression -> string -> expression option -> Code.var
+
+(** The fields in the order of their declaration, and the record after [with]. *)
+val record :
+  Scope.t -> Location.t -> (Types.label_description * record_label_definition) array -> expression option -> Code.var
+
+val field : Scope.t -> Location.t -> expression -> Types.label_description -> Code.var
+val array : Scope.t -> Location.t -> expression list -> Code.var

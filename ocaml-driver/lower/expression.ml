@@ -1,0 +1,54 @@
+open Typedtree
+
+let exception_words = 3
+
+let rec lower (scope : Scope.t) position e =
+  let e = Scope.charge scope e in
+  let span = e.exp_loc in
+  match Compat.expression e with
+  | Function f -> Functions.anonymous scope e f
+  | Match (subject, cases, partial) -> Matching.match_ scope position span subject cases partial
+  | Try (body, cases) -> Matching.try_ scope position span body cases
+  | Effect_handler -> Scope.emit scope span (Unsupported "an effect handler")
+  | Assert condition ->
+      Condition.lower scope condition
+        ~yes:(Once (fun () -> Scope.unit scope span))
+        ~no:(Exit (fun () -> Scope.fail scope span))
+  | Common description -> common scope position e description
+
+and common scope position e description =
+  let span = e.exp_loc in
+  match description with
+  | Texp_ident (path, _, _) -> Calls.identifier scope e path
+  | Texp_apply _ -> Calls.application scope position e
+  | Texp_letop { let_; ands; body; partial; _ } -> Calls.binding_operators scope position e.exp_type let_ ands body partial
+  | Texp_let (recursive, bindings, body) -> Functions.let_ scope recursive bindings (fun scope -> lower scope position body)
+  | Texp_lazy body -> Functions.lazy_ scope span body
+  | Texp_constant c -> Data.constant scope span c
+  | Texp_tuple parts -> Scope.tuple scope span (Scope.values scope parts)
+  | Texp_construct (_, c, arguments) -> Data.construct scope span c arguments
+  | Texp_variant (tag, argument) -> Data.variant scope e tag argument
+  | Texp_record { fields; extended_expression; _ } -> Data.record scope span fields extended_expression
+  | Texp_field (record, _, label) -> Data.field scope span record label
+  | Texp_setfield (record, _, _, content) -> Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
+  | Texp_array elements -> Data.array scope span elements
+  | Texp_extension_constructor _ -> Scope.emit scope span Scalar
+  | Texp_ifthenelse (condition, yes, no) ->
+      let otherwise () = match no with Some no -> lower scope position no | None -> Scope.unit scope span in
+      Condition.lower scope condition ~yes:(Once (fun () -> lower scope position yes)) ~no:(Once otherwise)
+  | Texp_sequence (first, second) ->
+      ignore (Scope.value scope first);
+      lower scope position second
+  | Texp_while (condition, body) -> Loops.while_ scope span condition body
+  | Texp_for (index, _, first, last, direction, body) -> Loops.for_ scope span index ~first ~last direction body
+  | Texp_letmodule (id, _, _, m, body) -> lower (Local_module.bind scope id m) position body
+  | Texp_open (declaration, body) -> lower (Local_module.open_ scope declaration) position body
+  | Texp_pack m -> Local_module.pack scope m
+  | Texp_letexception (declaration, body) ->
+      Scope.allocate scope span exception_words;
+      lower (Scope.bind scope declaration.ext_id None (Scope.emit scope span Scalar)) position body
+  | Texp_unreachable -> Builder.raise_ ()
+  | Texp_send _ -> Scope.emit scope span (Unsupported "a method call")
+  | _ -> Scope.emit scope span (Unsupported "an object")
+
+let scope tables ~owner = { Scope.tables; builder = Builder.create (); locals = Ident.Map.empty; owner; lower }

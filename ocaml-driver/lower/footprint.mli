@@ -1,0 +1,22 @@
+(** The words that ocamlopt allocates for closures, modules and primitives, or an upper bound on them. *)
+
+open Typedtree
+
+(** What closures for these expressions must hold: one word for each variable, module or exception that the native
+    code keeps in a variable, and a box for each number that may have been unboxed. [own] are their own names. *)
+val environment : Scope.t -> own:Ident.t list -> expression list -> int
+
+(** The block for functions of these arities that share an environment. Closed functions need none. *)
+val closure : arities:int list -> environment:int -> int
+
+(** The copies that fit a module to a signature. *)
+val coercion : module_coercion -> int
+
+(** The box for the result of a primitive, if that is a number which the native code computes unboxed. *)
+val result_box : Tables.t -> Primitive.description -> result:Types.type_expr -> int
+
+(** Any other block that a [%]-primitive builds. *)
+val primitive_block : Primitive.description -> int
+
+(** For each operand, whether the primitive takes it as an unboxed number. *)
+val unboxed_operands : Primitive.description -> bool list

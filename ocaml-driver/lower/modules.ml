@@ -1,0 +1,140 @@
+open Typedtree
+module Names = Misc.Stdlib.String.Map
+
+type context = {
+  tables : Tables.t;
+  prefix : string;  (** The path of the module inside the file. *)
+  listed : bool;  (** Whether its functions belong in a report. Those of a functor's argument have no name to go by. *)
+  global : bool;  (** Whether the native code stores its items in the unit's own block, where no closure need hold them. *)
+}
+
+type namespace = Value | Module | Type
+
+let number (binder : Tables.binder) = Json.Int (binder :> int)
+
+let structure_of (items : (namespace * string * Tables.binder) list) =
+  let members wanted =
+    let add names (namespace, name, binder) = if namespace = wanted then Names.add name binder names else names in
+    Json.list (fun (name, binder) -> List [ String name; number binder ]) (Names.bindings (List.fold_left add Names.empty items))
+  in
+  Json.Variant ("Structure", List [ members Value; members Module; members Type ])
+
+let annotate context attributes =
+  List.iter (Tables.add_attribute context.tables) (Annotations.collect ~owner:context.prefix Module attributes)
+
+let types { tables; prefix; _ } declarations =
+  let binders = List.map (fun d -> Values.declare tables ~prefix d.typ_id) declarations in
+  let define d binder =
+    Tables.declare tables d.typ_id d.typ_type;
+    Tables.define tables binder (Type_lowering.declaration tables d.typ_type);
+    (Type, d.typ_name.txt, binder)
+  in
+  List.map2 define declarations binders
+
+let rec definition context m : Json.t =
+  let { tables; _ } = context and nested = { context with global = false } in
+  match (m.mod_desc, Compat.functor_application m) with
+  | Tmod_ident (path, _), _ -> Values.alias (Tables.path tables path)
+  | Tmod_structure s, _ -> structure context s
+  | Tmod_constraint (({ mod_desc = Tmod_structure _; _ } as inner), _, _, Tcoerce_structure _), _ -> definition context inner
+  | Tmod_constraint (inner, _, _, _), _ -> definition nested inner
+  | Tmod_functor (parameter, body), _ ->
+      let parameter =
+        match parameter with
+        | Named (Some id, _, _) -> Values.declare tables ~prefix:"" id
+        | Named (None, _, _) | Unit -> Tables.binder tables "_"
+      in
+      Tables.define tables parameter (String "Parameter");
+      let body = Tables.in_functor tables parameter (fun () -> unnamed nested body) in
+      Variant ("Functor", List [ number parameter; number body ])
+  | _, Some (func, argument) ->
+      let func = unnamed nested func in
+      let argument = Option.map (unnamed { nested with listed = false }) argument in
+      Variant ("Application", List [ number func; Json.option number argument ])
+  | _, None -> Variant ("Opaque", String "a first-class module")
+
+and unnamed context m =
+  let binder = Tables.binder context.tables context.prefix in
+  Tables.define context.tables binder (definition context m);
+  binder
+
+and modules context bindings =
+  let { tables; prefix; _ } = context in
+  let declare b = match b.mb_id with Some id -> Values.declare tables ~prefix id | None -> Tables.binder tables "_" in
+  let define b binder =
+    let name = Option.value b.mb_name.txt ~default:"_" in
+    let inner = { context with prefix = Annotations.qualify prefix name; global = context.global && b.mb_id <> None } in
+    annotate inner b.mb_attributes;
+    Tables.define tables binder (definition inner b.mb_expr);
+    (Module, name, binder)
+  in
+  List.map2 define bindings (List.map declare bindings)
+
+(* [include] and [open] bind each item of a module under a new identifier. *)
+and rebind context m signature =
+  let { tables; prefix; _ } = context in
+  let source = Tables.local tables (unnamed { context with global = false } m) in
+  let alias namespace id =
+    let binder = Values.declare tables ~prefix id in
+    Tables.define tables binder (Values.alias (Tables.member tables source (Ident.name id)));
+    Some (namespace, Ident.name id, binder)
+  in
+  let item : Types.signature_item -> _ = function
+    | Sig_value (id, _, _) -> alias Value id
+    | Sig_module (id, _, _, _, _) -> alias Module id
+    | Sig_type (id, declaration, _, _) ->
+        Tables.declare tables id declaration;
+        alias Type id
+    | _ -> None
+  in
+  List.filter_map item signature
+
+and item context { str_desc; _ } =
+  let { tables; prefix; listed; _ } = context in
+  (* After its definition, an item of a global module is read from there. *)
+  let defines ids items =
+    List.iter (fun id -> Tables.set_captured tables id (not context.global)) ids;
+    items
+  in
+  let ids_of = List.map Types.signature_item_id in
+  match str_desc with
+  | Tstr_value (recursive, bindings) ->
+      let bound = Values.bindings tables ~prefix ~listed recursive bindings in
+      defines (List.map fst bound) (List.map (fun (id, binder) -> (Value, Ident.name id, binder)) bound)
+  | Tstr_primitive value -> [ (Value, value.val_name.txt, Values.external_ tables ~prefix value) ]
+  | Tstr_type (_, declarations) -> types context declarations
+  | Tstr_module binding -> defines (Option.to_list binding.mb_id) (modules context [ binding ])
+  | Tstr_recmodule bindings ->
+      defines (List.filter_map (fun b -> b.mb_id) bindings) (modules { context with global = false } bindings)
+  | Tstr_include { incl_mod; incl_type; _ } -> defines (ids_of incl_type) (rebind context incl_mod incl_type)
+  | Tstr_open { open_expr = { mod_desc = Tmod_ident _; _ }; open_bound_items = []; _ } -> []
+  | Tstr_open { open_expr; open_bound_items; _ } ->
+      ignore (rebind context open_expr open_bound_items);
+      defines (ids_of open_bound_items) []
+  | Tstr_exception e -> defines [ e.tyexn_constructor.ext_id ] []
+  | Tstr_typext extension -> defines (List.map (fun c -> c.ext_id) extension.tyext_constructors) []
+  | Tstr_class classes -> defines (List.map (fun (c, _) -> c.ci_id_class) classes) []
+  | Tstr_attribute attribute ->
+      annotate context [ attribute ];
+      []
+  | Tstr_eval _ | Tstr_modtype _ | Tstr_class_type _ -> []
+
+and structure context s = structure_of (List.concat_map (item context) s.str_items)
+
+let unit ~name ~source define =
+  let tables = Tables.create ~name in
+  let root = Tables.binder tables "" in
+  Tables.define tables root (define tables);
+  Tables.to_json tables ~source ~root
+
+let implementation ~name ~source s =
+  unit ~name ~source (fun tables -> structure { tables; prefix = ""; listed = true; global = true } s)
+
+let pack ~name ~source members =
+  unit ~name ~source @@ fun tables ->
+  let member name =
+    let binder = Tables.binder tables name in
+    Tables.define tables binder (Values.alias (Tables.path tables (Pident (Ident.create_persistent name))));
+    (Module, name, binder)
+  in
+  structure_of (List.map member members)

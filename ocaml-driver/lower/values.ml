@@ -1,0 +1,88 @@
+open Typedtree
+
+let alias (path : Tables.path) = Json.Variant ("Alias", Int (path :> int))
+
+let declare tables ~prefix id =
+  let binder = Tables.binder tables (Annotations.qualify prefix (Ident.name id)) in
+  Tables.bind tables id (Tables.local tables binder);
+  Tables.set_captured tables id true;
+  binder
+
+let code tables (func : Code.func) =
+  Json.Variant ((if func.kind = Value then "Computed" else "Function"), Int (Lift.add tables func :> int))
+
+let computed (scope : Scope.t) span body =
+  code scope.tables (Functions.synthetic scope Value ~title:scope.owner span [] (fun _ -> body ()))
+
+(* [own] are the names of the [let rec] that the value belongs to. *)
+let definition tables ~name ~own e =
+  let scope = Expression.scope tables ~owner:name in
+  match (Functions.view e, e.exp_desc) with
+  | _ when Calls.defines_tick tables name ->
+      let body _ = Scope.emit scope e.exp_loc Calls.unknown_tick in
+      code tables (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body)
+  | Some f, _ -> code tables (Functions.lower scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
+  | None, _ when own <> [] -> Variant ("Opaque", String "a cyclic value")
+  | None, Texp_ident (path, _, _) when not (Ticks.marks e) -> (
+      match Primitives.of_expression e with
+      | Some p -> code tables (Primitives.stub scope ~title:name e.exp_loc p e.exp_type)
+      | None -> alias (Tables.path tables path))
+  | None, _ -> computed scope e.exp_loc (fun () -> Scope.lower scope Tail e)
+
+(* A variable of a larger pattern matches the whole value again, which has a binder of its own. *)
+let component tables ~name whole binding id =
+  let scope = Expression.scope tables ~owner:name in
+  computed scope binding.vb_loc @@ fun () ->
+  let global = Code.Global { path = Tables.local tables whole; written = name; is_function = false } in
+  Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global) (fun scope -> Ident.Map.find id scope.locals)
+
+let add_entry tables ~name (binder : Tables.binder) binding (variable : Pattern.variable) signature =
+  let parameter (name, ty) = Json.List [ Json.option Json.string name; Int (Type_lowering.lower tables ty :> int) ] in
+  Tables.add_entry tables
+    (List
+       [ String name; Int (binder :> int); Json.span variable.location; Json.span binding.vb_loc; Json.list parameter signature ])
+
+let define tables ~prefix ~listed ~own (binding, pattern, variables) =
+  let e = binding.vb_expr in
+  let is_simple = match (pattern : Pattern.t) with Bind (_, Any) -> true | _ -> false in
+  let whole =
+    lazy
+      (let name = Annotations.qualify prefix "_" in
+       let binder = Tables.binder tables name in
+       Tables.define tables binder (definition tables ~name ~own e);
+       binder)
+  in
+  let define_variable ((variable : Pattern.variable), binder) =
+    let name = Annotations.qualify prefix (Ident.name variable.id) in
+    Tables.define tables binder
+      (if is_simple then definition tables ~name ~own e else component tables ~name (Lazy.force whole) binding variable.id);
+    List.iter (Tables.add_attribute tables) (Annotations.collect ~owner:name (Value (Some binder)) binding.vb_attributes);
+    let by_type = Functions.signature (Syntax.variable variable.location variable.id variable.ty) in
+    let by_definition = if is_simple then Functions.signature e else [] in
+    let signature = if List.compare_lengths by_definition by_type >= 0 then by_definition else by_type in
+    if listed && signature <> [] then add_entry tables ~name binder binding variable signature
+  in
+  List.iter define_variable variables
+
+let bindings tables ~prefix ~listed (recursive : Asttypes.rec_flag) bindings =
+  let declare_all binding =
+    let pattern = Pattern.of_typed tables binding.vb_pat in
+    let with_binder (variable : Pattern.variable) = (variable, declare tables ~prefix variable.id) in
+    (binding, pattern, List.map with_binder (Pattern.variables pattern))
+  in
+  let declared = List.map declare_all bindings in
+  let own = match recursive with Recursive -> let_bound_idents bindings | Nonrecursive -> [] in
+  List.iter (define tables ~prefix ~listed ~own) declared;
+  List.concat_map (fun (_, _, variables) -> List.map (fun ((v : Pattern.variable), binder) -> (v.id, binder)) variables) declared
+
+let external_ tables ~prefix (value : value_description) =
+  let binder = declare tables ~prefix value.val_id and name = Annotations.qualify prefix value.val_name.txt in
+  let declared = value.val_val.val_type in
+  (match value.val_val.val_kind with
+  | Val_prim description ->
+      let p = { Primitives.path = Pident value.val_id; description; declared } in
+      Tables.define tables binder
+        (code tables (Primitives.stub (Expression.scope tables ~owner:name) ~title:name value.val_loc p declared))
+  | _ -> ());
+  List.iter (Tables.add_attribute tables) (Annotations.collect ~owner:name (Value (Some binder)) value.val_attributes);
+  binder

@@ -1,0 +1,111 @@
+//! Where dune and the compiler put files.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+use super::driver::Origin;
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension() == Some(OsStr::new(extension))
+}
+
+pub fn directory_of(file: &Path) -> &Path {
+    file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The module that a file defines: `List` for `list.ml` and `list.pp.ml`.
+pub fn unit_name(file: &Path) -> String {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let mut letters = name.chars().take_while(|&letter| letter != '.');
+    letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+}
+
+/// The names that a unit's file may have in a directory.
+pub fn unit_files(directory: &Path, unit: &str, extension: &str) -> [PathBuf; 2] {
+    let mut letters = unit.chars();
+    let lower: String = letters.next().map(|first| first.to_ascii_lowercase()).into_iter().chain(letters).collect();
+    [lower.as_str(), unit].map(|stem| directory.join(format!("{stem}.{extension}")))
+}
+
+/// The dune build context, such as `/project/_build/default`, that holds this canonical path. An opam switch may
+/// itself lie in one, but what it installs is not part of the build.
+fn build_context(path: &Path) -> Option<&Path> {
+    let is_context = |directory: &&Path| directory.parent().and_then(Path::file_name) == Some(OsStr::new("_build"));
+    path.ancestors().find(is_context).filter(|context| !context.ends_with("install"))
+}
+
+fn project_root(context: &Path) -> &Path {
+    context.ancestors().nth(2).unwrap_or(context)
+}
+
+/// The directory that the recorded paths of a compiled file start from. A project may have moved since it was built.
+fn compilation_directory<'a>(canonical: &'a Path, origin: &'a Origin) -> &'a Path {
+    build_context(canonical).unwrap_or(&origin.directory)
+}
+
+pub fn load_path(canonical: &Path, origin: &Origin) -> Vec<PathBuf> {
+    let base = compilation_directory(canonical, origin);
+    origin.load_path.iter().map(|directory| base.join(directory)).collect()
+}
+
+/// The source of a compiled file, from the current directory if it can be found, and otherwise as it was recorded.
+pub fn source_of(canonical: &Path, origin: &Origin, recorded: &str) -> String {
+    let recorded = match recorded.rsplit_once(".pp.") {
+        Some((stem, extension @ ("ml" | "mli"))) => format!("{stem}.{extension}"),
+        _ => recorded.to_owned(),
+    };
+    let current = env::current_dir().unwrap_or_default();
+    let built = compilation_directory(canonical, origin).join(&recorded);
+    let beside = directory_of(canonical).join(Path::new(&recorded).file_name().unwrap_or_default());
+    let candidates = match build_context(canonical) {
+        Some(context) if current.starts_with(context) => vec![built, beside],
+        Some(context) => vec![project_root(context).join(&recorded), built, beside],
+        None => vec![beside, built],
+    };
+    match candidates.iter().find(|candidate| candidate.is_file()) {
+        Some(found) => found.strip_prefix(&current).unwrap_or(found).to_string_lossy().into_owned(),
+        None => recorded,
+    }
+}
+
+/// The `.cmt` files of a dune project or a part of it, of a build directory, or of an installed library.
+pub fn compiled_files(directory: &Path) -> Result<Vec<PathBuf>> {
+    let canonical = fs::canonicalize(directory).with_context(|| format!("cannot read {}", directory.display()))?;
+    let built = canonical.ancestors().find_map(|root| {
+        let inside = root.join("_build/default").join(canonical.strip_prefix(root).ok()?);
+        inside.is_dir().then_some(inside)
+    });
+    let mut files = Vec::new();
+    collect(built.as_deref().unwrap_or(directory), &mut files)?;
+    ensure!(
+        !files.is_empty(),
+        "{} holds no .cmt files; run `dune build @check` there first, or compile with -bin-annot",
+        directory.display()
+    );
+    files.sort();
+    Ok(files)
+}
+
+fn collect(directory: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
+    let failure = || format!("cannot read {}", directory.display());
+    for entry in fs::read_dir(directory).with_context(failure)? {
+        let entry = entry.with_context(failure)?;
+        let path = entry.path();
+        if entry.file_type().with_context(failure)?.is_dir() {
+            if is_searched(&entry.file_name().to_string_lossy()) {
+                collect(&path, files)?;
+            }
+        } else if has_extension(&path, "cmt") {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+/// Dune keeps compiled modules in `.NAME.objs/byte` and `.NAME.eobjs/byte`, and its own affairs in other hidden folders.
+fn is_searched(name: &str) -> bool {
+    !name.starts_with(['.', '_']) || name.ends_with(".objs") || name.ends_with(".eobjs")
+}

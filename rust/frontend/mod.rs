@@ -1,0 +1,253 @@
+//! Finds and reads compilation units. The OCaml driver does the typing and the lowering; nothing here knows about cost.
+
+mod driver;
+mod layout;
+mod prelude;
+mod runtime;
+mod text;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::{env, fs};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::{Interface, Unit};
+use driver::Origin;
+use layout::{directory_of, has_extension};
+
+#[derive(Debug)]
+pub struct Loaded {
+    pub unit: Unit,
+    /// The canonical path of the file that was read.
+    pub path: PathBuf,
+    pub digest: blake3::Hash,
+    origin: Origin,
+}
+
+/// A file is read once, by the first thread that asks for it.
+type Memo<T> = Mutex<FxHashMap<PathBuf, Arc<OnceLock<Result<Arc<T>, String>>>>>;
+
+pub struct Loader {
+    include: Vec<PathBuf>,
+    standard_library: PathBuf,
+    /// The files named on the command line, by the units that they define.
+    inputs: Mutex<FxHashMap<String, Vec<PathBuf>>>,
+    units: Memo<Loaded>,
+    origins: Memo<Origin>,
+}
+
+pub fn ocaml_version() -> &'static str {
+    env!("OCAML_BOUNDS_OCAML_VERSION")
+}
+
+/// The text of a [`Unit::source`], for excerpts.
+pub fn source_text(file: &str) -> Option<String> {
+    if let Some(module) = prelude::ALL.iter().find(|module| module.file == file) {
+        return Some(module.text.to_owned());
+    }
+    let path = Path::new(file);
+    Some(text::decode(text::program(path, &text::read_source(path).ok()?).ok()?.to_vec()))
+}
+
+impl Loader {
+    /// As for the compiler, `+name` is a directory of the standard library.
+    pub fn new(include_dirs: Vec<PathBuf>) -> Result<Self> {
+        let standard_library = ["OCAMLLIB", "CAMLLIB"].into_iter().find_map(env::var_os);
+        let standard_library = PathBuf::from(standard_library.unwrap_or(env!("OCAML_BOUNDS_OCAML_LIBRARY").into()));
+        ensure!(
+            standard_library.join("stdlib.cmi").is_file(),
+            "the standard library of OCaml {}, which ocaml-bounds was built with, is not in {}; \
+             install ocaml-bounds again with the compiler that you use now",
+            ocaml_version(),
+            standard_library.display()
+        );
+        let expand = |directory: PathBuf| match directory.to_str().and_then(|name| name.strip_prefix('+')) {
+            Some(inside) => standard_library.join(inside),
+            None => directory,
+        };
+        let include: Vec<_> = include_dirs.into_iter().map(expand).collect();
+        if let Some(missing) = include.iter().find(|directory| !directory.is_dir()) {
+            bail!("-I {}: no such directory", missing.display());
+        }
+        Ok(Self {
+            include,
+            standard_library,
+            inputs: Mutex::default(),
+            units: Memo::default(),
+            origins: Memo::default(),
+        })
+    }
+
+    /// Expands directories to their `.cmt` files, and drops a file that is named twice.
+    pub fn inputs(&self, paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let mut files = Vec::new();
+        let mut seen = FxHashSet::default();
+        for path in paths {
+            for file in if path.is_dir() { layout::compiled_files(path)? } else { vec![path.clone()] } {
+                if seen.insert(canonical(&file)?) {
+                    lock(&self.inputs).entry(layout::unit_name(&file)).or_default().push(file.clone());
+                    files.push(file);
+                }
+            }
+        }
+        Ok(files)
+    }
+
+    /// Reads an `.ml`, `.raml` or `.cmt` file.
+    pub fn read(&self, path: &Path) -> Result<Arc<Loaded>> {
+        let canonical = canonical(path)?;
+        memoised(&self.units, &canonical, || match path.extension().and_then(|extension| extension.to_str()) {
+            Some("cmt") => read_compiled(path, &canonical),
+            Some("ml" | "raml") => self.read_source(path, &canonical),
+            Some("mli" | "cmti" | "cmi") => bail!("{} is an interface; name its .ml or .cmt file", path.display()),
+            _ => bail!("{} is not an .ml, .cmt or .raml file, nor a directory", path.display()),
+        })
+    }
+
+    /// The unit that `from` knows by this name. An error completes "calls `Foo.bar`, ...".
+    pub fn import(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, String> {
+        let unreadable = |error: anyhow::Error| {
+            format!("whose code cannot be read: {}", format!("{error:#}").lines().next().unwrap_or_default())
+        };
+        if let Some((module, earlier)) = self.provided(name, &from.path) {
+            return self.read_prelude(module, earlier).map_err(unreadable);
+        }
+        let mut failure = None;
+        for candidate in self.candidates(name, &from.path, &from.origin) {
+            let cause = match self.read(&candidate) {
+                Ok(found) if agree(name, &from.origin, &found.origin) => return Ok(found),
+                Ok(_) => {
+                    format!("whose {} is not the version that was compiled against; build again", candidate.display())
+                }
+                Err(error) => unreadable(error),
+            };
+            failure.get_or_insert(cause);
+        }
+        Err(failure.unwrap_or_else(|| "whose .cmt was not found; pass -I or declare its cost".to_owned()))
+    }
+
+    /// The file that [`Self::import`] would read. It lowers nothing.
+    pub fn locate(&self, name: &str, from: &Path) -> Option<PathBuf> {
+        if let Some((module, _)) = self.provided(name, from) {
+            return Some(module.file.into());
+        }
+        let from = canonical(from).unwrap_or_else(|_| from.to_owned());
+        let origin = self.origin(&from).ok()?;
+        let mut candidates: Vec<_> =
+            self.candidates(name, &from, &origin).filter_map(|file| canonical(&file).ok()).collect();
+        candidates.dedup();
+        if candidates.len() > 1 {
+            candidates.retain(|file| self.origin(file).is_ok_and(|found| agree(name, &origin, &found)));
+        }
+        candidates.into_iter().next()
+    }
+
+    /// The `.mli` beside a source file, or the `.cmti` beside a compiled one.
+    pub fn interface(&self, of: &Loaded) -> Result<Option<Interface>> {
+        if has_extension(&of.path, "cmt") {
+            let path = of.path.with_extension("cmti");
+            if !path.is_file() {
+                return Ok(None);
+            }
+            let (interface, origin) = driver::compiled_interface(&path)?;
+            return Ok(Some(Interface { source: layout::source_of(&path, &origin, &interface.source), ..interface }));
+        }
+        let path = Path::new(&of.unit.source).with_extension("mli");
+        if !has_extension(&of.path, "ml") || !path.is_file() {
+            return Ok(None);
+        }
+        driver::interface(&path, text::program(&path, &text::read_source(&path)?)?).map(Some)
+    }
+
+    pub fn parse_interface(&self, file: &str, text: &str) -> Result<Interface> {
+        driver::interface(Path::new(file), text::program(Path::new(file), text.as_bytes())?)
+    }
+
+    fn source_directories(&self, file: &Path) -> Vec<PathBuf> {
+        [directory_of(file).to_owned()].into_iter().chain(self.include.iter().cloned()).collect()
+    }
+
+    /// The prelude's modules that a file has in scope. An `.ml` file gets `Raml` unless it can see a compiled one.
+    fn prelude_of(&self, file: &Path) -> &'static [prelude::Module] {
+        let has_own =
+            |directory: &PathBuf| layout::unit_files(directory, "Raml", "cmi").iter().any(|cmi| cmi.is_file());
+        if has_extension(file, "raml") || prelude::ALL.iter().any(|module| file == Path::new(module.file)) {
+            &prelude::ALL
+        } else if has_extension(file, "ml") && !self.source_directories(file).iter().any(has_own) {
+            prelude::ticks_only()
+        } else {
+            &[]
+        }
+    }
+
+    fn provided(&self, name: &str, to: &Path) -> Option<(&'static prelude::Module, &'static [prelude::Module])> {
+        prelude::named(name).filter(|_| self.prelude_of(to).iter().any(|module| module.name == name))
+    }
+
+    fn read_source(&self, path: &Path, canonical: &Path) -> Result<Loaded> {
+        let bytes = text::read_source(path)?;
+        // Typing the prelude would double the time for a small file.
+        let mentions =
+            |module: &prelude::Module| bytes.windows(module.name.len()).any(|word| word == module.name.as_bytes());
+        let prelude = self.prelude_of(path);
+        let needed = prelude.iter().rposition(mentions).map_or(0, |last| last + 1);
+        let unit =
+            driver::source(path, text::program(path, &bytes)?, &self.source_directories(path), &prelude[..needed])?;
+        Ok(Loaded { unit, path: canonical.to_owned(), digest: blake3::hash(&bytes), origin: Origin::default() })
+    }
+
+    fn read_prelude(&self, module: &prelude::Module, earlier: &[prelude::Module]) -> Result<Arc<Loaded>> {
+        let (path, text) = (Path::new(module.file), module.text.as_bytes());
+        memoised(&self.units, path, || {
+            let unit = driver::source(path, text, std::slice::from_ref(&self.standard_library), earlier)?;
+            Ok(Loaded { unit, path: path.to_owned(), digest: blake3::hash(text), origin: Origin::default() })
+        })
+    }
+
+    fn origin(&self, file: &Path) -> Result<Arc<Origin>> {
+        memoised(&self.origins, file, || {
+            if has_extension(file, "cmt") { driver::origin(file) } else { Ok(Origin::default()) }
+        })
+    }
+
+    /// The files that may define a unit, best first.
+    fn candidates(&self, name: &str, from: &Path, origin: &Origin) -> impl Iterator<Item = PathBuf> {
+        let mut directories = vec![directory_of(from).to_owned()];
+        directories.extend(layout::load_path(from, origin));
+        directories.extend_from_slice(&self.include);
+        let mut files: Vec<_> =
+            directories.iter().flat_map(|directory| layout::unit_files(directory, name, "cmt")).collect();
+        files.extend(lock(&self.inputs).get(name).into_iter().flatten().cloned());
+        files.extend(layout::unit_files(&self.standard_library, name, "cmt"));
+        files.into_iter().filter(|file| file.is_file())
+    }
+}
+
+fn read_compiled(path: &Path, canonical: &Path) -> Result<Loaded> {
+    let digest = blake3::hash(&text::read_compiled(path)?);
+    let (mut unit, origin) = driver::compiled(path)?;
+    unit.source = layout::source_of(canonical, &origin, &unit.source);
+    Ok(Loaded { unit, path: canonical.to_owned(), digest, origin })
+}
+
+/// Whether a unit has the interface that its importer was compiled against, as far as both say.
+fn agree(name: &str, importer: &Origin, unit: &Origin) -> bool {
+    importer.interface_digest(name).zip(unit.interface_digest(name)).is_none_or(|(wanted, found)| wanted == found)
+}
+
+fn canonical(path: &Path) -> Result<PathBuf> {
+    fs::canonicalize(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn memoised<T>(memo: &Memo<T>, key: &Path, read: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    let cell = lock(memo).entry(key.to_owned()).or_default().clone();
+    cell.get_or_init(|| read().map(Arc::new).map_err(|error| format!("{error:#}")))
+        .clone()
+        .map_err(|error| anyhow!(error))
+}

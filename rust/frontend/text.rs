@@ -1,0 +1,48 @@
+//! Reads files as people save them.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+const LARGEST_SOURCE: u64 = 16 << 20;
+const LARGEST_COMPILED: u64 = 512 << 20;
+const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+pub fn read_source(path: &Path) -> Result<Vec<u8>> {
+    read(path, LARGEST_SOURCE)
+}
+
+pub fn read_compiled(path: &Path) -> Result<Vec<u8>> {
+    read(path, LARGEST_COMPILED)
+}
+
+fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let failure = || format!("cannot read {}", path.display());
+    let metadata = fs::metadata(path).with_context(failure)?;
+    ensure!(metadata.is_file(), "{} is not a regular file", path.display());
+    ensure!(metadata.len() <= limit, "{} is larger than the limit of {} MiB", path.display(), limit >> 20);
+    fs::read(path).with_context(failure)
+}
+
+/// The bytes that the compiler's lexer should see.
+pub fn program<'a>(path: &Path, bytes: &'a [u8]) -> Result<&'a [u8]> {
+    let encoding = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=255, 0, 0, 0, ..] | [0, 0, 0, 1..=255, ..] => "UTF-32",
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=255, 0, _, 0, ..] | [0, 1..=255, 0, ..] => "UTF-16",
+        _ => return Ok(bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes)),
+    };
+    bail!("{} is saved as {encoding}, which the OCaml compiler cannot read; save it as UTF-8", path.display())
+}
+
+/// OCaml's text is UTF-8 by habit and Latin-1 by definition.
+pub fn decode(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+        }
+        text
+    })
+}
