@@ -1,6 +1,6 @@
 open Parsetree
 
-type found = { mutable attributes : Json.t list; mutable values : Json.t list }
+type found = { annotations : Annotations.t; mutable values : Json.t list }
 
 (* A module type that the file defines, with those that were in scope there. *)
 type definition = Definition of module_type * (string * definition) list
@@ -23,8 +23,7 @@ let rec parameters ty : Json.t list =
   | Ptyp_poly (_, inner) -> parameters inner
   | _ -> []
 
-let annotate found ~owner carrier attributes =
-  found.attributes <- List.rev_append (Annotations.collect ~owner carrier attributes) found.attributes
+let annotate found = Annotations.add found.annotations
 
 let rec module_type found known prefix m =
   match m.pmty_desc with
@@ -57,6 +56,7 @@ and signature found known prefix = function
       signature found known prefix rest
 
 let describe ~source items =
-  let found = { attributes = []; values = [] } in
+  let found = { annotations = Annotations.create (); values = [] } in
   signature found [] "" items;
-  Json.List [ String source; List (List.rev found.attributes); List (List.rev found.values) ]
+  Annotations.add_rest_of_signature found.annotations items;
+  Json.List [ String source; Annotations.to_json found.annotations; List (List.rev found.values) ]

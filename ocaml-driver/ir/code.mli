@@ -7,9 +7,20 @@ type var = {
   mutable ty : Types.type_expr option;
   mutable static : bool;  (** A literal, which the compiler lays out in advance. *)
   mutable box : int;  (** The words that boxing it takes, if it is known to be a number that may be held unboxed. *)
+  mutable same_as : var option;  (** Set by {!Cells} for the result of a read, which then has no statement. *)
 }
 
-type position = Tail | Under_handler of Location.t | Inner
+type position =
+  | Tail
+  | Under_handler of Location.t
+  | Inner
+  | Transformed of { destination : bool; outer : position }
+      (** The result of a [[@tail_mod_cons]] function. With a [destination] it is written into a block, so only a call
+          to a destination-passing copy keeps the [outer] position. *)
+
+(** A mutable variable. {!Cells} removes them all. *)
+type cell = Create of var | Get of var | Set of var * var
+
 type relation = Less | Less_or_equal | Equal | Not_equal
 type kind = Function | Loop | Value
 
@@ -40,6 +51,7 @@ type operation =
   | Join of { body : block; label : int; parameters : var list; handler : block }
   | Try of block * block
   | Unsupported of string
+  | Cell of cell
 
 and arm = { constructor : Tables.constructor; fields : var list; block : block }
 and statement = { target : var; operation : operation; span : Location.t }

@@ -20,14 +20,18 @@ let number table key =
       Hashtbl.add table key index;
       index
 
+let rec resolve v = Option.fold v.same_as ~none:v ~some:resolve
+
 let var numbering v =
+  let v = resolve v in
   if not (Hashtbl.mem numbering.indices v.id) then numbering.names <- v.name :: numbering.names;
   Json.Int (number numbering.indices v.id)
 
-let position : position -> Json.t = function
+let rec position : position -> Json.t = function
   | Tail -> String "Tail"
   | Under_handler span -> Variant ("UnderHandler", Json.span span)
-  | Inner -> String "Inner"
+  | Inner | Transformed { destination = true; _ } -> String "Inner"
+  | Transformed { outer; _ } -> position outer
 
 let relation = function Less -> "Less" | Less_or_equal -> "LessOrEqual" | Equal -> "Equal" | Not_equal -> "NotEqual"
 let kind = function Function -> "Function" | Loop -> "Loop" | Value -> "Value"
@@ -38,7 +42,7 @@ let parameter t v =
 
 let rec free_variables t func =
   let used = ref Vars.empty and bound = ref (Vars.of_list func.parameters) in
-  let add set = List.iter (fun v -> set := Vars.add v !set) in
+  let add set = List.iter (fun v -> set := Vars.add (resolve v) !set) in
   let rec block { statements; ending } =
     List.iter statement statements;
     match ending with
@@ -158,6 +162,7 @@ and operation t numbering op : Json.t =
       let body = block body in
       variant "Try" [ body; block handler ]
   | Unsupported what -> Variant ("Unsupported", String what)
+  | Cell _ -> invalid_arg "Lift.operation"
 
 let add tables func =
   let index = Tables.reserve_function tables in

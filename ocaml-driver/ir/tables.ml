@@ -6,6 +6,7 @@ type constructor = int
 type ty = int
 type func = int
 type owner = Tuple | Type of path | Extension
+type copy = { copy : Ident.t; arity : int; tupled : bool }
 
 (* Equal items share a number, and numbers count from 0. *)
 type interned = (string, int) Hashtbl.t
@@ -24,7 +25,8 @@ type t = {
   anonymous_variants : (string, binder) Hashtbl.t;
   mutable current_functor : binder option;
   mutable entries : Json.t list;
-  mutable attributes : Json.t list;
+  annotations : Annotations.t;
+  copies : copy Ident.Tbl.t;
 }
 
 let create ~name =
@@ -42,7 +44,8 @@ let create ~name =
     anonymous_variants = Hashtbl.create 16;
     current_functor = None;
     entries = [];
-    attributes = [];
+    annotations = Annotations.create ();
+    copies = Ident.Tbl.create 1;
   }
 
 let unit_name t = t.name
@@ -91,6 +94,8 @@ let rec path t p =
 
 let is_captured t id = Ident.Tbl.mem t.captured id
 let set_captured t id captured = if captured then Ident.Tbl.replace t.captured id () else Ident.Tbl.remove t.captured id
+let copy t id = Ident.Tbl.find_opt t.copies id
+let add_copy t id copy = Ident.Tbl.replace t.copies id copy
 let declaration t id = Ident.Tbl.find_opt t.declarations id
 let declare t id declaration = Ident.Tbl.replace t.declarations id declaration
 let ty t json = intern t.types json
@@ -110,7 +115,7 @@ let reserve_function t =
 
 let define_function t func json = Hashtbl.replace t.functions func (Printed (to_string json))
 let add_entry t entry = t.entries <- entry :: t.entries
-let add_attribute t attribute = t.attributes <- attribute :: t.attributes
+let annotations t = t.annotations
 
 let to_json t ~source ~root =
   let numbered item table = List (List.init (Hashtbl.length table) (fun number -> item (Hashtbl.find table number))) in
@@ -132,5 +137,5 @@ let to_json t ~source ~root =
       interned t.constructors;
       Int root;
       List (List.rev t.entries);
-      List (List.rev t.attributes);
+      Annotations.to_json t.annotations;
     ]

@@ -34,6 +34,12 @@ val is_captured : t -> Ident.t -> bool
 
 val set_captured : t -> Ident.t -> bool -> unit
 
+(** The destination-passing copy of a function: see {!Tail_mod_cons}. *)
+type copy = { copy : Ident.t; arity : int; tupled : bool }
+
+val copy : t -> Ident.t -> copy option
+val add_copy : t -> Ident.t -> copy -> unit
+
 (** The right-hand sides of the unit's type declarations, as far as {!Shapes} needs them. *)
 val declaration : t -> Ident.t -> Types.type_declaration option
 
@@ -58,5 +64,5 @@ val define_function : t -> func -> Json.t -> unit
 (** {1 The unit} *)
 
 val add_entry : t -> Json.t -> unit
-val add_attribute : t -> Json.t -> unit
+val annotations : t -> Annotations.t
 val to_json : t -> source:string -> root:binder -> Json.t

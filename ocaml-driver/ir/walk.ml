@@ -6,6 +6,8 @@ let operands = function
   | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
   | Apply { callee; arguments; _ } -> callee :: arguments
   | Compare (_, left, right) -> [ left; right ]
+  | Cell (Create v | Get v) -> [ v ]
+  | Cell (Set (cell, content)) -> [ cell; content ]
   | Integer _ | Text _ | Scalar | Global _ | Read _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
   | Choice _ | Join _ | Try _ | Unsupported _ ->
       []
@@ -21,3 +23,12 @@ let blocks = function
   | Switch (_, cases, default) -> List.map snd cases @ [ default ]
   | Choice blocks -> blocks
   | _ -> []
+
+let map_blocks f = function
+  | If (test, yes, no) -> If (test, f yes, f no)
+  | Try (body, handler) -> Try (f body, f handler)
+  | Join join -> Join { join with body = f join.body; handler = f join.handler }
+  | Match (subject, arms, default) -> Match (subject, List.map (fun arm -> { arm with block = f arm.block }) arms, Option.map f default)
+  | Switch (subject, cases, default) -> Switch (subject, List.map (fun (n, case) -> (n, f case)) cases, f default)
+  | Choice blocks -> Choice (List.map f blocks)
+  | operation -> operation

@@ -9,3 +9,4 @@ val operands : operation -> var list
 val bound : operation -> var list
 
 val blocks : operation -> block list
+val map_blocks : (block -> block) -> operation -> operation

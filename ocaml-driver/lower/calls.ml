@@ -34,60 +34,14 @@ let identifier (scope : Scope.t) e path =
       | _ -> ());
       var
 
-(* An argument, or a callee, that may have been evaluated already. *)
-type operand = Pending of expression | Ready of Code.var
-
-let evaluate scope = function Pending e -> Scope.value scope e | Ready var -> var
-
-let count_arrows = function
-  | Pending { exp_type = ty; _ } | Ready { ty = Some ty; _ } -> List.length (Shapes.arrows ty)
-  | Ready { ty = None; _ } -> 0
-
-let call scope position span ~returns_function callee arguments =
-  let arrows = List.map count_arrows arguments in
-  let arguments = Scope.from_right (evaluate scope) arguments in
-  Scope.emit scope span (Apply { callee = callee (); arguments; position; returns_function; arrows })
-
-type slot = { optional : bool; domain : Types.type_expr option; operand : operand option }
-
-(* An application that omits a label calls the function on the arguments before the gap, unless they are all
-   optional, and returns a closure that waits for the missing one. [given] is in reverse. *)
-let rec with_gaps (scope : Scope.t) position span ~returns_function callee given slots =
-  let operands slots = List.filter_map (fun slot -> slot.operand) slots in
-  match slots with
-  | [] -> call scope position span ~returns_function (fun () -> evaluate scope callee) (operands (List.rev given))
-  | ({ operand = Some _; _ } as slot) :: rest -> with_gaps scope position span ~returns_function callee (slot :: given) rest
-  | gap :: rest ->
-      let now, delayed = if List.for_all (fun slot -> slot.optional) given then ([], given) else (given, []) in
-      let ready slot = { slot with operand = Option.map (fun operand -> Ready (evaluate scope operand)) slot.operand } in
-      let handle () =
-        if now = [] then evaluate scope callee else with_gaps scope Inner span ~returns_function:true callee now []
-      in
-      let handle, delayed, rest =
-        if Compat.omission_starts_from_right then
-          let rest = Scope.from_right ready rest in
-          let delayed = Scope.from_right ready delayed in
-          (handle (), delayed, rest)
-        else
-          let handle = handle () in
-          (handle, delayed, Scope.from_left ready rest)
-      in
-      let body vars =
-        let filled = List.map (fun var -> { gap with operand = Some (Ready var) }) vars in
-        with_gaps scope Tail span ~returns_function (Ready handle) (filled @ delayed) rest
-      in
-      let held = function Ready var -> 1 + var.box | Pending e -> Footprint.environment scope ~own:[] [ e ] in
-      let environment = List.fold_left (fun total operand -> total + held operand) 1 (operands (delayed @ rest)) in
-      let func = Functions.synthetic scope Function ~title:(Functions.local_title scope "fun") span [ gap.domain ] body in
-      Functions.close scope func ~words:(Footprint.closure ~arities:[ (if gap.optional then 2 else 1) ] ~environment)
-
-let slots callee arguments =
-  let domains = Array.of_list (Shapes.arrows callee.exp_type) in
-  let slot index (label, argument) =
-    let domain = if index < Array.length domains then Some (snd domains.(index)) else None in
-    { optional = Btype.is_optional label; domain; operand = Option.map (fun e -> Pending e) argument }
-  in
-  List.mapi slot arguments
+(* A call with a destination goes to the callee's destination-passing copy, if it has one. *)
+let redirect scope (position : Code.position) e callee =
+  match (position, callee.exp_desc) with
+  | Transformed { destination = true; outer }, Texp_ident (_, name, description) -> (
+      match Tail_mod_cons.copy_for scope e with
+      | Some copy -> (outer, { callee with exp_desc = Texp_ident (Pident copy, name, description) })
+      | None -> (position, callee))
+  | _ -> (position, callee)
 
 let application (scope : Scope.t) position e =
   let span = e.exp_loc and returns_function = Shapes.is_arrow e.exp_type in
@@ -105,23 +59,26 @@ let application (scope : Scope.t) position e =
   | _ when Condition.is_match e ->
       let constant truth = Condition.Once (fun () -> Scope.boolean scope span truth) in
       Condition.lower scope e ~yes:(constant true) ~no:(constant false)
-  | _, _, Some p when is_direct && List.length given = p.description.prim_arity ->
-      Primitives.apply scope position span p given ~result:e.exp_type
+  | _, _, Some p when is_direct && List.length given = p.description.prim_arity -> (
+      match References.access scope span p.description.prim_name given with
+      | Some result -> result
+      | None -> Primitives.apply scope position span p given ~result:e.exp_type)
   | _, _, Some p when is_direct && List.length given > p.description.prim_arity ->
-      let operands, extra = Misc.Stdlib.List.split_at p.description.prim_arity given in
-      let callee () = Primitives.apply scope Inner span p operands ~result:callee.exp_type in
-      call scope position span ~returns_function callee (List.map (fun e -> Pending e) extra)
-  | _ -> with_gaps scope position span ~returns_function (Pending callee) [] (slots callee arguments)
+      let operands, extra = Misc.Stdlib.List.split_at p.description.prim_arity arguments in
+      let saturated = { e with exp_desc = Texp_apply (callee, operands); exp_type = Btype.newgenvar () } in
+      Application.labelled scope position span ~returns_function saturated extra
+  | _ ->
+      let position, callee = redirect scope position e callee in
+      Application.labelled scope position span ~returns_function callee arguments
 
 let binding_operators scope position ty first others case partial =
-  let operator op () =
+  let apply position ~returns_function op arguments =
     let name = Location.mknoloc (Longident.Lident op.bop_op_name.txt) in
     let template = Syntax.variable op.bop_op_name.loc (Ident.create_local "operator") op.bop_op_type in
-    Scope.value scope { template with exp_desc = Texp_ident (op.bop_op_path, name, op.bop_op_val) }
+    let operator = { template with exp_desc = Texp_ident (op.bop_op_path, name, op.bop_op_val) } in
+    Application.call scope position op.bop_loc ~returns_function (Pending operator) arguments
   in
-  let combine left op =
-    call scope Inner op.bop_loc ~returns_function:false (operator op) [ Ready left; Pending op.bop_exp ]
-  in
+  let combine left op = apply Inner ~returns_function:false op [ Ready left; Pending op.bop_exp ] in
   let continuation = Functions.continuation scope case partial in
   let bound = List.fold_left combine (Scope.value scope first.bop_exp) others in
-  call scope position first.bop_loc ~returns_function:(Shapes.is_arrow ty) (operator first) [ Ready bound; Ready continuation ]
+  apply position ~returns_function:(Shapes.is_arrow ty) first [ Ready bound; Ready continuation ]

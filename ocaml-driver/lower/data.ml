@@ -8,22 +8,29 @@ let constant scope span (c : Asttypes.constant) =
     | Const_string (text, _, _) -> Text (String.length text)
     | Const_float _ | Const_int32 _ | Const_int64 _ | Const_nativeint _ -> Scalar)
 
-let construct (scope : Scope.t) span (c : Types.constructor_description) arguments =
-  match (c.cstr_inlined, Scope.values scope arguments) with
-  | Some _, [ inline_record ] -> inline_record
-  | _, fields ->
+let block scope position span ~static ~words constructor expressions =
+  Tail_mod_cons.block scope position span ~words expressions (fun ~words -> Scope.construct scope span ~static ~words constructor)
+
+let tuple (scope : Scope.t) position span parts =
+  let arity = List.length parts in
+  block scope position span ~static:true ~words:(1 + arity) (Tables.constructor scope.tables Tuple "" ~arity) parts
+
+let construct (scope : Scope.t) position span (c : Types.constructor_description) arguments =
+  match (c.cstr_inlined, arguments) with
+  | Some _, [ inline_record ] -> Scope.lower scope position inline_record
+  | _ ->
       let static, words =
         match c.cstr_tag with
         | Cstr_constant _ | Cstr_unboxed -> (true, 0)
         | Cstr_block _ -> (true, 1 + c.cstr_arity)
         | Cstr_extension (_, constant) -> (false, if constant then 0 else 2 + c.cstr_arity)
       in
-      Scope.construct scope span ~static ~words (Constructors.of_description scope.tables c) fields
+      block scope position span ~static ~words (Constructors.of_description scope.tables c) arguments
 
-let variant (scope : Scope.t) e tag argument =
-  let fields = Scope.values scope (Option.to_list argument) in
+let variant (scope : Scope.t) position e tag argument =
+  let fields = Option.to_list argument in
   let constructor = Constructors.of_tag scope.tables e.exp_type tag ~arity:(List.length fields) in
-  Scope.construct scope e.exp_loc ~static:true ~words:3 constructor fields
+  block scope position e.exp_loc ~static:true ~words:3 constructor fields
 
 let read (scope : Scope.t) span subject (label : Types.label_description) ~place =
   Scope.emit scope span
@@ -32,15 +39,7 @@ let read (scope : Scope.t) span subject (label : Types.label_description) ~place
     | Immutable, Record_extension path -> Unknown ("the argument of `" ^ Path.last path ^ "`")
     | Immutable, _ -> Field { subject; constructor = Constructors.of_label scope.tables label; index = label.lbl_pos })
 
-let record (scope : Scope.t) span fields base =
-  let base = Option.map (Scope.value scope) base in
-  let field ((label : Types.label_description), definition) =
-    match (definition, base) with
-    | Overridden (_, e), _ -> Scope.value scope e
-    | Kept _, Some base -> read scope span base label ~place:label.lbl_name
-    | Kept _, None -> invalid_arg "Data.record"
-  in
-  let values = Scope.from_right field (Array.to_list fields) in
+let record (scope : Scope.t) position span fields base =
   let label : Types.label_description = fst fields.(0) and size = Array.length fields in
   let immutable = Array.for_all (fun (l : Types.label_description) -> l.lbl_mut = Immutable) label.lbl_all in
   let static, words =
@@ -49,18 +48,31 @@ let record (scope : Scope.t) span fields base =
     | Record_extension _ -> (false, 2 + size)
     | Record_regular | Record_float | Record_inlined _ -> (immutable, 1 + size)
   in
+  (* Floats are stored flat, and a very large record is copied and then assigned: neither has a hole for a call. *)
+  let is_plain_block = label.lbl_repres <> Record_float && size < Config.max_young_wosize in
+  let base = Option.map (Scope.value scope) base in
+  Tail_mod_cons.block scope (if is_plain_block then position else Inner) span ~words (Syntax.given_fields fields) @@ fun ~words given ->
+  let field given ((label : Types.label_description), definition) =
+    match (definition, given, base) with
+    | Overridden _, value :: rest, _ -> (rest, value)
+    | Kept _, _, Some base -> (given, read scope span base label ~place:label.lbl_name)
+    | _ -> invalid_arg "Data.record"
+  in
+  let _, values = List.fold_left_map field given (Array.to_list fields) in
   Scope.construct scope span ~static ~words (Constructors.of_label scope.tables label) values
 
-let field (scope : Scope.t) span e (label : Types.label_description) =
-  let place = if label.lbl_name = "contents" then Syntax.place e else label.lbl_name in
-  let var = read scope span (Scope.value scope e) label ~place in
-  (match (label.lbl_repres, label.lbl_all) with
-  | Record_float, _ -> var.box <- Shapes.float_words
-  (* A local record of one mutable field is a reference, and may be held unboxed. *)
-  | _, [| { lbl_mut = Mutable; lbl_arg; _ } |] ->
-      var.box <- Shapes.box_words scope.tables (match Compat.type_desc e.exp_type with Tconstr (_, [ content ], _) when label.lbl_name = "contents" -> content | _ -> lbl_arg)
-  | _ -> ());
-  Scope.allocate scope span var.box;
+(* A local record of one mutable field is a reference to the compiler, which may hold its number unboxed. *)
+let box tables (label : Types.label_description) result =
+  match (label.lbl_repres, label.lbl_all) with
+  | Record_float, _ -> Shapes.float_words
+  | _, [| { lbl_mut = Mutable; _ } |] -> Shapes.box_words tables result
+  | _ -> 0
+
+let field (scope : Scope.t) e record (label : Types.label_description) =
+  let place = if label.lbl_name = "contents" then Syntax.place record else label.lbl_name in
+  let var = read scope e.exp_loc (Scope.value scope record) label ~place in
+  var.box <- box scope.tables label e.exp_type;
+  Scope.allocate scope e.exp_loc var.box;
   var
 
 (* An array of unknown type is built boxed, and copied if its elements turn out to be floats. *)

@@ -3,12 +3,16 @@
 open Typedtree
 
 val constant : Scope.t -> Location.t -> Asttypes.constant -> Code.var
-val construct : Scope.t -> Location.t -> Types.constructor_description -> expression list -> Code.var
-val variant : Scope.t -> expression -> string -> expression option -> Code.var
+val tuple : Scope.t -> Code.position -> Location.t -> expression list -> Code.var
+val construct : Scope.t -> Code.position -> Location.t -> Types.constructor_description -> expression list -> Code.var
+val variant : Scope.t -> Code.position -> expression -> string -> expression option -> Code.var
 
 (** The fields in the order of their declaration, and the record after [with]. *)
 val record :
-  Scope.t -> Location.t -> (Types.label_description * record_label_definition) array -> expression option -> Code.var
+  Scope.t -> Code.position -> Location.t -> (Types.label_description * record_label_definition) array -> expression option -> Code.var
 
-val field : Scope.t -> Location.t -> expression -> Types.label_description -> Code.var
+
+(** The whole expression, the record and the label. *)
+val field : Scope.t -> expression -> expression -> Types.label_description -> Code.var
+
 val array : Scope.t -> Location.t -> expression list -> Code.var

@@ -22,14 +22,21 @@ and common scope position e description =
   | Texp_ident (path, _, _) -> Calls.identifier scope e path
   | Texp_apply _ -> Calls.application scope position e
   | Texp_letop { let_; ands; body; partial; _ } -> Calls.binding_operators scope position e.exp_type let_ ands body partial
-  | Texp_let (recursive, bindings, body) -> Functions.let_ scope recursive bindings (fun scope -> lower scope position body)
+  | Texp_let (Nonrecursive, bindings, body) ->
+      let bind binding rest scope =
+        match References.variable binding ~body with
+        | Some (id, content) -> rest (References.create scope id content)
+        | None -> Functions.let_ scope binding rest
+      in
+      List.fold_right bind bindings (fun scope -> lower scope position body) scope
+  | Texp_let (Recursive, bindings, body) -> lower (Functions.let_rec scope bindings) position body
   | Texp_lazy body -> Functions.lazy_ scope span body
   | Texp_constant c -> Data.constant scope span c
-  | Texp_tuple parts -> Scope.tuple scope span (Scope.values scope parts)
-  | Texp_construct (_, c, arguments) -> Data.construct scope span c arguments
-  | Texp_variant (tag, argument) -> Data.variant scope e tag argument
-  | Texp_record { fields; extended_expression; _ } -> Data.record scope span fields extended_expression
-  | Texp_field (record, _, label) -> Data.field scope span record label
+  | Texp_tuple parts -> Data.tuple scope position span parts
+  | Texp_construct (_, c, arguments) -> Data.construct scope position span c arguments
+  | Texp_variant (tag, argument) -> Data.variant scope position e tag argument
+  | Texp_record { fields; extended_expression; _ } -> Data.record scope position span fields extended_expression
+  | Texp_field (record, _, label) -> Data.field scope e record label
   | Texp_setfield (record, _, _, content) -> Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
   | Texp_array elements -> Data.array scope span elements
   | Texp_extension_constructor _ -> Scope.emit scope span Scalar
@@ -51,4 +58,5 @@ and common scope position e description =
   | Texp_send _ -> Scope.emit scope span (Unsupported "a method call")
   | _ -> Scope.emit scope span (Unsupported "an object")
 
-let scope tables ~owner = { Scope.tables; builder = Builder.create (); locals = Ident.Map.empty; owner; lower }
+let scope tables ~owner =
+  { Scope.tables; builder = Builder.create (); locals = Ident.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }

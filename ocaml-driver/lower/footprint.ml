@@ -4,11 +4,12 @@ let environment (scope : Scope.t) ~own expressions =
   let held = Ident.Tbl.create 8 in
   let mention ?ty path =
     let note id =
+      let copy = if Option.is_some (Tables.copy scope.tables id) then 1 else 0 in
       match Ident.Map.find_opt id scope.locals with
       | Some var ->
           let box = Option.fold ty ~none:0 ~some:(Shapes.box_words scope.tables) in
-          Ident.Tbl.replace held id (1 + max box var.box)
-      | None -> if Tables.is_captured scope.tables id then Ident.Tbl.replace held id 1
+          Ident.Tbl.replace held id (1 + copy + max box var.box)
+      | None -> if Tables.is_captured scope.tables id then Ident.Tbl.replace held id (1 + copy)
     in
     List.iter note (Path.heads path)
   in
@@ -50,6 +51,15 @@ let rec coercion = function
   | Tcoerce_alias (_, _, inner) -> coercion inner
   | Tcoerce_functor _ -> closure ~arities:[ 2 ] ~environment:1
   | Tcoerce_structure (fields, _) -> List.fold_left (fun total (_, field) -> total + 1 + coercion field) 1 fields
+
+(* A function that is small enough to be inlined by default builds at most one block, of about this many fields. *)
+let most_inlined_uses = 6
+
+let reboxing tables ~declared argument =
+  match (argument.exp_desc, Option.map (Shapes.box_words tables) declared) with
+  | Texp_constant _, _ -> 0
+  | _, (Some 0 | None) -> most_inlined_uses * Shapes.box_words tables argument.exp_type
+  | _ -> 0
 
 let has_prefix name = List.exists (fun prefix -> String.starts_with ~prefix name)
 let has_suffix name = List.exists (fun suffix -> String.ends_with ~suffix name)

@@ -12,6 +12,10 @@ val closure : arities:int list -> environment:int -> int
 (** The copies that fit a module to a signature. *)
 val coercion : module_coercion -> int
 
+(** A callee that knows its parameter to be a number counts a box for each use. One that does not may be inlined, and
+    then boxes an unboxed argument at each use all the same. [declared] is the parameter's type, where it is known. *)
+val reboxing : Tables.t -> declared:Types.type_expr option -> expression -> int
+
 (** The box for the result of a primitive, if that is a number which the native code computes unboxed. *)
 val result_box : Tables.t -> Primitive.description -> result:Types.type_expr -> int
 

@@ -1,64 +1,15 @@
 open Typedtree
 
-let view e = match Compat.expression e with Function f when not (Ticks.marks e) -> Some f | _ -> None
-
-(* The label of each parameter, with the patterns that match it. *)
-let parameters (f : Compat.func) =
-  let of_step : Compat.step -> _ = function
-    | Parameter (label, pattern, _) | Defaulted (label, pattern, _) -> Some (label, [ pattern ])
-    | Let _ | Unpack _ -> None
-  in
-  let last = match f.body with Body _ -> [] | Cases (label, cases, _) -> [ (label, List.map (fun c -> c.c_lhs) cases) ] in
-  List.filter_map of_step f.steps @ last
-
-let parameter_name (label : Asttypes.arg_label) patterns =
-  let named pattern =
-    match Compat.binding pattern with
-    | Some (id, _, _) when not (String.starts_with ~prefix:"*" (Ident.name id)) -> Some (Ident.name id)
-    | _ -> None
-  in
-  match (List.find_map named patterns, label) with
-  | (Some _ as name), _ -> name
-  | None, (Labelled name | Optional name) -> Some name
-  | None, Nolabel -> None
-
-(* The parameters of the function, and of those that it evidently returns. *)
-let rec written_parameters e =
-  match Compat.expression e with
-  | Function ({ body = Body result; _ } as f) -> parameters f @ written_parameters result
-  | Function f -> parameters f
-  | Common (Texp_let (_, _, result) | Texp_sequence (_, result) | Texp_open (_, result)) -> written_parameters result
-  | Common (Texp_letmodule (_, _, _, _, result) | Texp_letexception (_, result)) -> written_parameters result
-  | _ -> []
-
-(* An arrow's domain is preferred to a pattern's type, which a generalised constructor may have refined. *)
-let rec describe written arrows =
-  match (written, arrows) with
-  | (label, patterns) :: written, (_, ty) :: arrows -> (parameter_name label patterns, ty) :: describe written arrows
-  | (label, patterns) :: written, [] ->
-      let ty = match patterns with first :: _ -> first.pat_type | [] -> Btype.newgenvar () in
-      (parameter_name label patterns, ty) :: describe written []
-  | [], arrows -> List.map (fun (label, ty) -> (parameter_name label [], ty)) arrows
-
-let signature e = describe (written_parameters e) (Shapes.arrows e.exp_type)
-
-(* A function of one tuple takes the components in registers. *)
-let machine_arity f =
-  match parameters f with
-  | [ (_, { pat_desc = Tpat_tuple parts; _ } :: _) ] -> List.length parts
-  | parameters -> List.length parameters
-
-(* The compiler splits a function with defaults in two: one fills them in, and calls the other. *)
-let arities (f : Compat.func) =
-  let has_default = List.exists (function Compat.Defaulted _ | Let _ -> true | _ -> false) f.steps in
-  machine_arity f :: (if has_default then [ machine_arity f ] else [])
+type version = Plain | Direct | Destination_passing
+type member = { id : Ident.t; version : version; e : expression; f : Compat.func; self : Code.var }
 
 let local_title (scope : Scope.t) name = scope.owner ^ "." ^ name
 
 let synthetic (scope : Scope.t) kind ~title location types body : Code.func =
   let parameters = Scope.from_left (fun ty -> { (Builder.fresh scope.builder) with ty }) types in
   let body = Scope.block scope (fun () -> body parameters) in
-  { title; kind; location; parameters; machine_arguments = List.length parameters + 1; body }
+  let func = { Code.title; kind; location; parameters; machine_arguments = List.length parameters + 1; body } in
+  if kind = Loop then func else Cells.eliminate scope.tables scope.builder func
 
 let close (scope : Scope.t) (func : Code.func) ~words =
   let group = Builder.group scope.builder [ (Builder.fresh scope.builder, func) ] in
@@ -81,80 +32,102 @@ let words_allocated ({ statements; _ } : Code.block) =
   in
   List.fold_left (fun total statement -> total + words statement) 0 statements
 
-let rec enter scope span (f : Compat.func) steps vars =
-  let next steps vars scope = enter scope span f steps vars in
+(* Where the compiler merges a function with the one that it returns, what is built is a partial application. *)
+let allow_for_merging (func : Code.func) =
+  match func.body.statements with
+  | [ ({ operation = Closure closure; _ } as statement) ] when Compat.merges_returned_functions ->
+      let words = closure.words + Footprint.closure ~arities:[ 2 ] ~environment:(1 + List.length func.parameters) in
+      { func with body = { func.body with statements = [ { statement with operation = Closure { closure with words } } ] } }
+  | _ -> func
+
+let rec enter scope position span (f : Compat.func) steps vars =
+  let next steps vars scope = enter scope position span f steps vars in
   match ((steps : Compat.step list), vars, f.body) with
   | Parameter (_, pattern, _) :: steps, var :: vars, _ -> Matching.bind scope pattern var (next steps vars)
   | Defaulted (_, pattern, default) :: steps, var :: vars, _ ->
       Matching.bind scope pattern (with_default scope var default) (next steps vars)
-  | Let bindings :: steps, _, _ -> let_ scope Asttypes.Nonrecursive bindings (next steps vars)
-  | Unpack (id, packed) :: steps, _, _ -> next steps vars (Local_module.bind scope (Some id) packed)
-  | [], [], Body body -> Scope.lower scope Tail body
-  | [], [ var ], Cases (_, cases, partial) -> Matching.cases scope Tail span var cases partial
+  | Let bindings :: steps, _, _ -> List.fold_right (fun binding rest scope -> let_ scope binding rest) bindings (next steps vars) scope
+  | [], [], Body body -> Scope.lower scope position body
+  | [], [ var ], Cases (_, cases, partial) -> Matching.cases scope position span var cases partial
   | _ -> invalid_arg "Functions.enter"
 
-and lower scope ~title ~environment e f =
-  let arity = List.length (parameters f) in
-  let described = List.filteri (fun index _ -> index < arity) (describe (parameters f) (Shapes.arrows e.exp_type)) in
+and lower ?(version = Plain) scope ~title ~environment e f =
+  let described = List.filteri (fun index _ -> index < Parameters.arity f) (Parameters.signature e) in
+  let position : Code.position =
+    if version = Plain then Tail else Transformed { destination = version = Destination_passing; outer = Tail }
+  in
   let body vars =
     List.iter2 (fun (var : Code.var) (name, _) -> var.name <- Option.value name ~default:"") vars described;
-    enter scope e.exp_loc f f.steps vars
+    enter scope position e.exp_loc f f.steps vars
   in
   let func = synthetic scope Function ~title e.exp_loc (List.map (fun (_, ty) -> Some ty) described) body in
-  { func with machine_arguments = machine_arity f + min 1 environment }
+  let destination = if version = Destination_passing then 2 else 0 in
+  allow_for_merging { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
 
-and named scope name e f =
-  let environment = Footprint.environment scope ~own:[] [ e ] in
-  let func = lower scope ~title:(local_title scope name) ~environment e f in
-  close scope func ~words:(Footprint.closure ~arities:(arities f) ~environment)
-
-and let_ scope (recursive : Asttypes.rec_flag) bindings body =
-  match (recursive, bindings) with
-  | _, [] -> body scope
-  | Nonrecursive, { vb_pat; vb_expr; _ } :: rest -> bind scope vb_pat vb_expr (fun scope -> let_ scope recursive rest body)
-  | Recursive, _ -> body (let_rec scope bindings)
+and let_ scope binding body =
+  match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with
+  | Some (id, _, None), Some f -> body (functions scope [ (id, binding, f) ])
+  | _ -> bind scope binding.vb_pat binding.vb_expr body
 
 (* [let a, b = x, y] builds no tuple. *)
 and bind scope pattern e body =
-  match (pattern.pat_desc, e.exp_desc, Compat.binding pattern, view e) with
-  | Tpat_tuple patterns, Texp_tuple parts, _, _ ->
+  match (pattern.pat_desc, e.exp_desc) with
+  | Tpat_tuple patterns, Texp_tuple parts ->
       ignore (Scope.charge scope e);
       List.fold_left2 (fun body pattern part scope -> bind scope pattern part body) body patterns parts scope
-  | _, _, Some (id, _, _), Some f -> Matching.bind scope pattern (named scope (Ident.name id) e f) body
   | _ -> Matching.bind scope pattern (Scope.value scope e) body
 
-and let_rec (scope : Scope.t) bindings =
-  let ids = let_bound_idents bindings and expressions = List.map (fun binding -> binding.vb_expr) bindings in
-  let selves = Scope.from_left (fun _ -> Builder.fresh scope.builder) ids in
-  let declare scope id (self, e) = Scope.bind scope id (Some e.exp_type) self in
-  let inner = List.fold_left2 declare scope ids (List.combine selves expressions) in
-  let functions = List.filter_map view expressions in
-  if List.compare_lengths functions expressions = 0 then recursive_functions inner ids selves expressions functions
-  else cyclic_values inner selves expressions;
-  inner
-
-and recursive_functions scope ids selves expressions functions =
-  let environment = Footprint.environment scope ~own:ids expressions in
-  let member (id, (e, f)) = lower scope ~title:(local_title scope (Ident.name id)) ~environment e f in
-  let members = List.combine selves (Scope.from_left member (List.combine ids (List.combine expressions functions))) in
-  let group = Builder.group scope.builder members in
-  let words = Footprint.closure ~arities:(List.concat_map arities functions) ~environment in
-  let define member (self, (func : Code.func)) =
-    Builder.emit_as scope.builder func.location self (Closure { group; member; words = (if member = 0 then words else 0) })
+(* Binds functions that share one closure. Identifiers are unique, so it does no harm to treat them as recursive. *)
+and functions (scope : Scope.t) definitions =
+  let versions (id, binding, f) =
+    let member version id = { id; version; e = binding.vb_expr; f; self = Builder.fresh scope.builder } in
+    match Tail_mod_cons.declare scope.tables binding id with
+    | Some copy -> [ member Direct id; member Destination_passing copy ]
+    | None -> [ member Plain id ]
   in
-  List.iteri define members
+  let members = List.concat_map versions definitions in
+  let scope = List.fold_left (fun scope m -> Scope.bind scope m.id (Some m.e.exp_type) m.self) scope members in
+  let environment =
+    Footprint.environment scope ~own:(List.map (fun m -> m.id) members) (List.map (fun (_, b, _) -> b.vb_expr) definitions)
+  in
+  let lower_member { id; version; e; f; self } = (self, lower ~version scope ~title:(local_title scope (Ident.name id)) ~environment e f) in
+  let group = Builder.group scope.builder (Scope.from_left lower_member members) in
+  let arities m = if m.version = Destination_passing then [ 3 ] else Parameters.machine_arities m.f in
+  (* Outside a [let rec], a destination-passing copy has an environment of its own. *)
+  let copies = List.length members - List.length definitions in
+  let words = Footprint.closure ~arities:(List.concat_map arities members) ~environment:(environment * (1 + min 1 copies)) in
+  let define member { e; self; _ } =
+    Builder.emit_as scope.builder e.exp_loc self (Closure { group; member; words = (if member = 0 then words else 0) })
+  in
+  List.iteri define members;
+  scope
 
 (* Each value is allocated twice: first as an empty block for the others to point to, which is then filled in. *)
-and cyclic_values scope selves expressions =
-  List.iter2 (fun self e -> Builder.emit_as scope.builder e.exp_loc self (Unknown "a cyclic value")) selves expressions;
-  let evaluate e =
-    let block = Scope.block scope (fun () -> Scope.value scope e) in
-    Scope.allocate scope e.exp_loc (max (words_allocated block) (Footprint.closure ~arities:[ 2 ] ~environment:1));
-    ignore (Builder.splice scope.builder block)
+let cyclic_values (scope : Scope.t) span ids bindings =
+  let declare scope id { vb_expr = e; _ } = Scope.bind scope id (Some e.exp_type) (Scope.emit scope e.exp_loc (Unknown "a cyclic value")) in
+  let scope = List.fold_left2 declare scope ids bindings in
+  let operand { vb_expr = e; _ } =
+    let evaluate scope =
+      let block = Scope.block scope (fun () -> Scope.value scope e) in
+      Scope.allocate scope e.exp_loc (max (words_allocated block) (Footprint.closure ~arities:[ 2 ] ~environment:1));
+      Builder.splice scope.builder block
+    in
+    { Order.inert = Order.is_inert e; evaluate }
   in
-  List.iter evaluate expressions
+  ignore (Order.any scope span (List.map operand bindings) (fun scope _ -> Scope.unit scope span));
+  scope
 
-let anonymous scope e f = named scope "fun" e f
+let let_rec scope bindings =
+  let ids = let_bound_idents bindings in
+  let definition (id, binding) = Option.map (fun f -> (id, binding, f)) (Parameters.view binding.vb_expr) in
+  let definitions = List.filter_map definition (List.combine ids bindings) in
+  if List.compare_lengths definitions bindings = 0 then functions scope definitions
+  else cyclic_values scope (List.hd bindings).vb_loc ids bindings
+
+let anonymous scope e f =
+  let environment = Footprint.environment scope ~own:[] [ e ] in
+  let func = lower scope ~title:(local_title scope "fun") ~environment e f in
+  close scope func ~words:(Footprint.closure ~arities:(Parameters.machine_arities f) ~environment)
 
 let continuation scope case partial =
   let e = case.c_rhs and f = { Compat.steps = []; body = Cases (Nolabel, [ case ], partial) } in
@@ -163,9 +136,9 @@ let continuation scope case partial =
   let environment = Footprint.environment scope ~own:[] [ e ] + exceptions in
   let func =
     synthetic scope Function ~title:(local_title scope "fun") e.exp_loc [ Some case.c_lhs.pat_type ]
-      (enter scope e.exp_loc f [])
+      (enter scope Tail e.exp_loc f [])
   in
-  let arity = machine_arity f + if Option.is_some (view e) then 1 else 0 in
+  let arity = Parameters.machine_arity f + if Option.is_some (Parameters.view e) then 1 else 0 in
   close scope { func with machine_arguments = arity + 1 } ~words:(Footprint.closure ~arities:[ arity ] ~environment)
 
 let lazy_ scope span e =

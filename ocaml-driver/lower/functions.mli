@@ -2,14 +2,11 @@
 
 open Typedtree
 
-(** The function that an expression is, unless a tick comes first. *)
-val view : expression -> Compat.func option
-
-(** The name, if there is one, and the type of each parameter: those of the definition, then any further arrows. *)
-val signature : expression -> (string option * Types.type_expr) list
+(** A function under [[@tail_mod_cons]] is lowered twice: see {!Tail_mod_cons}. *)
+type version = Plain | Direct | Destination_passing
 
 (** [environment] is the size of the function's environment, as {!Footprint.environment} gives it. *)
-val lower : Scope.t -> title:string -> environment:int -> expression -> Compat.func -> Code.func
+val lower : ?version:version -> Scope.t -> title:string -> environment:int -> expression -> Compat.func -> Code.func
 
 (** A function that the source does not spell out, with parameters of these types. *)
 val synthetic :
@@ -27,4 +24,5 @@ val anonymous : Scope.t -> expression -> Compat.func -> Code.var
 val continuation : Scope.t -> value case -> partial -> Code.var
 
 val lazy_ : Scope.t -> Location.t -> expression -> Code.var
-val let_ : Scope.t -> Asttypes.rec_flag -> value_binding list -> (Scope.t -> Code.var) -> Code.var
+val let_ : Scope.t -> value_binding -> (Scope.t -> Code.var) -> Code.var
+val let_rec : Scope.t -> value_binding list -> Scope.t

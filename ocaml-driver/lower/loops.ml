@@ -10,7 +10,8 @@ let loop (scope : Scope.t) span name ty initial turn =
   let func = Functions.synthetic scope Loop ~title:(Functions.local_title scope name) span [ Some ty ] body in
   let group = Builder.group scope.builder [ (self, func) ] in
   Builder.emit_as scope.builder span self (Closure { group; member = 0; words = 0 });
-  call Inner initial
+  ignore (call Inner initial);
+  Scope.unit scope span
 
 let iterate scope span body =
   ignore (Scope.emit scope span Iterate);

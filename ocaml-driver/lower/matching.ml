@@ -131,9 +131,13 @@ let handle scope span body arms =
   let handler () = run scope span (Value (Scope.emit scope span (Unknown "a caught exception"))) arms ~fail:Builder.raise_ in
   Scope.emit scope span (Try (body, Scope.block scope handler))
 
-let try_ scope (position : Code.position) span body cases =
-  let inside : Code.position = match position with Inner -> Inner | Tail | Under_handler _ -> Under_handler span in
-  handle scope span (fun () -> Scope.lower scope inside body) (arms scope position cases)
+let try_ scope position span body cases =
+  let rec inside : Code.position -> Code.position = function
+    | Inner -> Inner
+    | Tail | Under_handler _ -> Under_handler span
+    | Transformed { destination; outer } -> Transformed { destination; outer = inside outer }
+  in
+  handle scope span (fun () -> Scope.lower scope (inside position) body) (arms scope position cases)
 
 let match_with_handler (scope : Scope.t) span e ~values ~exceptions ~fail =
   let parts = match e.exp_desc with Texp_tuple parts -> Some parts | _ -> None in

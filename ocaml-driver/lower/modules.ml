@@ -19,8 +19,7 @@ let structure_of (items : (namespace * string * Tables.binder) list) =
   in
   Json.Variant ("Structure", List [ members Value; members Module; members Type ])
 
-let annotate context attributes =
-  List.iter (Tables.add_attribute context.tables) (Annotations.collect ~owner:context.prefix Module attributes)
+let annotate context = Annotations.add (Tables.annotations context.tables) ~owner:context.prefix Module
 
 let types { tables; prefix; _ } declarations =
   let binders = List.map (fun d -> Values.declare tables ~prefix d.typ_id) declarations in
@@ -128,7 +127,10 @@ let unit ~name ~source define =
   Tables.to_json tables ~source ~root
 
 let implementation ~name ~source s =
-  unit ~name ~source (fun tables -> structure { tables; prefix = ""; listed = true; global = true } s)
+  unit ~name ~source @@ fun tables ->
+  let root = structure { tables; prefix = ""; listed = true; global = true } s in
+  Annotations.add_rest_of_structure (Tables.annotations tables) s;
+  root
 
 let pack ~name ~source members =
   unit ~name ~source @@ fun tables ->

@@ -42,20 +42,24 @@ let field (scope : Scope.t) span p operand index ~result =
 (* Evaluates the operands and applies a primitive that is no control flow, without boxing its result. *)
 let rec compute (scope : Scope.t) span p operands =
   let name = p.description.prim_name in
-  let evaluate (unboxed, operand) = if unboxed then number scope operand else Scope.value scope operand in
-  let order = if Compat.starts_from_left name then Scope.from_left else Scope.from_right in
-  let arguments = order evaluate (List.combine (Footprint.unboxed_operands p.description) operands) in
-  let compared =
-    match arguments with
-    | [ left; right ] when List.exists (is_integer scope) operands -> comparison name left right
-    | _ -> None
+  let evaluate (unboxed, operand) scope = if unboxed then number scope operand else Scope.value scope operand in
+  let finish arguments =
+    let compared =
+      match arguments with
+      | [ left; right ] when List.exists (is_integer scope) operands -> comparison name left right
+      | _ -> None
+    in
+    Scope.allocate scope span (Footprint.primitive_block p.description);
+    match compared with
+    | Some operation -> Scope.emit scope span operation
+    | None ->
+        let path = Tables.path scope.tables p.path and written = Syntax.written p.path in
+        Scope.emit scope span (Primitive { name; arguments; path; written; builtin = is_builtin name })
   in
-  Scope.allocate scope span (Footprint.primitive_block p.description);
-  match compared with
-  | Some operation -> Scope.emit scope span operation
-  | None ->
-      let path = Tables.path scope.tables p.path in
-      Scope.emit scope span (Primitive { name; arguments; path; written = Syntax.written p.path; builtin = is_builtin name })
+  let operands = List.combine (Footprint.unboxed_operands p.description) operands in
+  if Compat.has_own_order name then
+    Order.any scope span (List.map (fun o -> { Order.inert = Order.is_inert (snd o); evaluate = evaluate o }) operands) (fun _ -> finish)
+  else finish (Scope.from_right (fun operand -> evaluate operand scope) operands)
 
 (* An operand that is consumed unboxed: arithmetic inside arithmetic allocates nothing. *)
 and number scope e =
@@ -68,11 +72,9 @@ and number scope e =
 
 let apply (scope : Scope.t) position span p operands ~result =
   let constant truth = Condition.Once (fun () -> Scope.boolean scope span truth) in
-  let continue e = Condition.Once (fun () -> Scope.lower scope position e) in
+  let continue e = Condition.Once (fun () -> Scope.lower scope (Tail_mod_cons.outside position) e) in
   let call func argument =
-    let arguments = [ Scope.value scope argument ] and arrows = [ List.length (Shapes.arrows argument.exp_type) ] in
-    let callee = Scope.value scope func in
-    Scope.emit scope span (Apply { callee; arguments; position; returns_function = Shapes.is_arrow result; arrows })
+    Application.call scope position span ~returns_function:(Shapes.is_arrow result) (Pending func) [ Pending argument ]
   in
   match (p.description.prim_name, operands) with
   | "%sequand", [ left; right ] -> Condition.lower scope left ~yes:(continue right) ~no:(constant false)

@@ -4,6 +4,8 @@ type t = {
   tables : Tables.t;
   builder : Builder.t;
   locals : var Ident.Map.t;
+  cells : Ident.Set.t;
+  copies : int;
   owner : string;
   lower : t -> position -> Typedtree.expression -> var;
 }

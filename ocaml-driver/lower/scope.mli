@@ -6,6 +6,8 @@ type t = {
   tables : Tables.t;
   builder : Builder.t;
   locals : var Ident.Map.t;  (** Variables, unpacked modules and local exceptions. *)
+  cells : Ident.Set.t;  (** The locals that {!References} has made mutable variables. *)
+  copies : int;  (** How many times {!Order} lowers the present expression. *)
   owner : string;  (** The top-level value that is being lowered. *)
   lower : t -> position -> Typedtree.expression -> var;
       (** {!Expression.lower}, so that the constructs can have a module each. *)

@@ -17,3 +17,6 @@ val variable : Location.t -> Ident.t -> Types.type_expr -> expression
 
 (** The name of a mutable place, for messages. *)
 val place : expression -> string
+
+(** The fields that a record expression does not take from another record. *)
+val given_fields : (Types.label_description * record_label_definition) array -> expression list

@@ -15,13 +15,13 @@ let computed (scope : Scope.t) span body =
   code scope.tables (Functions.synthetic scope Value ~title:scope.owner span [] (fun _ -> body ()))
 
 (* [own] are the names of the [let rec] that the value belongs to. *)
-let definition tables ~name ~own e =
+let definition ?version tables ~name ~own e =
   let scope = Expression.scope tables ~owner:name in
-  match (Functions.view e, e.exp_desc) with
+  match (Parameters.view e, e.exp_desc) with
   | _ when Calls.defines_tick tables name ->
       let body _ = Scope.emit scope e.exp_loc Calls.unknown_tick in
       code tables (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body)
-  | Some f, _ -> code tables (Functions.lower scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
+  | Some f, _ -> code tables (Functions.lower ?version scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
   | None, _ when own <> [] -> Variant ("Opaque", String "a cyclic value")
   | None, Texp_ident (path, _, _) when not (Ticks.marks e) -> (
       match Primitives.of_expression e with
@@ -36,13 +36,16 @@ let component tables ~name whole binding id =
   let global = Code.Global { path = Tables.local tables whole; written = name; is_function = false } in
   Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global) (fun scope -> Ident.Map.find id scope.locals)
 
+let annotate tables ~name (binder : Tables.binder) =
+  Annotations.add (Tables.annotations tables) ~owner:name (Value (Some (binder :> int)))
+
 let add_entry tables ~name (binder : Tables.binder) binding (variable : Pattern.variable) signature =
   let parameter (name, ty) = Json.List [ Json.option Json.string name; Int (Type_lowering.lower tables ty :> int) ] in
   Tables.add_entry tables
     (List
        [ String name; Int (binder :> int); Json.span variable.location; Json.span binding.vb_loc; Json.list parameter signature ])
 
-let define tables ~prefix ~listed ~own (binding, pattern, variables) =
+let define tables ~prefix ~listed ~own ~copies (binding, pattern, variables) =
   let e = binding.vb_expr in
   let is_simple = match (pattern : Pattern.t) with Bind (_, Any) -> true | _ -> false in
   let whole =
@@ -54,11 +57,15 @@ let define tables ~prefix ~listed ~own (binding, pattern, variables) =
   in
   let define_variable ((variable : Pattern.variable), binder) =
     let name = Annotations.qualify prefix (Ident.name variable.id) in
-    Tables.define tables binder
-      (if is_simple then definition tables ~name ~own e else component tables ~name (Lazy.force whole) binding variable.id);
-    List.iter (Tables.add_attribute tables) (Annotations.collect ~owner:name (Value (Some binder)) binding.vb_attributes);
-    let by_type = Functions.signature (Syntax.variable variable.location variable.id variable.ty) in
-    let by_definition = if is_simple then Functions.signature e else [] in
+    (match Tables.copy tables variable.id with
+    | _ when not is_simple -> Tables.define tables binder (component tables ~name (Lazy.force whole) binding variable.id)
+    | None -> Tables.define tables binder (definition tables ~name ~own e)
+    | Some { copy; _ } ->
+        Tables.define tables binder (definition ~version:Direct tables ~name ~own e);
+        Tables.define tables (List.assq copy copies) (definition ~version:Destination_passing tables ~name ~own e));
+    annotate tables ~name binder binding.vb_attributes;
+    let by_type = Parameters.signature (Syntax.variable variable.location variable.id variable.ty) in
+    let by_definition = if is_simple then Parameters.signature e else [] in
     let signature = if List.compare_lengths by_definition by_type >= 0 then by_definition else by_type in
     if listed && signature <> [] then add_entry tables ~name binder binding variable signature
   in
@@ -72,7 +79,13 @@ let bindings tables ~prefix ~listed (recursive : Asttypes.rec_flag) bindings =
   in
   let declared = List.map declare_all bindings in
   let own = match recursive with Recursive -> let_bound_idents bindings | Nonrecursive -> [] in
-  List.iter (define tables ~prefix ~listed ~own) declared;
+  let copy (binding, (pattern : Pattern.t), _) =
+    match pattern with
+    | Bind ({ id; _ }, Any) -> Option.map (fun copy -> (copy, declare tables ~prefix copy)) (Tail_mod_cons.declare tables binding id)
+    | _ -> None
+  in
+  let copies = List.filter_map copy declared in
+  List.iter (define tables ~prefix ~listed ~own ~copies) declared;
   List.concat_map (fun (_, _, variables) -> List.map (fun ((v : Pattern.variable), binder) -> (v.id, binder)) variables) declared
 
 let external_ tables ~prefix (value : value_description) =
@@ -84,5 +97,5 @@ let external_ tables ~prefix (value : value_description) =
       Tables.define tables binder
         (code tables (Primitives.stub (Expression.scope tables ~owner:name) ~title:name value.val_loc p declared))
   | _ -> ());
-  List.iter (Tables.add_attribute tables) (Annotations.collect ~owner:name (Value (Some binder)) value.val_attributes);
+  annotate tables ~name binder value.val_attributes;
   binder

@@ -30,7 +30,6 @@ type step =
   | Parameter of Asttypes.arg_label * pattern * partial
   | Defaulted of Asttypes.arg_label * pattern * expression
   | Let of value_binding list
-  | Unpack of Ident.t * module_expr
 
 type body = Body of expression | Cases of Asttypes.arg_label * value case list * partial
 
@@ -65,8 +64,16 @@ val load_path : Cmt_format.cmt_infos -> string list
 (** The most arguments, the closure included, of a tail call to another function. *)
 val tail_call_arguments : int
 
-(** Whether this primitive evaluates its operands from the left, against the rule. *)
-val starts_from_left : string -> bool
+val has_tail_mod_cons : bool
+
+(** Whether this primitive may break the rule that operands are evaluated from the right. *)
+val has_own_order : string -> bool
+
+(** Whether a callee may be evaluated before its arguments, as it is when the compiler knows the function. *)
+val callee_may_come_first : bool
+
+(** Whether a function that does nothing but return another is merged with it. *)
+val merges_returned_functions : bool
 
 (** Whether an application that omits a label evaluates all that it is given at once, from the right. Before, it went
     from the left, and left the leading optional arguments to each later call. *)

@@ -51,24 +51,40 @@ pub fn load_path(canonical: &Path, origin: &Origin) -> Vec<PathBuf> {
     origin.load_path.iter().map(|directory| base.join(directory)).collect()
 }
 
-/// The source of a compiled file, from the current directory if it can be found, and otherwise as it was recorded.
-pub fn source_of(canonical: &Path, origin: &Origin, recorded: &str) -> String {
-    let recorded = match recorded.rsplit_once(".pp.") {
+fn before_preprocessing(recorded: &str) -> String {
+    match recorded.rsplit_once(".pp.") {
         Some((stem, extension @ ("ml" | "mli"))) => format!("{stem}.{extension}"),
         _ => recorded.to_owned(),
-    };
-    let current = env::current_dir().unwrap_or_default();
+    }
+}
+
+fn from_here(path: &Path) -> String {
+    let current = env::current_dir().ok();
+    current.and_then(|current| path.strip_prefix(current).ok()).unwrap_or(path).to_string_lossy().into_owned()
+}
+
+/// The source of a compiled file, from the current directory if it can be found, and otherwise as it was recorded.
+pub fn source_of(canonical: &Path, origin: &Origin, recorded: &str) -> String {
+    let recorded = before_preprocessing(recorded);
     let built = compilation_directory(canonical, origin).join(&recorded);
     let beside = directory_of(canonical).join(Path::new(&recorded).file_name().unwrap_or_default());
     let candidates = match build_context(canonical) {
-        Some(context) if current.starts_with(context) => vec![built, beside],
+        Some(context) if env::current_dir().is_ok_and(|current| current.starts_with(context)) => vec![built, beside],
         Some(context) => vec![project_root(context).join(&recorded), built, beside],
         None => vec![beside, built],
     };
-    match candidates.iter().find(|candidate| candidate.is_file()) {
-        Some(found) => found.strip_prefix(&current).unwrap_or(found).to_string_lossy().into_owned(),
-        None => recorded,
+    candidates.iter().find(|candidate| candidate.is_file()).map_or(recorded, |found| from_here(found))
+}
+
+/// Fails if the source of a file that dune compiled has been edited since.
+pub fn check_fresh(canonical: &Path, recorded: &str) -> Result<()> {
+    let Some(context) = build_context(canonical) else { return Ok(()) };
+    let source = before_preprocessing(recorded);
+    let edited = project_root(context).join(&source);
+    if let (Ok(now), Ok(then)) = (fs::read(&edited), fs::read(context.join(&source))) {
+        ensure!(now == then, "{} has changed since it was compiled; run `dune build @check`", from_here(&edited));
     }
+    Ok(())
 }
 
 /// The `.cmt` files of a dune project or a part of it, of a build directory, or of an installed library.

@@ -228,6 +228,7 @@ impl Loader {
 fn read_compiled(path: &Path, canonical: &Path) -> Result<Loaded> {
     let digest = blake3::hash(&text::read_compiled(path)?);
     let (mut unit, origin) = driver::compiled(path)?;
+    layout::check_fresh(canonical, &unit.source)?;
     unit.source = layout::source_of(canonical, &origin, &unit.source);
     Ok(Loaded { unit, path: canonical.to_owned(), digest, origin })
 }

@@ -1,0 +1,88 @@
+open Typedtree
+
+type operand = Pending of expression | Ready of Code.var
+
+let evaluate scope = function Pending e -> Scope.value scope e | Ready var -> var
+
+let count_arrows = function
+  | Pending { exp_type = ty; _ } | Ready { ty = Some ty; _ } -> List.length (Shapes.arrows ty)
+  | Ready { ty = None; _ } -> 0
+
+let is_inert = function Pending e -> Order.is_inert e | Ready _ -> true
+
+let reboxing (scope : Scope.t) callee arguments =
+  let declared =
+    match callee with
+    | Pending { exp_desc = Texp_ident (_, _, { val_type; _ }); _ } -> List.map snd (Shapes.arrows val_type)
+    | _ -> []
+  in
+  let words index = function
+    | Pending e -> Footprint.reboxing scope.tables ~declared:(List.nth_opt declared index) e
+    | Ready _ -> 0
+  in
+  List.fold_left ( + ) 0 (List.mapi words arguments)
+
+let call scope position span ~returns_function callee arguments =
+  let arrows = List.map count_arrows arguments and boxes = reboxing scope callee arguments in
+  let finish callee arguments =
+    Scope.allocate scope span boxes;
+    Scope.emit scope span (Apply { callee; arguments; position; returns_function; arrows })
+  in
+  if Compat.callee_may_come_first && not (is_inert callee) then
+    (* The arguments keep their order among themselves, so they go as one operand. *)
+    let values = ref [] in
+    let all scope =
+      values := Scope.from_right (evaluate scope) arguments;
+      List.hd !values
+    in
+    let operands : Order.operand list =
+      [ { inert = false; evaluate = (fun scope -> evaluate scope callee) }; { inert = List.for_all is_inert arguments; evaluate = all } ]
+    in
+    Order.any scope span operands (fun _ vars -> finish (List.hd vars) !values)
+  else
+    let arguments = Scope.from_right (evaluate scope) arguments in
+    finish (evaluate scope callee) arguments
+
+type slot = { optional : bool; domain : Types.type_expr option; operand : operand option }
+
+(* An application that omits a label calls the function on the arguments before the gap, unless they are all
+   optional, and returns a closure that waits for the missing one. [given] is in reverse. *)
+let rec with_gaps (scope : Scope.t) position span ~returns_function callee given slots =
+  let operands slots = List.filter_map (fun slot -> slot.operand) slots in
+  match slots with
+  | [] -> call scope position span ~returns_function callee (operands (List.rev given))
+  | ({ operand = Some _; _ } as slot) :: rest -> with_gaps scope position span ~returns_function callee (slot :: given) rest
+  | gap :: rest ->
+      let now, delayed = if List.for_all (fun slot -> slot.optional) given then ([], given) else (given, []) in
+      let ready slot = { slot with operand = Option.map (fun operand -> Ready (evaluate scope operand)) slot.operand } in
+      let handle () =
+        if now = [] then evaluate scope callee else with_gaps scope Inner span ~returns_function:true callee now []
+      in
+      let handle, delayed, rest =
+        if Compat.omission_starts_from_right then
+          let rest = Scope.from_right ready rest in
+          let delayed = Scope.from_right ready delayed in
+          (handle (), delayed, rest)
+        else
+          let handle = handle () in
+          (handle, delayed, Scope.from_left ready rest)
+      in
+      let body vars =
+        let filled = List.map (fun var -> { gap with operand = Some (Ready var) }) vars in
+        with_gaps scope Tail span ~returns_function (Ready handle) (filled @ delayed) rest
+      in
+      let held = function Ready var -> 1 + var.box | Pending e -> Footprint.environment scope ~own:[] [ e ] in
+      let environment = List.fold_left (fun total operand -> total + held operand) 1 (operands (delayed @ rest)) in
+      let func = Functions.synthetic scope Function ~title:(Functions.local_title scope "fun") span [ gap.domain ] body in
+      Functions.close scope func ~words:(Footprint.closure ~arities:[ (if gap.optional then 2 else 1) ] ~environment)
+
+let slots callee arguments =
+  let domains = Array.of_list (Shapes.arrows callee.exp_type) in
+  let slot index (label, argument) =
+    let domain = if index < Array.length domains then Some (snd domains.(index)) else None in
+    { optional = Btype.is_optional label; domain; operand = Option.map (fun e -> Pending e) argument }
+  in
+  List.mapi slot arguments
+
+let labelled scope position span ~returns_function callee arguments =
+  with_gaps scope position span ~returns_function (Pending callee) [] (slots callee arguments)
