@@ -44,8 +44,14 @@ fn serve(requests: Receiver<Request>) {
 
 #[cfg(feature = "ocaml5")]
 fn serve(requests: Receiver<Request>) {
-    if let Ok(_started) = OCamlRuntime::init() {
-        OCamlRuntime::with_domain_lock(|runtime| answer_all(runtime, requests));
+    unsafe extern "C" {
+        fn caml_leave_blocking_section();
+    }
+    if let Ok(mut runtime) = OCamlRuntime::init() {
+        // `with_domain_lock` would do this too, but it needs OCaml's threads library, to register other threads.
+        // SAFETY: `init` has just released the domain lock on this thread, and no other thread runs OCaml.
+        unsafe { caml_leave_blocking_section() };
+        answer_all(&mut runtime, requests);
     }
 }
 
