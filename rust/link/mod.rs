@@ -1,0 +1,265 @@
+//! Follows paths through modules, functors and other units, on demand.
+//!
+//! Signatures are ignored, so a path leads to the definition itself. A functor is applied by reading its body in a
+//! scope that binds the parameter.
+
+mod sizes;
+mod types;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+pub use types::Sort;
+
+use crate::frontend::{Loaded, Loader};
+use crate::ir::{Binder, BinderId, Definition, Path, PathId};
+use crate::key::Key;
+
+/// Functor applications nest no deeper than this.
+const DEEPEST_SCOPE: usize = 200;
+
+/// A unit, with an argument for each functor that is entered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ScopeId(usize);
+
+/// A binder, in the scope of its innermost functor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub scope: ScopeId,
+    pub binder: BinderId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Resolved {
+    /// Never an alias, an application or a parameter.
+    Defined(Site),
+    /// Part of the argument of a functor that is analysed on its own, such as `Ord.compare`.
+    Assumed(Arc<str>),
+    Predefined(Arc<str>),
+    /// In a unit that could not be read. The text goes on from "calls `Foo.bar`, ".
+    Missing(Arc<str>),
+    /// With a noun phrase for what stands in the way.
+    Opaque(Arc<str>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Namespace {
+    Value,
+    Module,
+    Type,
+}
+
+struct Scope {
+    loaded: Arc<Loaded>,
+    key: Key,
+    depth: usize,
+    /// The enclosing scope, and the parameter with its argument.
+    entered: Option<(ScopeId, BinderId, Resolved)>,
+}
+
+pub struct Linker<'a> {
+    pub loader: &'a Loader,
+    scopes: Vec<Scope>,
+    units: FxHashMap<PathBuf, ScopeId>,
+    applications: FxHashMap<(ScopeId, BinderId, Resolved), ScopeId>,
+    paths: FxHashMap<(ScopeId, PathId), Resolved>,
+    /// `None` while it is being resolved.
+    sites: FxHashMap<Site, Option<Resolved>>,
+    types: types::Tables,
+}
+
+/// `Stdlib__List` as users write it.
+pub fn module_name(unit: &str) -> String {
+    unit.trim_start_matches("Dune__exe__").replace("__", ".")
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(loader: &'a Loader) -> Self {
+        Self {
+            loader,
+            scopes: Vec::new(),
+            units: FxHashMap::default(),
+            applications: FxHashMap::default(),
+            paths: FxHashMap::default(),
+            sites: FxHashMap::default(),
+            types: types::Tables::new(),
+        }
+    }
+
+    pub fn unit(&self, scope: ScopeId) -> &Arc<Loaded> {
+        &self.scopes[scope.0].loaded
+    }
+
+    pub fn key(&self, scope: ScopeId) -> Key {
+        self.scopes[scope.0].key
+    }
+
+    fn site_key(&self, site: Site) -> Key {
+        self.key(site.scope).and(site.binder.0.into())
+    }
+
+    pub fn binder(&self, site: Site) -> &Binder {
+        &self.unit(site.scope).unit.binders[site.binder.index()]
+    }
+
+    fn top(&mut self, loaded: &Arc<Loaded>) -> ScopeId {
+        *self.units.entry(loaded.path.clone()).or_insert_with(|| {
+            self.scopes.push(Scope {
+                loaded: loaded.clone(),
+                key: Key::of(&loaded.unit.name),
+                depth: 0,
+                entered: None,
+            });
+            ScopeId(self.scopes.len() - 1)
+        })
+    }
+
+    fn enter(&mut self, outer: ScopeId, parameter: BinderId, argument: Resolved) -> ScopeId {
+        let entered = (outer, parameter, argument);
+        if let Some(&scope) = self.applications.get(&entered) {
+            return scope;
+        }
+        let (argument_key, argument_depth) = match &entered.2 {
+            Resolved::Defined(site) => (self.site_key(*site), self.scopes[site.scope.0].depth),
+            Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
+            Resolved::Missing(text) | Resolved::Opaque(text) => (Key::of(text).and(0), 0),
+        };
+        self.scopes.push(Scope {
+            loaded: self.unit(outer).clone(),
+            key: self.key(outer).and(parameter.0.into()).with(argument_key),
+            depth: 1 + self.scopes[outer.0].depth.max(argument_depth),
+            entered: Some(entered.clone()),
+        });
+        *self.applications.entry(entered).or_insert(ScopeId(self.scopes.len() - 1))
+    }
+
+    /// A binder of an input, with the parameter of each functor around it left open.
+    pub fn open(&mut self, loaded: &Arc<Loaded>, binder: BinderId) -> Site {
+        let scope = match loaded.unit.binders[binder.index()].functor {
+            None => self.top(loaded),
+            Some(parameter) => {
+                let outer = self.open(loaded, parameter).scope;
+                let name = &loaded.unit.binders[parameter.index()].name;
+                self.enter(outer, parameter, Resolved::Assumed(name.as_str().into()))
+            }
+        };
+        Site { scope, binder }
+    }
+
+    /// The scopes from this one outward, with what each has entered.
+    fn outward(&self, scope: ScopeId) -> impl Iterator<Item = (ScopeId, Option<&(ScopeId, BinderId, Resolved)>)> {
+        let entered = |scope: ScopeId| (scope, self.scopes[scope.0].entered.as_ref());
+        std::iter::successors(Some(entered(scope)), move |(_, step)| step.map(|step| entered(step.0)))
+    }
+
+    /// What a binder that is visible from `scope` stands for.
+    pub fn follow(&mut self, scope: ScopeId, binder: BinderId, namespace: Namespace) -> Resolved {
+        let loaded = self.unit(scope).clone();
+        let Binder { functor, definition, .. } = &loaded.unit.binders[binder.index()];
+        let out_of_scope = || Resolved::Opaque("a module that is out of scope".into());
+        if matches!(definition, Definition::Parameter) {
+            let entered = self.outward(scope).filter_map(|(_, step)| step).find(|step| step.1 == binder);
+            return entered.map_or_else(out_of_scope, |step| step.2.clone());
+        }
+        let Some((scope, _)) = self.outward(scope).find(|(_, step)| step.map(|step| step.1) == *functor) else {
+            return out_of_scope();
+        };
+        let site = Site { scope, binder };
+        match definition {
+            Definition::Opaque(what) => return Resolved::Opaque(what.as_str().into()),
+            Definition::Alias(_) | Definition::Application { .. } => {}
+            _ => return Resolved::Defined(site),
+        }
+        if let Some(known) = self.sites.get(&site) {
+            return known.clone().unwrap_or_else(|| Resolved::Opaque("a recursive module".into()));
+        }
+        self.sites.insert(site, None);
+        let resolved = match *definition {
+            Definition::Application { functor, argument } => {
+                let functor = self.follow(scope, functor, Namespace::Module);
+                let argument = argument.map(|argument| self.follow(scope, argument, Namespace::Module));
+                self.apply(functor, argument.unwrap_or_else(|| Resolved::Opaque("an empty module".into())))
+            }
+            Definition::Alias(path) => self.resolve(scope, path, namespace),
+            _ => Resolved::Defined(site),
+        };
+        self.sites.insert(site, Some(resolved.clone()));
+        resolved
+    }
+
+    pub fn resolve(&mut self, scope: ScopeId, path: PathId, namespace: Namespace) -> Resolved {
+        let loaded = self.unit(scope).clone();
+        // The driver may share one path between a value and a type of the same name.
+        let memoised = namespace == Namespace::Module;
+        if let Some(known) = self.paths.get(&(scope, path)).filter(|_| memoised) {
+            return known.clone();
+        }
+        let resolved = match &loaded.unit.paths[path.index()] {
+            Path::Local(binder) => self.follow(scope, *binder, namespace),
+            Path::Unit(name) => match self.loader.import(name, &loaded) {
+                Ok(imported) => {
+                    let top = self.top(&imported);
+                    self.follow(top, imported.unit.root, Namespace::Module)
+                }
+                Err(why) => Resolved::Missing(why.into()),
+            },
+            Path::Predefined(name) => Resolved::Predefined(name.as_str().into()),
+            Path::Member(module, name) => {
+                let module = self.resolve(scope, *module, Namespace::Module);
+                self.member(module, name, namespace)
+            }
+            Path::Apply(functor, argument) => {
+                let functor = self.resolve(scope, *functor, Namespace::Module);
+                let argument = self.resolve(scope, *argument, Namespace::Module);
+                self.apply(functor, argument)
+            }
+            Path::Hidden => Resolved::Opaque("a local module".into()),
+        };
+        if memoised {
+            self.paths.insert((scope, path), resolved.clone());
+        }
+        resolved
+    }
+
+    fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {
+        let site = match module {
+            Resolved::Defined(site) => site,
+            Resolved::Assumed(prefix) => return Resolved::Assumed(format!("{prefix}.{name}").into()),
+            other => return other,
+        };
+        let found = match (&self.binder(site).definition, namespace) {
+            (Definition::Structure { values: members, .. }, Namespace::Value)
+            | (Definition::Structure { modules: members, .. }, Namespace::Module)
+            | (Definition::Structure { types: members, .. }, Namespace::Type) => {
+                members.iter().rev().find(|member| member.0 == name).map(|member| member.1)
+            }
+            _ => None,
+        };
+        match found {
+            Some(binder) => self.follow(site.scope, binder, namespace),
+            None => Resolved::Opaque("a module whose definition lacks it".into()),
+        }
+    }
+
+    fn apply(&mut self, functor: Resolved, argument: Resolved) -> Resolved {
+        let Resolved::Defined(site) = functor else { return functor };
+        let Definition::Functor { parameter, body } = self.binder(site).definition else {
+            return Resolved::Opaque("a functor that could not be followed".into());
+        };
+        let scope = self.enter(site.scope, parameter, argument);
+        if self.scopes[scope.0].depth > DEEPEST_SCOPE {
+            return Resolved::Opaque("functor applications that nest too deeply".into());
+        }
+        self.follow(scope, body, Namespace::Module)
+    }
+
+    /// A path that starts at a unit, spelt out, such as `Stdlib.List.map`.
+    pub fn spell(&self, scope: ScopeId, path: PathId) -> Option<String> {
+        match &self.unit(scope).unit.paths[path.index()] {
+            Path::Unit(name) => Some(module_name(name)),
+            Path::Member(module, name) => Some(format!("{}.{name}", self.spell(scope, *module)?)),
+            _ => None,
+        }
+    }
+}

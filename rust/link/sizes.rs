@@ -1,0 +1,131 @@
+//! Reads the sizes that users write as measures, by the types of a function's parameters.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{Linker, Sort};
+use crate::formula::{Formula, Place, Selector, Size, Step};
+use crate::frontend::Loaded;
+use crate::ir::{Entry, parameter_names};
+use crate::measure::{Linear, MEASURED, Measure, Slot, Variable};
+
+impl Linker<'_> {
+    /// Fails if a contract names a size that the function's arguments do not have.
+    pub fn check_sizes(&mut self, loaded: &Arc<Loaded>, entry: &Entry, claim: &Formula) -> Result<()> {
+        let scope = self.open(loaded, entry.binder).scope;
+        let sorts: Vec<_> = entry.parameters.iter().map(|parameter| self.sort(scope, parameter.ty)).collect();
+        let names = parameter_names(&entry.parameters);
+        let mut sizes: Vec<&Size> = claim.terms.iter().flat_map(|term| &term.factors).collect();
+        while let Some(size) = sizes.pop() {
+            match size {
+                Size::Max { of } | Size::Sum { of, .. } | Size::Largest { of, .. } | Size::Deepest { of, .. } => {
+                    sizes.extend(of)
+                }
+                Size::Integer { terms, .. } => {
+                    for term in terms {
+                        let sort = self.locate_place(&term.place, &names, &sorts)?.1;
+                        let place = term.place.text(&names);
+                        ensure!(
+                            term.length || matches!(sort, Sort::Integer),
+                            "`{place}` is not an integer{}",
+                            self.advice(&sort, &place)
+                        );
+                    }
+                }
+                _ => drop(self.measures_at(size, &names, &sorts)?),
+            }
+        }
+        Ok(())
+    }
+
+    fn advice(&mut self, sort: &Sort, place: &str) -> String {
+        let last = self.constructors_of(sort).pop().filter(|last| last.family.recursive);
+        match (sort, last) {
+            (Sort::Integer, _) => format!("; did you mean `max(0, {place})`?"),
+            (_, Some(last)) if !last.is_list_cell() => format!("; did you mean `count({place})` or `depth({place})`?"),
+            (Sort::Sized, _) | (_, Some(_)) => format!("; did you mean `length({place})`?"),
+            _ => String::new(),
+        }
+    }
+
+    /// The fields that lead to a place, and its sort.
+    fn locate_place(&mut self, place: &Place, names: &[String], sorts: &[Sort]) -> Result<(Vec<Slot>, Sort)> {
+        let mut sort = sorts.get(place.arg).with_context(|| format!("there is no argument {}", place.arg))?.clone();
+        let mut slots = Vec::new();
+        for step in &place.path {
+            let (name, selector) = match step {
+                Step::Part(field) => ("", field),
+                Step::Case { constructor: name, field } | Step::Each { each: name, field } => (name.as_str(), field),
+            };
+            let missing = || format!("`{}` names a part that its type does not have", place.text(names));
+            let own = self.constructors_of(&sort);
+            let whole_family = own.first().into_iter().flat_map(|first| first.family.constructors());
+            let slot =
+                own.iter().cloned().chain(whole_family).filter(|own| own.case().name == name).find_map(|constructor| {
+                    let field = match selector {
+                        Selector::Index(at) => (*at < constructor.arity()).then_some(*at),
+                        Selector::Name(name) => {
+                            constructor.case().fields.iter().position(|own| own.0.as_ref() == Some(name))
+                        }
+                    };
+                    Some(Slot { field: field?, constructor })
+                });
+            let slot = slot.with_context(missing)?;
+            sort = self.field_sort(&sort, &slot);
+            slots.push(slot);
+        }
+        Ok((slots, sort))
+    }
+
+    /// Measures of arguments whose sum is at least `size`, which must be a length, a count or a depth, or an
+    /// expression over one argument.
+    pub fn measures(&mut self, size: &Size, names: &[String], sorts: &[Sort]) -> Result<Vec<(Variable, Measure)>> {
+        let (argument, slots, measures) = self.measures_at(size, names, sorts)?;
+        ensure!(
+            slots.iter().all(|slot| !slot.constructor.family.recursive),
+            "`{}` is inside a recursive type",
+            size.text(names)
+        );
+        let wrap = |measure| slots.iter().rev().fold(measure, |inner, slot| Measure::field(slot.clone(), inner));
+        Ok(measures.into_iter().map(|measure| (argument as Variable, wrap(measure))).collect())
+    }
+
+    /// The argument, the fields that lead into it, and the measures there.
+    fn measures_at(
+        &mut self,
+        size: &Size,
+        names: &[String],
+        sorts: &[Sort],
+    ) -> Result<(usize, Vec<Slot>, Vec<Measure>)> {
+        let text = size.text(names);
+        let (place, constructor) = match size {
+            Size::Count { place, constructor, .. } => (place, constructor.as_ref()),
+            Size::Length { place } | Size::Depth { place } | Size::Size { place } => (place, None),
+            Size::Integer { terms, constant: 0 } if terms.len() == 1 => (&terms[0].place, None),
+            _ => bail!("`{text}` is not a length, a count, a depth or one integer"),
+        };
+        let (slots, sort) = self.locate_place(place, names, sorts)?;
+        let family = self.constructors_of(&sort).pop().map(|last| last.family).filter(|family| family.recursive);
+        let measures = match (size, &sort, family) {
+            (Size::Integer { terms, .. }, Sort::Integer | Sort::Sized, _) => {
+                let value = Linear::variable(MEASURED, matches!(sort, Sort::Sized)).scaled(terms[0].coefficient);
+                vec![Measure::Integer(value.with_context(|| format!("`{text}` is too large"))?)]
+            }
+            (Size::Count { .. } | Size::Length { .. }, Sort::Sized, _) => {
+                vec![Measure::Integer(Linear::variable(MEASURED, true))]
+            }
+            (Size::Count { .. } | Size::Length { .. }, _, Some(family)) => match constructor {
+                None => Measure::counts(&family),
+                Some(label) => {
+                    let found = family.constructors().find(|own| own.label() == *label);
+                    vec![Measure::Count(found.with_context(|| format!("`{text}`: the type has no such constructor"))?)]
+                }
+            },
+            (Size::Depth { .. }, _, Some(family)) => vec![Measure::Depth(family)],
+            (Size::Size { .. }, _, Some(family)) => vec![Measure::Size(family)],
+            _ => bail!("`{text}` is not a size of that type{}", self.advice(&sort, &place.text(names))),
+        };
+        Ok((place.arg, slots, measures))
+    }
+}

@@ -1,0 +1,317 @@
+//! Finds the family of each type: the types that are mutually recursive with it.
+
+use std::sync::Arc;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Linker, Namespace, Resolved, ScopeId, Site};
+use crate::ir::{self, ConstructorId, Definition, Owner, Type, TypeId};
+use crate::key::Key;
+use crate::measure::{Case, Constructor, Family, FamilyKind, Layout, Slot};
+
+/// Expanding one type visits at most this many nodes; abbreviations can be cyclic, or double at each step.
+const EXPANSION_FUEL: usize = 2000;
+
+/// A type with its abbreviations expanded.
+#[derive(Clone, Debug)]
+pub enum Sort {
+    Integer,
+    /// A string, bytes or an array.
+    Sized,
+    Other,
+    Parameter(u32),
+    Builtin(Arc<Family>, Vec<Sort>),
+    Declared(Site, Vec<Sort>),
+}
+
+impl Sort {
+    fn arguments(&self) -> &[Sort] {
+        match self {
+            Self::Builtin(_, arguments) | Self::Declared(_, arguments) => arguments,
+            _ => &[],
+        }
+    }
+
+    fn collect_sites(&self, found: &mut Vec<Site>) {
+        if let Self::Declared(site, _) = self {
+            found.push(*site);
+        }
+        self.arguments().iter().for_each(|argument| argument.collect_sites(found));
+    }
+}
+
+pub struct Tables {
+    list: Arc<Family>,
+    option: Arc<Family>,
+    tuples: FxHashMap<usize, Constructor>,
+    /// Each type's family, and where its cases start in it.
+    families: FxHashMap<Site, (Arc<Family>, usize)>,
+    constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
+    holds_functions: FxHashMap<Site, bool>,
+}
+
+impl Tables {
+    pub fn new() -> Self {
+        let builtin = |owner: &str, cases: [(&str, Vec<Layout>); 2]| {
+            let case = |(name, fields): (&str, Vec<Layout>)| Case {
+                name: name.into(),
+                owner: owner.into(),
+                fields: fields.into_iter().map(|layout| (None, layout)).collect(),
+            };
+            Family::new(Key::of(owner), FamilyKind::Declared, cases.map(case).into())
+        };
+        Self {
+            list: builtin("list", [("[]", vec![]), ("::", vec![Layout::Parameter(0), Layout::Node])]),
+            option: builtin("option", [("None", vec![]), ("Some", vec![Layout::Parameter(0)])]),
+            tuples: FxHashMap::default(),
+            families: FxHashMap::default(),
+            constructors: FxHashMap::default(),
+            holds_functions: FxHashMap::default(),
+        }
+    }
+
+    fn tuple(&mut self, arity: usize) -> Constructor {
+        let fresh = || Family::product(Key::of("tuple"), FamilyKind::Declared, arity);
+        self.tuples.entry(arity).or_insert_with(fresh).clone()
+    }
+}
+
+struct Expansion {
+    fuel: usize,
+    /// A type of another unit can lead back to this one only through its arguments, so it often need not be read.
+    skip_imports: bool,
+}
+
+impl Linker<'_> {
+    pub fn predefined(&self, name: &str, arguments: Vec<Sort>) -> Sort {
+        match name {
+            "int" | "char" => Sort::Integer,
+            "string" | "bytes" | "array" | "floatarray" => Sort::Sized,
+            "list" => Sort::Builtin(self.types.list.clone(), arguments),
+            "option" => Sort::Builtin(self.types.option.clone(), arguments),
+            _ => Sort::Other,
+        }
+    }
+
+    pub fn sort(&mut self, scope: ScopeId, ty: TypeId) -> Sort {
+        self.expand(scope, ty, None, &mut Expansion { fuel: EXPANSION_FUEL, skip_imports: false })
+    }
+
+    fn expand(&mut self, scope: ScopeId, ty: TypeId, actual: Option<&[Sort]>, state: &mut Expansion) -> Sort {
+        let Some(fuel) = state.fuel.checked_sub(1) else { return Sort::Other };
+        state.fuel = fuel;
+        let loaded = self.unit(scope).clone();
+        let (path, arguments) = match &loaded.unit.types[ty.index()] {
+            Type::Parameter(at) => {
+                let given = |actual: &[Sort]| actual.get(*at as usize).cloned().unwrap_or(Sort::Other);
+                return actual.map_or(Sort::Parameter(*at), given);
+            }
+            Type::Tuple(parts) => (None, parts),
+            Type::Named(path, arguments) => (Some(*path), arguments),
+            Type::Variable | Type::Arrow | Type::Opaque => return Sort::Other,
+        };
+        let arguments: Vec<_> = arguments.iter().map(|&part| self.expand(scope, part, actual, state)).collect();
+        let Some(path) = path else { return Sort::Builtin(self.types.tuple(arguments.len()).family, arguments) };
+        let ground = arguments.iter().all(|sort| matches!(sort, Sort::Integer | Sort::Sized | Sort::Other));
+        if state.skip_imports && ground && self.spell(scope, path).is_some() {
+            return Sort::Other;
+        }
+        let resolved = self.resolve(scope, path, Namespace::Type);
+        self.expand_named(resolved, arguments, state)
+    }
+
+    fn expand_named(&mut self, resolved: Resolved, arguments: Vec<Sort>, state: &mut Expansion) -> Sort {
+        match resolved {
+            Resolved::Predefined(name) => self.predefined(&name, arguments),
+            Resolved::Defined(site) => match self.binder(site).definition {
+                Definition::Abbreviation(body) => self.expand(site.scope, body, Some(&arguments), state),
+                Definition::Data { .. } => Sort::Declared(site, arguments),
+                _ => Sort::Other,
+            },
+            _ => Sort::Other,
+        }
+    }
+
+    fn cases(&self, site: Site) -> &[ir::Case] {
+        match &self.binder(site).definition {
+            Definition::Data { cases, .. } => cases,
+            _ => &[],
+        }
+    }
+
+    /// For each case, the sort of each field. A mutable field has none.
+    fn field_sorts(&mut self, site: Site) -> Vec<Vec<Sort>> {
+        let fields = |case: &ir::Case| case.fields.iter().map(|field| (!field.mutable).then_some(field.ty)).collect();
+        let types: Vec<Vec<Option<TypeId>>> = self.cases(site).iter().map(fields).collect();
+        let mut sort = |ty: Option<TypeId>| {
+            let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: true };
+            ty.map_or(Sort::Other, |ty| self.expand(site.scope, ty, None, &mut state))
+        };
+        types.into_iter().map(|case| case.into_iter().map(&mut sort).collect()).collect()
+    }
+
+    /// Finds the family of `start`, and of each type that it mentions.
+    fn find_families(&mut self, start: Site) {
+        let mut graph: DiGraph<(Site, Vec<Vec<Sort>>), ()> = DiGraph::new();
+        let mut nodes = FxHashMap::from_iter([(start, graph.add_node((start, Vec::new())))]);
+        let mut next = 0;
+        while next < graph.node_count() {
+            let node = NodeIndex::new(next);
+            graph[node].1 = self.field_sorts(graph[node].0);
+            let mut mentioned = Vec::new();
+            graph[node].1.iter().flatten().for_each(|sort| sort.collect_sites(&mut mentioned));
+            for site in mentioned.into_iter().filter(|site| !self.types.families.contains_key(site)) {
+                let target = *nodes.entry(site).or_insert_with(|| graph.add_node((site, Vec::new())));
+                graph.add_edge(node, target, ());
+            }
+            next += 1;
+        }
+        for mut members in petgraph::algo::kosaraju_scc(&graph) {
+            members.sort_by_key(|&node| (graph[node].0.binder, self.site_key(graph[node].0)));
+            let (mut cases, mut starts) = (Vec::new(), Vec::new());
+            for (site, sorts) in members.iter().map(|&node| &graph[node]) {
+                starts.push((*site, cases.len()));
+                let owner = self.binder(*site).name.rsplit('.').next().unwrap_or_default();
+                for (case, sorts) in self.cases(*site).iter().zip(sorts) {
+                    let fields =
+                        case.fields.iter().zip(sorts).map(|(field, sort)| (field.name.clone(), self.layout(sort)));
+                    cases.push(Case { name: case.name.clone(), owner: owner.into(), fields: fields.collect() });
+                }
+            }
+            let family = Family::new(self.site_key(starts[0].0), FamilyKind::Declared, cases);
+            self.types.families.extend(starts.into_iter().map(|(site, start)| (site, (family.clone(), start))));
+        }
+    }
+
+    /// Families are built from the leaves up, so a type that has none yet is in the one being built.
+    fn layout(&self, sort: &Sort) -> Layout {
+        let family = match sort {
+            Sort::Integer | Sort::Sized | Sort::Other => return Layout::Other,
+            Sort::Parameter(at) => return Layout::Parameter(*at),
+            Sort::Builtin(family, _) => family,
+            Sort::Declared(site, _) => match self.types.families.get(site) {
+                Some((family, _)) => family,
+                None => return Layout::Node,
+            },
+        };
+        Layout::container(family.clone(), sort.arguments().iter().map(|argument| self.layout(argument)).collect())
+    }
+
+    /// The constructors of one type, which may be only some of its family's.
+    pub fn constructors_of(&mut self, sort: &Sort) -> Vec<Constructor> {
+        match sort {
+            Sort::Builtin(family, _) => family.constructors().collect(),
+            Sort::Declared(site, _) => {
+                if !self.types.families.contains_key(site) {
+                    self.find_families(*site);
+                }
+                let (family, start) = &self.types.families[site];
+                family.constructors().skip(*start).take(self.cases(*site).len()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The sort of a field of a value of this sort.
+    pub fn field_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
+        let Sort::Declared(site, arguments) = sort else {
+            return sort.arguments().get(slot.field).cloned().unwrap_or(Sort::Other);
+        };
+        let case = self.cases(*site).iter().find(|case| case.name == slot.constructor.case().name);
+        match case.and_then(|case| case.fields.get(slot.field)) {
+            Some(&ir::Field { ty, mutable: false, .. }) => {
+                let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
+                self.expand(site.scope, ty, Some(arguments), &mut state)
+            }
+            _ => Sort::Other,
+        }
+    }
+
+    /// `None` for an exception, or if the type's definition cannot be found.
+    pub fn constructor(&mut self, scope: ScopeId, id: ConstructorId) -> Option<Constructor> {
+        if let Some(known) = self.types.constructors.get(&(scope, id)) {
+            return known.clone();
+        }
+        let loaded = self.unit(scope).clone();
+        let wanted = &loaded.unit.constructors[id.index()];
+        let found = match wanted.owner {
+            Owner::Tuple => Some(self.types.tuple(wanted.arity as usize)),
+            Owner::Extension => None,
+            Owner::Type(path) => {
+                let resolved = self.resolve(scope, path, Namespace::Type);
+                let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
+                let sort = self.expand_named(resolved, Vec::new(), &mut state);
+                let own = self.named_constructor(&sort, wanted);
+                self.recursive_variant(&sort, wanted)
+                    .filter(|_| own.as_ref().is_none_or(|own| !own.family.recursive))
+                    .or(own)
+            }
+        };
+        self.types.constructors.insert((scope, id), found.clone());
+        found
+    }
+
+    fn named_constructor(&mut self, sort: &Sort, wanted: &ir::Constructor) -> Option<Constructor> {
+        let fits = |own: &Constructor| own.case().name == wanted.name && own.arity() == wanted.arity as usize;
+        self.constructors_of(sort).into_iter().find(fits)
+    }
+
+    /// The compiler often unrolls a recursive polymorphic variant once. The recursive type is then among the fields.
+    fn recursive_variant(&mut self, sort: &Sort, wanted: &ir::Constructor) -> Option<Constructor> {
+        let (Sort::Declared(site, _), true) = (sort, wanted.name.starts_with('`')) else { return None };
+        let types: Vec<_> = self.cases(*site).iter().flat_map(|case| &case.fields).map(|field| field.ty).collect();
+        let mut mentioned = Vec::new();
+        for ty in types {
+            self.sort(site.scope, ty).collect_sites(&mut mentioned);
+        }
+        let candidates = mentioned.into_iter().map(|site| Sort::Declared(site, Vec::new()));
+        candidates.filter_map(|sort| self.named_constructor(&sort, wanted)).find(|found| found.family.recursive)
+    }
+
+    /// Whether a value of this type might have a function inside.
+    pub fn may_hold_function(&mut self, scope: ScopeId, ty: TypeId) -> bool {
+        let mut seen = FxHashSet::default();
+        let holds = self.finds_function(scope, ty, false, &mut seen);
+        if !holds {
+            self.types.holds_functions.extend(seen.into_iter().map(|site| (site, false)));
+        }
+        holds
+    }
+
+    fn finds_function(&mut self, scope: ScopeId, ty: TypeId, declaring: bool, seen: &mut FxHashSet<Site>) -> bool {
+        let loaded = self.unit(scope).clone();
+        let (path, arguments) = match &loaded.unit.types[ty.index()] {
+            Type::Parameter(_) => return !declaring,
+            Type::Variable | Type::Arrow | Type::Opaque => return true,
+            Type::Tuple(parts) => (None, parts),
+            Type::Named(path, arguments) => (Some(*path), arguments),
+        };
+        if arguments.iter().any(|&argument| self.finds_function(scope, argument, declaring, seen)) {
+            return true;
+        }
+        let site = match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
+            None => return false,
+            Some(Resolved::Predefined(name)) => return matches!(&*name, "exn" | "lazy_t"),
+            Some(Resolved::Defined(site)) => site,
+            Some(_) => return true,
+        };
+        if let Some(&known) = self.types.holds_functions.get(&site) {
+            return known;
+        }
+        let parts: Vec<TypeId> = match &self.binder(site).definition {
+            Definition::Abbreviation(body) => vec![*body],
+            // An open row can hold more than it lists.
+            Definition::Data { polymorphic: false, cases } => {
+                cases.iter().flat_map(|case| &case.fields).map(|field| field.ty).collect()
+            }
+            _ => return true,
+        };
+        let holds =
+            seen.insert(site) && parts.into_iter().any(|part| self.finds_function(site.scope, part, true, seen));
+        if holds {
+            self.types.holds_functions.insert(site, true);
+        }
+        holds
+    }
+}

@@ -1,0 +1,80 @@
+//! Measures in the terms of a report.
+
+use super::{Linear, Measure, Slot};
+use crate::formula::{Formula, IntegerTerm, Place, Selector, Size, Step};
+
+fn step(slot: &Slot) -> Step {
+    let case = slot.constructor.case();
+    let field = case.fields[slot.field].0.clone().map_or(Selector::Index(slot.field), Selector::Name);
+    if slot.constructor.family.recursive {
+        Step::Each { each: case.name.clone(), field }
+    } else if case.name.is_empty() {
+        Step::Part(field)
+    } else {
+        Step::Case { constructor: case.name.clone(), field }
+    }
+}
+
+fn inside(place: &Place, slots: &[Slot]) -> Place {
+    Place { arg: place.arg, path: place.path.iter().cloned().chain(slots.iter().map(step)).collect() }
+}
+
+/// `place_of` says where each variable of the expression is.
+pub fn describe_integer(linear: &Linear, place_of: impl Fn(u32) -> Place) -> Size {
+    let mut terms: Vec<_> = (linear.terms.iter())
+        .map(|(quantity, coefficient)| IntegerTerm {
+            coefficient: *coefficient,
+            place: inside(&place_of(quantity.variable), &quantity.path),
+            length: quantity.length,
+        })
+        .collect();
+    terms.sort_by(|a, b| (a.coefficient < 0, &a.place).cmp(&(b.coefficient < 0, &b.place)));
+    match &terms[..] {
+        [IntegerTerm { coefficient: 1, place, length: true }] if linear.constant == 0 => {
+            Size::Length { place: place.clone() }
+        }
+        _ => Size::Integer { terms, constant: linear.constant },
+    }
+}
+
+/// The measure of the value at `place`. Only a total of higher degree needs more than one size.
+pub fn describe(measure: &Measure, place: &Place) -> Formula {
+    let element = |slot: &Slot| inside(place, std::slice::from_ref(slot));
+    let largest = |slot: &Slot, inner: &Measure| -> Vec<Size> {
+        describe(inner, &element(slot)).terms.into_iter().flat_map(|term| term.factors).collect()
+    };
+    Formula::size(match measure {
+        Measure::Count(constructor) => {
+            let only = constructor.family.inner_constructors().eq([constructor.clone()]);
+            let name = (!only).then(|| constructor.label());
+            Size::Count { place: place.clone(), constructor: name, list: only && constructor.is_list_cell() }
+        }
+        Measure::Size(_) => Size::Size { place: place.clone() },
+        Measure::Depth(_) => Size::Depth { place: place.clone() },
+        Measure::Integer(linear) => describe_integer(linear, |_| place.clone()),
+        Measure::Field(slot, inner) => return describe(inner, &element(slot)),
+        Measure::Largest(slot, inner) => Size::Largest { place: element(slot), of: largest(slot, inner) },
+        Measure::Deepest(slot, inner) => Size::Deepest { place: element(slot), of: largest(slot, inner) },
+        Measure::Total(slot, factors) => {
+            let place = element(slot);
+            let mut product = Formula::constant(1.into());
+            for (inner, power) in factors.iter() {
+                product = &product * &describe(inner, &place).choose(*power);
+            }
+            for term in &mut product.terms {
+                term.factors = vec![Size::Sum { place: place.clone(), of: std::mem::take(&mut term.factors) }];
+            }
+            return Formula::new(product.terms);
+        }
+    })
+}
+
+impl Formula {
+    /// The binomial coefficient.
+    pub fn choose(&self, count: u8) -> Formula {
+        (0..i64::from(count)).fold(Formula::constant(1.into()), |product, taken| {
+            let share = Formula::constant(crate::rational::Rational::new(1, taken + 1));
+            &(&product * &(self - &Formula::constant(taken.into()))) * &share
+        })
+    }
+}
