@@ -122,3 +122,13 @@ pub struct InterfaceValue {
     /// For each arrow: its label, if any, and the head of its type as written (`list`, `string`, `->`, `'a`).
     pub parameters: Vec<(Option<String>, String)>,
 }
+
+/// A distinct name for each parameter: the source's, or `arg0` and so on.
+pub fn parameter_names(parameters: &[Parameter]) -> Vec<String> {
+    let name = |at: usize| {
+        let is_positional = |name: &str| name.strip_prefix("arg").is_some_and(|rest| rest.parse::<usize>().is_ok());
+        let is_shadowed = |name: &String| parameters[at + 1..].iter().any(|later| later.name.as_ref() == Some(name));
+        parameters[at].name.clone().filter(|name| !is_positional(name) && !is_shadowed(name))
+    };
+    (0..parameters.len()).map(|at| name(at).unwrap_or_else(|| format!("arg{at}"))).collect()
+}

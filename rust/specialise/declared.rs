@@ -1,0 +1,370 @@
+//! Declared costs: `[@@bounds.assume.*]` attributes, which stand in for a function's code.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashMap;
+
+use super::Specialiser;
+use super::apply::Site as CallSite;
+use super::body::Translation;
+use super::program::*;
+use super::shape::{Callee, Shapes};
+use crate::formula::{Class, Formula};
+use crate::frontend::Loader;
+use crate::ir::{self, Attribute, Definition, Interface};
+use crate::key::Key;
+use crate::link::{Resolved, Site, Sort, module_name};
+use crate::measure::{Linear, MEASURED, Measure, Variable};
+use crate::report::{Metric, ReasonKind};
+
+const PREFIX: &str = "bounds.assume.";
+
+/// A declared function applies a callback's result to further arguments at most this many times.
+const MOST_CALLBACK_STAGES: usize = 8;
+
+/// Declarations from interface files, by the full name of what they declare.
+#[derive(Default)]
+pub struct Declarations(FxHashMap<String, Declaration>);
+
+#[derive(Clone, Default)]
+struct Declaration {
+    /// By the last part of the attribute's name.
+    payloads: Vec<(String, String)>,
+    /// Labels, and the heads of the types.
+    parameters: Option<Vec<(Option<String>, String)>>,
+}
+
+pub type Interfaces = FxHashMap<PathBuf, Rc<Declarations>>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Subject {
+    Defined(Site),
+    Named(String),
+}
+
+/// A declaration for the metric in use.
+pub struct Declared {
+    name: Arc<str>,
+    arity: usize,
+    /// It takes a format, which decides how many arguments follow.
+    variadic: bool,
+    terms: Result<Terms, String>,
+}
+
+/// The variables of each amount are the positions of arguments.
+struct Terms {
+    cost: Amount,
+    class: Class,
+    /// How often it may run a callback.
+    calls: Option<Amount>,
+    /// The cost holds only where this is 0.
+    unless: Amount,
+    result: Option<ResultSize>,
+    sentence: Arc<str>,
+}
+
+enum ResultSize {
+    Within(usize),
+    Length(Amount),
+}
+
+fn payload(attribute: &Attribute) -> Option<(String, String)> {
+    Some((attribute.name.strip_prefix(PREFIX)?.replace('-', "_"), attribute.payload.clone()?))
+}
+
+impl Declarations {
+    /// The standard library's declarations, then the user's, which override them.
+    pub fn load(loader: &Loader, files: &[PathBuf]) -> Result<Self> {
+        let mut declarations = Self::default();
+        declarations.add(&loader.parse_interface("stdlib.assume.mli", include_str!("../engine/stdlib.assume.mli"))?);
+        for file in files {
+            let bytes = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
+            declarations.add(&loader.parse_interface(&file.to_string_lossy(), &String::from_utf8_lossy(&bytes))?);
+        }
+        Ok(declarations)
+    }
+
+    fn add(&mut self, interface: &Interface) {
+        for attribute in interface.attributes.iter().filter(|attribute| attribute.name.starts_with(PREFIX)) {
+            let covered = |value: &&ir::InterfaceValue| match value.name.strip_prefix(&attribute.owner) {
+                Some(rest) if attribute.on_module => attribute.owner.is_empty() || rest.starts_with('.'),
+                rest => rest == Some(""),
+            };
+            for value in interface.values.iter().filter(covered) {
+                let declaration = self.0.entry(value.name.clone()).or_default();
+                declaration.parameters = Some(value.parameters.clone());
+                // The last payload counts, and a value's own attribute beats its module's.
+                let at = if attribute.on_module { 0 } else { declaration.payloads.len() };
+                declaration.payloads.splice(at..at, payload(attribute));
+            }
+        }
+    }
+
+    /// A user may leave out `Stdlib`.
+    fn named(&self, name: &str) -> impl Iterator<Item = &Declaration> {
+        [Some(name), name.strip_prefix("Stdlib.")].into_iter().flatten().filter_map(|name| self.0.get(name))
+    }
+}
+
+impl Specialiser<'_> {
+    /// `spelt` is the path by which the code reaches the value.
+    pub(super) fn declared_for(&mut self, resolved: &Resolved, spelt: Option<String>, written: &str) -> Option<Callee> {
+        let site = if let Resolved::Defined(site) = resolved { Some(*site) } else { None };
+        let name = spelt.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
+        let by_name = name.filter(|name| self.declarations.named(name).next().is_some());
+        let index =
+            by_name.and_then(|name| self.declared(Subject::Named(name), site)).or_else(|| self.declared_at(site?))?;
+        Some(Callee::Declared(Key::of(&self.declared[index].name), index))
+    }
+
+    pub(super) fn declared_at(&mut self, site: Site) -> Option<usize> {
+        self.declared(Subject::Defined(site), Some(site))
+    }
+
+    fn declared(&mut self, subject: Subject, site: Option<Site>) -> Option<usize> {
+        if let Some(&known) = self.declared_ids.get(&subject) {
+            return known;
+        }
+        let name = match &subject {
+            Subject::Named(name) => name.clone(),
+            Subject::Defined(site) => format!("{}.{}", self.unit_name(*site), self.linker.binder(*site).name),
+        };
+        let mut found: Vec<Declaration> = self.declarations.named(&name).cloned().collect();
+        found.extend(site.into_iter().flat_map(|site| self.declared_in_source(site)));
+        let merged = Declaration {
+            parameters: found.iter().rev().find_map(|declaration| declaration.parameters.clone()),
+            payloads: found.into_iter().flat_map(|declaration| declaration.payloads).collect(),
+        };
+        let index = self.interpret(&name, &merged, site).map(|declared| {
+            self.declared.push(Rc::new(declared));
+            self.declared.len() - 1
+        });
+        *self.declared_ids.entry(subject).or_insert(index)
+    }
+
+    /// The standard library's own sources go by their name in the library.
+    fn unit_name(&mut self, site: Site) -> String {
+        let loaded = self.linker.unit(site.scope);
+        let name = module_name(&loaded.unit.name);
+        let installed = || {
+            let library = self.linker.loader.locate("Stdlib", &loaded.path)?;
+            std::fs::read(library.with_file_name(loaded.path.file_name()?)).ok()
+        };
+        let declares = self.declarations.0.contains_key(&format!("Stdlib.{name}.{}", self.linker.binder(site).name));
+        if declares && installed().is_some_and(|bytes| blake3::hash(&bytes) == loaded.digest) {
+            return format!("Stdlib.{name}");
+        }
+        name
+    }
+
+    /// What the definition and its interface declare.
+    fn declared_in_source(&mut self, site: Site) -> Vec<Declaration> {
+        let loaded = self.linker.unit(site.scope).clone();
+        let beside = self.interfaces.entry(loaded.path.clone()).or_insert_with(|| {
+            let mut declarations = Declarations::default();
+            if !["Stdlib", "Camlinternal"].iter().any(|prefix| loaded.unit.name.starts_with(prefix))
+                && let Ok(Some(interface)) = self.linker.loader.interface(&loaded)
+            {
+                declarations.add(&interface);
+            }
+            Rc::new(declarations)
+        });
+        let own = loaded.unit.attributes.iter().filter(|attribute| attribute.binder == Some(site.binder));
+        let own = Declaration { payloads: own.filter_map(payload).collect(), parameters: None };
+        // An interface speaks of the last binding of a name.
+        let name = &self.linker.binder(site).name;
+        let shadowed = || loaded.unit.entries.iter().any(|entry| entry.name == *name && entry.binder > site.binder);
+        beside.0.get(name).filter(|_| !shadowed()).cloned().into_iter().chain([own]).collect()
+    }
+
+    /// The names and sorts of a declared function's parameters.
+    fn signature(&mut self, declaration: &Declaration, site: Option<Site>) -> (Vec<String>, Vec<Sort>) {
+        let (mut names, mut sorts) = (Vec::new(), Vec::new());
+        if let Some(site) = site {
+            let loaded = self.linker.unit(site.scope).clone();
+            let entry = loaded.unit.entries.iter().find(|entry| entry.binder == site.binder);
+            let parameters: &[ir::Parameter] = match (entry, &self.linker.binder(site).definition) {
+                (Some(entry), _) => &entry.parameters,
+                (_, Definition::Function(function)) => &loaded.unit.functions[function.index()].parameters,
+                _ => &[],
+            };
+            names = ir::parameter_names(parameters);
+            sorts = parameters.iter().map(|parameter| self.linker.sort(site.scope, parameter.ty)).collect();
+        }
+        for (at, (label, head)) in declaration.parameters.iter().flatten().enumerate() {
+            if at == names.len() {
+                names.push(format!("arg{at}"));
+                sorts.push(self.linker.predefined(head, Vec::new()));
+            }
+            label.iter().for_each(|label| names[at].clone_from(label));
+        }
+        (names, sorts)
+    }
+
+    fn interpret(&mut self, name: &str, declaration: &Declaration, site: Option<Site>) -> Option<Declared> {
+        let text = |key: &str| declaration.payloads.iter().rev().find(|own| own.0 == key).map(|own| own.1.as_str());
+        let cost = text(self.metric.attribute_name())?;
+        let (names, sorts) = self.signature(declaration, site);
+        let name: Arc<str> = name.trim_start_matches("Stdlib.").into();
+        let unit = self.metric.unit();
+        let unless = text("unless").filter(|_| !matches!(self.metric, Metric::Stack | Metric::Ticks));
+        let mut terms = || -> Result<Terms> {
+            let mut amount = |text: &str| self.amount(&Formula::parse(text, &names)?, &names, &sorts);
+            let position =
+                |text: &str| (0..names.len()).find(|&at| [&names[at], &format!("arg{at}")].contains(&&text.to_owned()));
+            let result = match text("size").map(|size| (size, position(size.trim()))) {
+                Some((_, Some(at))) => Some(ResultSize::Within(at)),
+                Some((size, None)) => Some(ResultSize::Length(amount(size)?)),
+                None => None,
+            };
+            let size = text("size").map(|size| format!(", with a result no larger than {size}")).unwrap_or_default();
+            Ok(Terms {
+                cost: amount(cost)?,
+                class: Formula::parse(cost, &names)?.class(),
+                calls: text("calls").map(&mut amount).transpose()?,
+                unless: unless.map(&mut amount).transpose()?.unwrap_or_default(),
+                result,
+                sentence: format!("{name} is declared to take at most {cost} {unit}{size}").into(),
+            })
+        };
+        let terms = terms().map_err(|error| format!("calls `{name}`, whose declared cost cannot be used: {error:#}"));
+        let variadic = sorts
+            .last()
+            .is_some_and(|sort| self.linker.constructors_of(sort).iter().any(|own| own.case().owner == "format6"));
+        Some(Declared { arity: names.len().max(1), variadic, name, terms })
+    }
+
+    fn amount(&mut self, formula: &Formula, names: &[String], sorts: &[Sort]) -> Result<Amount> {
+        let mut amount = Amount::new();
+        for term in &formula.terms {
+            if term.coefficient.is_negative() {
+                bail!("a declared cost has no negative terms");
+            }
+            let mut products = vec![Vec::new()];
+            for size in &term.factors {
+                let summands = self.linker.measures(size, names, sorts)?;
+                let extend = |product: &Vec<_>| {
+                    summands
+                        .iter()
+                        .map(|summand| [&product[..], std::slice::from_ref(summand)].concat())
+                        .collect::<Vec<_>>()
+                };
+                products = products.iter().flat_map(extend).collect();
+            }
+            amount.extend(products.into_iter().map(|product| (term.coefficient.clone(), product)));
+        }
+        Ok(amount)
+    }
+}
+
+impl Translation<'_, '_> {
+    /// A declared function takes all its arguments at once, however many follow its last parameter.
+    pub fn enter_declared(
+        &mut self,
+        callee: Callee,
+        index: usize,
+        held: Vec<Variable>,
+        new: &[Variable],
+        site: CallSite,
+        written: Option<Arc<str>>,
+    ) -> Variable {
+        let declared = self.specialiser.declared[index].clone();
+        let terms = match &declared.terms {
+            Ok(terms) => terms,
+            Err(message) => return self.fail(ReasonKind::External, message.clone()),
+        };
+        let all = [&held, new].concat();
+        let arrows = |at: usize| at.checked_sub(held.len()).and_then(|at| site.arrows.get(at)).copied().unwrap_or(0);
+        if all.len() < declared.arity {
+            // Types are known only here, so a function that cannot be traced must be refused now.
+            for (at, &argument) in all.iter().enumerate().filter(|(at, _)| arrows(*at) > 0) {
+                if !self.specialiser.shapes.has_closures(self.shape(argument)) {
+                    self.callback(argument, arrows(at));
+                }
+            }
+            return self.partial(callee, all, new.len(), site);
+        }
+        let actual = |amount: &Amount| -> Amount {
+            let factors = |factors: &[(Variable, Measure)]| {
+                factors.iter().map(|(at, measure)| (all[*at as usize], measure.clone())).collect()
+            };
+            amount.iter().map(|(coefficient, own)| (coefficient.clone(), factors(own))).collect()
+        };
+        let mut cost = actual(&terms.cost);
+        cost.push((self.own_cost(site, new.len()).into(), Vec::new()));
+        self.body.assumes.push(Assumption::Stated(terms.sentence.clone()));
+        self.emit(Operation::Charge(cost.clone()));
+        if !terms.unless.is_empty() {
+            let why = format!("the arguments of `{}`, unless its format is a literal without %S or %(", declared.name);
+            let unknown = (self.sizeless(&why, Shapes::EMPTY), Measure::Integer(Linear::variable(MEASURED, false)));
+            let mut uncovered = actual(&terms.unless);
+            uncovered.iter_mut().for_each(|term| term.1.push(unknown.clone()));
+            self.emit(Operation::Charge(uncovered));
+        }
+        let written = written.unwrap_or_else(|| declared.name.clone());
+        self.emit(Operation::Declared { written, name: declared.name.clone(), class: terms.class });
+        let transient = matches!(self.specialiser.metric, Metric::Stack | Metric::StackNaive);
+        for (at, &argument) in all.iter().enumerate() {
+            if arrows(at) == 0 && self.specialiser.shapes.get(self.shape(argument)).closures.is_empty() {
+                continue;
+            }
+            let Some(amount) = (if transient { Some(cost.clone()) } else { terms.calls.as_ref().map(actual) }) else {
+                let message =
+                    format!("passes a function to `{}`, which does not declare how many calls it makes", declared.name);
+                return self.fail(ReasonKind::External, message);
+            };
+            let (block, _) = self.arm(|this| End::Yield(this.callback(argument, arrows(at))));
+            self.emit(Operation::Callback { amount, block });
+        }
+        if declared.variadic && (site.returns_function || all.len() == declared.arity) {
+            return self.partial(callee, all, new.len(), site);
+        }
+        self.declared_result(&declared.name, terms.result.as_ref(), &all, actual)
+    }
+
+    fn declared_result(
+        &mut self,
+        name: &str,
+        size: Option<&ResultSize>,
+        all: &[Variable],
+        actual: impl Fn(&Amount) -> Amount,
+    ) -> Variable {
+        let untraced =
+            self.specialiser.shapes.untraced(ReasonKind::UnknownCallee, "_, which a declared function returned");
+        match size {
+            None => self.sizeless(&format!("the result of `{name}`, whose size is not declared"), untraced),
+            Some(ResultSize::Within(at)) => {
+                let plain = [Shapes::EMPTY, Shapes::FOREIGN].contains(&self.shape(all[*at]));
+                let target = self.fresh(Value::Bound, if plain { Shapes::FOREIGN } else { untraced });
+                self.emit(Operation::Within { target, source: all[*at] });
+                target
+            }
+            Some(ResultSize::Length(amount)) => {
+                let target = self.fresh(Value::Bound, untraced);
+                let list = self.specialiser.linker.predefined("list", Vec::new());
+                let cells = self.specialiser.linker.constructors_of(&list).pop().map(Measure::Count);
+                for measure in cells.into_iter().chain([Measure::Integer(Linear::variable(MEASURED, true))]) {
+                    self.emit(Operation::Limit { target, measure, amount: actual(amount) });
+                }
+                target
+            }
+        }
+    }
+
+    /// Applies a function to unknown values: as many as its type has arrows, or until it stops being a closure.
+    fn callback(&mut self, function: Variable, arrows: u32) -> Variable {
+        let (mut result, mut left) = (function, arrows as usize);
+        for _ in 0..MOST_CALLBACK_STAGES {
+            if left == 0 && self.specialiser.shapes.get(self.shape(result)).closures.is_empty() {
+                return result;
+            }
+            let why = "_, which a function with a declared cost passes to its callback";
+            let arguments: Vec<_> = (0..std::mem::take(&mut left).max(1)).map(|_| self.unknown(why)).collect();
+            result = self.apply(result, &arguments, CallSite::INNER);
+        }
+        self.fail(ReasonKind::Limit, "passes a declared function a callback that keeps returning functions".into())
+    }
+}
