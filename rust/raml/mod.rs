@@ -112,9 +112,13 @@ impl<'a> Comparison<'a> {
                 translation = self.translate(theirs, unit, entry);
             }
         }
-        if let Some(footer) = theirs.footer.as_ref().filter(|footer| footer.metric != "ticks" || self.metric != Metric::Ticks) {
+        if let Some(footer) =
+            theirs.footer.as_ref().filter(|footer| footer.metric != "ticks" || self.metric != Metric::Ticks)
+        {
             let (theirs, ours) = (&footer.metric, self.metric);
-            self.notes.insert(format!("RaML's metric is its `{theirs}`, and ours is `{ours}`: they may count different things."));
+            self.notes.insert(format!(
+                "RaML's metric is its `{theirs}`, and ours is `{ours}`: they may count different things."
+            ));
         }
         let verdict = match (ours.and_then(|ours| ours.outcome.bound()), &theirs.bound) {
             (Some(ours), Some(_)) => translation.as_ref().map_or(Verdict::Incomparable, |theirs| verdict(ours, theirs)),

@@ -40,17 +40,21 @@ pub struct Footer {
 /// An error starts with the number of its line.
 pub fn parse(text: &str) -> Result<Vec<Analysis>> {
     let lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(str::trim)).filter(|line| !line.1.is_empty()).collect();
-    let sections = lines.chunk_by(|_, (_, next)| !next.starts_with("Analyzing ") && !next.starts_with("Resource Aware ML"));
+    let sections =
+        lines.chunk_by(|_, (_, next)| !next.starts_with("Analyzing ") && !next.starts_with("Resource Aware ML"));
     let named = sections.filter_map(|section| Some((section[0].1.strip_prefix("Analyzing function ")?, section)));
     named.map(|(name, section)| analysis(name.trim_end_matches("...").trim(), section)).collect()
 }
 
 fn analysis(name: &str, lines: &[(usize, &str)]) -> Result<Analysis> {
-    let after = |heading: &dyn Fn(&str) -> bool| lines.iter().position(|line| heading(line.1)).map(|at| &lines[at + 1..]);
+    let after =
+        |heading: &dyn Fn(&str) -> bool| lines.iter().position(|line| heading(line.1)).map(|at| &lines[at + 1..]);
     let field = |key: &str| lines.iter().find_map(|(number, line)| Some((*number, line.strip_prefix(key)?.trim())));
     let mut analysis = Analysis { name: name.to_owned(), ..Analysis::default() };
     // The count comes last, so a run without it may lack any part of its bound.
-    let Some((line, constraints)) = field("#Constraints:").filter(|field| !field.1.is_empty()) else { return Ok(analysis) };
+    let Some((line, constraints)) = field("#Constraints:").filter(|field| !field.1.is_empty()) else {
+        return Ok(analysis);
+    };
     let required = |key: &str| field(key).with_context(|| format!("{line}: the result for `{name}` has no `{key}`"));
     let (time_line, time) = required("Run time:")?;
     let seconds = time.trim_end_matches(" seconds").parse().ok().filter(|seconds: &f64| seconds.is_finite());
@@ -65,9 +69,11 @@ fn analysis(name: &str, lines: &[(usize, &str)]) -> Result<Analysis> {
     if let Some(rest) = after(&|line| line == "Simplified bound:") {
         let body = rest.iter().map(|line| line.1).take_while(|line| *line != "--");
         let text = body.clone().take_while(|line| *line != "where").collect::<Vec<_>>().join(" ");
-        let meanings = body.filter_map(|line| line.split_once(" is ")).map(|(name, is)| (name.to_owned(), is.to_owned()));
+        let meanings =
+            body.filter_map(|line| line.split_once(" is ")).map(|(name, is)| (name.to_owned(), is.to_owned()));
         let line = rest.first().map_or(line, |first| first.0);
-        analysis.bound = Some(bound(text, meanings.collect()).with_context(|| format!("{line}: in the bound of `{name}`"))?);
+        analysis.bound =
+            Some(bound(text, meanings.collect()).with_context(|| format!("{line}: in the bound of `{name}`"))?);
     }
     Ok(analysis)
 }
@@ -105,7 +111,8 @@ fn fraction(decimal: &str) -> Result<Rational> {
 mod tests {
     #[test]
     fn decimals_stand_for_fractions() {
-        let cases = [("0.333333", "1/3"), ("-0.0416667", "-1/24"), ("12.6667", "38/3"), ("0.33", "33/100"), ("0.0", "0")];
+        let cases =
+            [("0.333333", "1/3"), ("-0.0416667", "-1/24"), ("12.6667", "38/3"), ("0.33", "33/100"), ("0.0", "0")];
         for (decimal, fraction) in cases.into_iter().chain([("1e+06", "1000000"), ("100001", "100001")]) {
             assert_eq!(super::fraction(decimal).unwrap().to_string(), fraction);
         }

@@ -50,7 +50,8 @@ impl Row<'_> {
 
     fn our_bound(&self) -> Option<String> {
         let (ours, bound) = (self.ours?, self.ours?.outcome.bound()?);
-        let texts: Vec<_> = [&bound.peak].into_iter().chain(&bound.alternatives).map(|f| f.text(&ours.parameters)).collect();
+        let texts: Vec<_> =
+            [&bound.peak].into_iter().chain(&bound.alternatives).map(|f| f.text(&ours.parameters)).collect();
         Some(if texts.len() == 1 { texts.concat() } else { format!("min({})", texts.join(", ")) })
     }
 
@@ -78,11 +79,15 @@ impl Row<'_> {
     /// For each tool: its bound or status, its seconds and its constraints.
     fn sides(&self, bound: impl Fn(&str) -> String) -> [[String; 3]; 2] {
         let side = |formula: Option<String>, status: &str, work: Option<(f64, usize)>| {
-            let (seconds, rows) = work.map_or(("-".into(), "-".into()), |work| (format!("{:.2}", work.0), work.1.to_string()));
+            let (seconds, rows) =
+                work.map_or(("-".into(), "-".into()), |work| (format!("{:.2}", work.0), work.1.to_string()));
             [formula.map_or(status.to_owned(), |formula| bound(&formula)), seconds, rows]
         };
         let our_work = self.ours.map(|ours| (ours.work.seconds, ours.work.rows));
-        [side(self.our_bound(), self.our_status(), our_work), side(self.their_bound(), self.their_status(), self.their_work())]
+        [
+            side(self.our_bound(), self.our_status(), our_work),
+            side(self.their_bound(), self.their_status(), self.their_work()),
+        ]
     }
 }
 
@@ -91,7 +96,8 @@ fn totals(rows: &[Row]) -> String {
     rows.iter().for_each(|row| *verdicts.entry(row.verdict).or_default() += 1);
     let verdicts: Vec<_> = verdicts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name())).collect();
     let work = |parts: Vec<(f64, usize)>| {
-        let (seconds, rows) = parts.iter().fold((0.0, 0), |total, part| (total.0 + part.0, part.1.saturating_add(total.1)));
+        let (seconds, rows) =
+            parts.iter().fold((0.0, 0), |total, part| (total.0 + part.0, part.1.saturating_add(total.1)));
         format!("{seconds:.2} s and {}", counted(rows, "constraint"))
     };
     let ours = work(rows.iter().map(Row::our_work).map(|work| (work.seconds, work.rows)).collect());
@@ -114,11 +120,13 @@ fn text(comparison: &Comparison) -> String {
 }
 
 fn markdown(comparison: &Comparison) -> String {
-    let mut out = format!("## ocaml-bounds and RaML: {}\n\n{}\n\n", comparison.metric, escape(&totals(&comparison.rows)));
+    let mut out =
+        format!("## ocaml-bounds and RaML: {}\n\n{}\n\n", comparison.metric, escape(&totals(&comparison.rows)));
     out += "| Function | Verdict | Our bound | Seconds | Constraints | RaML's bound | Seconds | Constraints |\n";
     out += "| --- | --- | --- | ---: | ---: | --- | ---: | ---: |\n";
     for row in &comparison.rows {
-        out += &format!("| {} | {} | {} |\n", code(row.name()), row.verdict.name(), row.sides(code).concat().join(" | "));
+        out +=
+            &format!("| {} | {} | {} |\n", code(row.name()), row.verdict.name(), row.sides(code).concat().join(" | "));
     }
     comparison.notes.iter().fold(out, |out, note| format!("{out}\n{}\n", sentence(note)))
 }

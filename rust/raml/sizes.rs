@@ -15,7 +15,10 @@ pub struct Translation {
 enum Variable {
     Size(Size),
     /// The share `part / whole` of a container's elements that have some constructor.
-    Fraction { part: Size, whole: Size },
+    Fraction {
+        part: Size,
+        whole: Size,
+    },
 }
 
 /// For each, from the outside in: the place of its elements, and their number.
@@ -100,7 +103,8 @@ impl<'a> Translator<'a> {
             [Move::Component(arg), rest @ ..] if self.curried => (*arg, rest),
             _ => (0, moves),
         };
-        let (mut place, mut ty, mut containers) = (Place { arg, path: Vec::new() }, self.arguments.get(arg)?.clone(), Vec::new());
+        let (mut place, mut ty, mut containers) =
+            (Place { arg, path: Vec::new() }, self.arguments.get(arg)?.clone(), Vec::new());
         while let Some(first) = moves.first() {
             let name = if let Move::Nodes(name) = first { *name } else { "" };
             moves = &moves[usize::from(!name.is_empty())..];

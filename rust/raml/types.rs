@@ -33,7 +33,8 @@ impl<'a> Instance<'a> {
     pub fn constructors(&self) -> Option<Vec<Constructor<'a>>> {
         let mut current = self.clone();
         for _ in 0..MOST_EXPANSIONS {
-            let instances = |types: &[TypeId]| types.iter().map(|&ty| Self { ty, ..current.clone() }).collect::<Rc<[_]>>();
+            let instances =
+                |types: &[TypeId]| types.iter().map(|&ty| Self { ty, ..current.clone() }).collect::<Rc<[_]>>();
             let positional = |name: &str, inner, parts: &[Self]| {
                 let data = parts.iter().enumerate().map(|(index, part)| (Selector::Index(index), part.clone()));
                 vec![Constructor { name: name.to_owned(), inner, data: data.collect() }]
@@ -42,8 +43,12 @@ impl<'a> Instance<'a> {
                 Type::Parameter(index) => current.arguments.get(*index as usize)?.clone(),
                 Type::Tuple(parts) => return Some(positional("", false, &instances(parts))),
                 Type::Named(path, arguments) => match (&self.unit.paths[path.index()], instances(arguments)) {
-                    (Path::Predefined(name), element) if name == "list" => return Some(positional("::", true, &element)),
-                    (Path::Predefined(name), held) if name == "option" => return Some(positional("Some", false, &held)),
+                    (Path::Predefined(name), element) if name == "list" => {
+                        return Some(positional("::", true, &element));
+                    }
+                    (Path::Predefined(name), held) if name == "option" => {
+                        return Some(positional("Some", false, &held));
+                    }
                     (Path::Local(binder), arguments) => match &self.unit.binders[binder.index()].definition {
                         Definition::Abbreviation(ty) => Self { unit: self.unit, ty: *ty, arguments },
                         _ => return self.declared(*binder, &arguments),
