@@ -6,26 +6,29 @@ let unit_name file =
 
 let deepest = 20_000
 
-(* The type checker recurses on the tree, and its time grows faster than the depth. *)
+(* Nested functions and modules take time that is quadratic in their depth. *)
+let heavy = 20
+
 let check_depth file visit =
   let depth = ref 0 and default = Ast_iterator.default_iterator in
-  let counted descend (location : _ -> Location.t) iterator node =
-    incr depth;
+  let counted ?(weight = fun _ -> 1) descend (location : _ -> Location.t) iterator node =
+    depth := !depth + weight node;
     if !depth > deepest then
-      Refusal.refuse file "is nested more than %d deep at line %d, which is past the limit" deepest
-        (location node).loc_start.pos_lnum;
+      Refusal.refuse file "is nested too deeply at line %d: the limit is %d levels, and a function or module counts as %d"
+        (location node).loc_start.pos_lnum deepest heavy;
     descend iterator node;
-    decr depth
+    depth := !depth - weight node
   in
+  let open Parsetree in
   visit
     {
       default with
-      expr = counted default.expr (fun e -> e.Parsetree.pexp_loc);
-      pat = counted default.pat (fun p -> p.Parsetree.ppat_loc);
-      typ = counted default.typ (fun t -> t.Parsetree.ptyp_loc);
-      module_expr = counted default.module_expr (fun m -> m.Parsetree.pmod_loc);
-      module_type = counted default.module_type (fun m -> m.Parsetree.pmty_loc);
-      class_expr = counted default.class_expr (fun c -> c.Parsetree.pcl_loc);
+      expr = counted default.expr (fun e -> e.pexp_loc) ~weight:(fun e -> if Compat.is_function e then heavy else 1);
+      pat = counted default.pat (fun p -> p.ppat_loc);
+      typ = counted default.typ (fun t -> t.ptyp_loc);
+      module_expr = counted default.module_expr (fun m -> m.pmod_loc) ~weight:(fun _ -> heavy);
+      module_type = counted default.module_type (fun m -> m.pmty_loc) ~weight:(fun _ -> heavy);
+      class_expr = counted default.class_expr (fun c -> c.pcl_loc);
     }
 
 let parse parser { file; text } =

@@ -65,7 +65,8 @@ let next_subject rows leftmost =
   Option.value (List.find_map (fun row -> List.find_map forced row.pending) rows) ~default:leftmost
 
 let rec build builder fuel rows =
-  decr fuel;
+  (* Rows multiply too, when alternatives overlap. *)
+  fuel := !fuel - 1 - (List.length rows / 256);
   if !fuel < 0 then raise_notrace Too_large;
   match rows with
   | [] -> Fail
@@ -118,14 +119,16 @@ let rec trees builder subject arms =
     before @ trees builder subject after
   in
   let count = List.length arms in
+  let split_at_guard must_end otherwise =
+    let candidates = List.filteri (fun position arm -> arm.guarded && position < count - 1) arms in
+    match List.find_opt must_end candidates with Some arm -> split arm | None -> otherwise ()
+  in
+  split_at_guard (fun arm -> Pattern.is_volatile arm.pattern) @@ fun () ->
   let fuel = ref (List.fold_left (fun total arm -> total + 2 + (6 * Pattern.size arm.pattern)) 100 arms) in
   match build builder fuel (List.concat_map (first_rows subject) arms) with
   | exception Too_large when count > 1 -> split (List.nth arms ((count - 1) / 2))
-  | tree -> (
+  | tree ->
       let repeated = repeated tree in
-      let ends_tree arm = arm.guarded && (List.mem arm.index repeated || Pattern.is_volatile arm.pattern) in
-      match List.find_opt ends_tree (List.filteri (fun position _ -> position < count - 1) arms) with
-      | Some arm -> split arm
-      | None -> [ tree ])
+      split_at_guard (fun arm -> List.mem arm.index repeated) (fun () -> [ tree ])
 
 let plan builder subject arms = try Some (trees builder subject arms) with Too_large -> None

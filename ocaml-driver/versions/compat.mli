@@ -53,6 +53,9 @@ type literal = Number of string | Quoted of string
 
 val literal : Parsetree.expression -> literal option
 
+(** Whether it makes a closure: [fun], [function], [lazy] or a binding operator. *)
+val is_function : Parsetree.expression -> bool
+
 (** {1 The compiler's front end} *)
 
 val set_unit_name : file:string -> string -> unit

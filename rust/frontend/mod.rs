@@ -1,5 +1,6 @@
 //! Finds and reads compilation units. The OCaml driver does the typing and the lowering; nothing here knows about cost.
 
+mod crash;
 mod driver;
 mod layout;
 mod prelude;
