@@ -1,6 +1,6 @@
 //! Reads `bounds.*` attributes. The compiler ignores them, so a misspelling has to be caught here.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use crate::engine::parameter_names;
 use crate::formula::{Class, Formula};
@@ -11,6 +11,7 @@ use crate::suggest::{advice, closest};
 
 /// Lifts a module's contract from one function.
 const EXEMPT: &str = "any";
+const TICK: &str = "bounds.tick";
 const SIZE: &str = "bounds.assume.size";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +52,12 @@ fn known_names() -> Vec<(String, Meaning)> {
         let name = metric.attribute_name();
         [(format!("bounds.{name}"), Meaning::Contract(metric)), (format!("bounds.assume.{name}"), Meaning::Declaration)]
     });
-    let others = [(SIZE, Meaning::Declaration), ("bounds.tick", Meaning::Other), ("bounds.primitive", Meaning::Other)];
+    let others = [
+        (SIZE, Meaning::Declaration),
+        ("bounds.assume.unless", Meaning::Declaration),
+        (TICK, Meaning::Other),
+        ("bounds.primitive", Meaning::Other),
+    ];
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
 
@@ -101,7 +107,7 @@ impl Written<'_> {
     pub fn located<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| {
             let excerpt = Sources::new(source_text).excerpt(&self.location(), Palette::PLAIN);
-            anyhow::anyhow!("{excerpt}Error: {error:#}")
+            anyhow!("{excerpt}Error: {error:#}")
         })
     }
 
@@ -148,13 +154,19 @@ impl Written<'_> {
     fn validate(&self, unit: Option<&Unit>) -> Result<()> {
         let entry = unit.and_then(|unit| Some(&unit.entries[self.entry(unit)?]));
         match self.meaning()? {
+            Meaning::Other if self.attribute.name == TICK => self.located(Err(anyhow!(
+                "`{TICK}` goes on an expression, with a number: (e [@{TICK} 2]); for a contract, did you mean `bounds.ticks`?"
+            ))),
             Meaning::Other => Ok(()),
-            Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow::anyhow!(
+            Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow!(
                 "a file for --assume declares costs and holds no contracts; did you mean `{}`?",
                 self.attribute.name.replacen("bounds.", "bounds.assume.", 1)
             ))),
             Meaning::Contract(_) if entry.is_none() && !self.attribute.on_module => self.payload().map(drop),
             Meaning::Contract(_) => self.demand(entry).map(drop),
+            Meaning::Declaration if self.interface.is_none() && self.attribute.binder.is_none() => {
+                self.located(Err(anyhow!("a declared cost goes on an `external`, a top-level `let` or a `val`")))
+            }
             Meaning::Declaration => self.validate_declaration(entry),
         }
     }
@@ -171,9 +183,9 @@ impl Written<'_> {
             attempts.push(Formula::parse(text, &[]));
         }
         let parsed = match attempts.iter().position(Result::is_ok) {
-            None if Class::named(text).is_some() => Err(anyhow::anyhow!(
-                "`{text}` is a class; a declaration needs a formula, such as `1` or `length(arg0)`"
-            )),
+            None if Class::named(text).is_some() => {
+                Err(anyhow!("`{text}` is a class; a declaration needs a formula, such as `1` or `length(arg0)`"))
+            }
             best => attempts.swap_remove(best.unwrap_or(0)).map(drop),
         };
         self.located(parsed.context("cannot read the declaration"))

@@ -8,7 +8,8 @@ use super::args::definition;
 pub fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut definition(), "ocaml-bounds", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
+    // For bash, the generator spells a name with a dash in two ways, and then no command's options complete.
+    String::from_utf8_lossy(&script).replace("ocaml__subcmd__bounds", "ocaml__bounds")
 }
 
 /// One page: the options that commands share, then each command with those that it adds.

@@ -36,13 +36,20 @@ fn repeated_walk_repair(callee: &str) -> Option<&'static str> {
     })
 }
 
-/// `library` is the callee's name if it belongs to the standard library. `nested` tells that a call led here.
-pub fn for_cause(metric: Metric, cause: &Cause, library: Option<&String>, nested: bool) -> Option<&'static str> {
+/// `library` is the callee's name if it belongs to the standard library. `nested` tells that a call led here, and
+/// `shallow` that the cost grows with depth alone, which an accumulator does not cure.
+pub fn for_cause(
+    metric: Metric,
+    cause: &Cause,
+    library: Option<&String>,
+    nested: bool,
+    shallow: bool,
+) -> Option<&'static str> {
     match (metric, &cause.kind) {
         (Metric::Stack, CauseKind::RecursionUnderHandler(_)) => {
             Some("Move the recursive call out of the `try`: `match step x with y -> loop y | exception E -> ...`.")
         }
-        (Metric::Stack, CauseKind::Recursion) if library.is_none() => {
+        (Metric::Stack, CauseKind::Recursion) if library.is_none() && !shallow => {
             Some("Carry the partial result in an accumulator, so that the recursive call is the last thing done.")
         }
         (Metric::Stack, _) => stack_repair(library?),
@@ -56,7 +63,9 @@ pub fn for_reason(kind: ReasonKind) -> Option<&'static str> {
         ReasonKind::MissingUnit | ReasonKind::External => Some(
             "Declare the callee's cost with `[@@bounds.assume.METRIC \"formula\"]`: beside it, or in a file for `--assume`.",
         ),
-        ReasonKind::NoPolynomial => Some("If the cost is a polynomial of a higher degree, raise `--degree`."),
+        ReasonKind::NoPolynomial => {
+            Some("If an invariant bounds the cost, declare it with `[@@bounds.assume.METRIC \"formula\"]`.")
+        }
         ReasonKind::UnknownSize => Some("Pass the value as an argument, so that the bound can speak of its size."),
         ReasonKind::UnknownCallee | ReasonKind::Unsupported | ReasonKind::Limit => None,
     }

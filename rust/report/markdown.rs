@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::chain::Chain;
 use super::summary::{assumptions, counted, root_causes, some_names, total};
 use super::{Checked, Finding, FunctionReport, Report};
 use crate::formula::Class;
@@ -81,13 +82,13 @@ pub fn report(report: &Report) -> String {
     out.trim_end().to_owned() + "\n"
 }
 
-fn fault(finding: &Finding) -> String {
+fn fault((finding, chain): (&Finding, Chain)) -> String {
     let place = span(&finding.location.to_string());
     let mut out = format!("**{}** {place}: {}", finding.rule.text().code, sentence(&finding.message));
-    let chain = finding.chain();
     for step in &chain.steps {
         let indent = "  ".repeat(step.depth + 1);
-        out += &format!("\n{indent}- {} ({})", sentence(&step.sentence), span(&step.location.to_string()));
+        let again = if step.repeats { ", as above" } else { "" };
+        out += &format!("\n{indent}- {} ({}{again})", sentence(&step.sentence), span(&step.location.to_string()));
     }
     for hint in &chain.hints {
         out += &format!("\n  - Hint: {}", sentence(hint));
@@ -98,7 +99,7 @@ fn fault(finding: &Finding) -> String {
 pub fn check(checked: &Checked) -> String {
     let verdict = if checked.faults.is_empty() { "passed".to_owned() } else { counted(checked.faults.len(), "fault") };
     let mut out = format!("## ocaml-bounds check: {verdict}\n\n{}\n\n", checked.totals().join(" "));
-    out += &list("Faults", checked.faults.iter().map(fault));
+    out += &list("Faults", checked.told().map(fault));
     let state = |state: &Option<String>| state.as_deref().map(code).unwrap_or_default();
     let rows = checked.listed_changes().map(|change| {
         let (before, after) = (state(&change.before), state(&change.after));

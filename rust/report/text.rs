@@ -65,7 +65,11 @@ pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
     let mut out = String::new();
     for step in &chain.steps {
         let columns = 2 + 2 * step.depth.min(INDENT_LEVELS);
-        out += &indented(&format!("{}:\n{}", step.sentence, sources.excerpt(&step.location, palette)), columns);
+        let place = match step.repeats {
+            true => format!(" ({}, as above).", step.location),
+            false => format!(":\n{}", sources.excerpt(&step.location, palette)),
+        };
+        out += &indented(&format!("{}{place}", step.sentence), columns);
     }
     for hint in &chain.hints {
         out += &format!("{}: {hint}\n", palette.hint("Hint"));
@@ -74,17 +78,17 @@ pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
 }
 
 /// In the compiler's format.
-pub fn fault(finding: &Finding, sources: &Sources, palette: Palette) -> String {
+fn fault(finding: &Finding, causes: &Chain, sources: &Sources, palette: Palette) -> String {
     let mut out = sources.excerpt(&finding.location, palette);
     out += &format!("{} [{}]: {}\n", palette.error("Error"), finding.rule.text().code, finding.message);
     if let Some(contract) = &finding.contract {
         out += &format!("  The contract is at {contract}.\n");
     }
-    out + &chain(&finding.chain(), sources, palette)
+    out + &chain(causes, sources, palette) + "\n"
 }
 
 pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {
-    let mut out: String = checked.faults.iter().map(|finding| fault(finding, sources, palette) + "\n").collect();
+    let mut out: String = checked.told().map(|(finding, chain)| fault(finding, &chain, sources, palette)).collect();
     let changes = checked.listed_changes().map(|change| {
         let states: Vec<_> = change.before.iter().chain(&change.after).map(String::as_str).collect();
         format!("{:10}  {}: {}: {}", change.kind.name(), change.file, change.name, states.join(" -> "))

@@ -103,6 +103,8 @@ fn a_misspelling_is_an_error_with_a_suggestion() {
         (r#"bounds.stack "length(l.front)""#, "l.front"),
         (r#"bounds.assume.calls "length(arg3)""#, "past the last argument"),
         (r#"bounds.assume.calls "linear""#, "needs a formula"),
+        (r#"bounds.tick "linear""#, "did you mean `bounds.ticks`?"),
+        (r#"@bounds.assume.stack "1""#, "goes on an `external`"),
         ("bounds.stack 3", "takes one string"),
     ] {
         check(&format!("{LEN}\n[@@{attribute}]")).exits(2).complains("File \"m.ml\", line 2,").complains(advice);
@@ -141,4 +143,12 @@ fn a_file_declares_the_cost_of_code_that_cannot_be_edited() {
         .exits(2)
         .complains("did you mean `bounds.assume.stack`?");
     scratch.bounds(&["check", "m.ml", "--assume", "absent.mli"]).exits(2).complains("absent.mli");
+}
+
+#[test]
+fn a_cause_that_many_faults_share_is_shown_once() {
+    let source = format!("[@@@bounds.stack \"constant\"]\n{LEN}\nlet a l = len l + 1\nlet b l = a l + 1");
+    let run = check(&source).exits(1).prints("0 proved, 3 failed").prints("(m.ml:3, as above)");
+    assert_eq!(run.stdout.matches("File \"m.ml\", line 2, characters 53-58").count(), 1, "{}", run.stdout);
+    assert_eq!(run.stdout.matches("Hint").count(), 1);
 }

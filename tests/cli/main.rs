@@ -1,3 +1,10 @@
 //! Tests that drive the binary as a user does, one module a topic.
 
+mod baselines;
+mod browser;
+mod contracts;
+mod dune;
+mod explain;
+mod formats;
 mod support;
+mod usage;
