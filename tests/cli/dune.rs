@@ -49,10 +49,10 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
 fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
     let project = Scratch::with(&[
         ("dune-project", "(lang dune 2.0)"),
-        ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.eq)))"),
+        ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.enum)))"),
         (
             "src/deep/inner/nat.ml",
-            "type t = Z | S of t [@@deriving eq]\nlet same a b = equal a b [@@bounds.calls \"linear\"]",
+            "type t = Z | S [@@deriving enum]\nlet same a b = to_enum a = to_enum b [@@bounds.calls \"2\"]",
         ),
         ("bin/dune", "(executable (name main) (libraries deep result))"),
         ("bin/main.ml", "let get r = Result.is_ok r [@@bounds.stack \"constant\"]\nlet _ = get (Ok Deep.Nat.Z)"),
@@ -63,7 +63,7 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
     dune(&project, "build @bounds").exits(1).complains("2 proved, 1 failed");
     std::fs::remove_dir_all(project.path("old")).unwrap();
     dune(&project, "build @bounds").exits(0).complains("2 proved, 0 failed");
-    edit(&project, "src/deep/inner/nat.ml", "linear", "constant");
+    edit(&project, "src/deep/inner/nat.ml", "calls \"2", "calls \"1");
     dune(&project, "build @bounds")
         .exits(1)
         .complains("File \"src/deep/inner/nat.ml\", line 2, characters 4-8:\n2 | let same");
