@@ -21,7 +21,8 @@ let answer : string list -> Json.t = function
 let explain error : Json.t =
   match (error, Location.error_of_exn error) with
   | Refusal.Refused message, _ -> Variant ("Message", String message)
-  | _, Some (`Ok report) -> Variant ("Message", String (String.trim (Format.asprintf "%a" Location.print_report report)))
+  | _, Some (`Ok report) ->
+      Variant ("Message", String (String.trim (Format.asprintf "%a" Location.print_report report)))
   | Stack_overflow, _ -> Variant ("Cause", String "it is nested too deeply")
   | Out_of_memory, _ -> Variant ("Cause", String "it needs more memory than there is")
   | Sys_error cause, _ -> Variant ("Cause", String cause)

@@ -39,7 +39,9 @@ let read file =
       refuse file "is truncated or damaged; build it again"
 
 let origin (cmt : Cmt_format.cmt_infos) =
-  let import (name, digest) = Option.map (fun digest -> Json.List [ String name; String (Digest.to_hex digest) ]) digest in
+  let import (name, digest) =
+    Option.map (fun digest -> Json.List [ String name; String (Digest.to_hex digest) ]) digest
+  in
   let own = (cmt.cmt_modname, cmt.cmt_interface_digest) in
   Json.List
     [

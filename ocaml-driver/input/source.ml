@@ -14,7 +14,8 @@ let check_depth file visit =
   let counted ?(weight = fun _ -> 1) descend (location : _ -> Location.t) iterator node =
     depth := !depth + weight node;
     if !depth > deepest then
-      Refusal.refuse file "is nested too deeply at line %d: the limit is %d levels, and a function or module counts as %d"
+      Refusal.refuse file
+        "is nested too deeply at line %d: the limit is %d levels, and a function or module counts as %d"
         (location node).loc_start.pos_lnum deepest heavy;
     descend iterator node;
     depth := !depth - weight node
@@ -44,7 +45,8 @@ let accept_any_column =
   let expr mapper e =
     let e = Ast_mapper.default_mapper.expr mapper e in
     match e.pexp_desc with
-    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ file; line; column ]; _ }) ->
+    | Pexp_construct
+        (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ file; line; column ]; _ }) ->
         let open Ast_helper in
         let column = Exp.let_ Nonrecursive [ Vb.mk (Pat.any ()) column ] (Exp.constant (Const.int 0)) in
         { e with pexp_desc = Pexp_construct (name, Some (Exp.tuple ~loc:e.pexp_loc [ file; line; column ])) }

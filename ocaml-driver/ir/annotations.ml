@@ -15,8 +15,8 @@ let add t ~owner carrier =
   List.iter @@ fun ({ attr_name = { txt = name; _ }; attr_payload; attr_loc } : Parsetree.attribute) ->
   if may_be_ours name then begin
     Hashtbl.replace t.taken attr_loc ();
-    t.found <-
-      List [ String owner; binder; Bool (carrier = Module); String name; payload attr_payload; Json.span attr_loc ] :: t.found
+    let on_module = Json.Bool (carrier = Module) and span = Json.span attr_loc in
+    t.found <- List [ String owner; binder; on_module; String name; payload attr_payload; span ] :: t.found
   end
 
 let add_rest t = function
@@ -56,7 +56,8 @@ let add_rest_of_structure t structure =
             | Tstr_eval (_, attributes) | Tstr_include { incl_attributes = attributes; _ } -> attributes
             | _ -> []);
       signature_item =
-        visit default.signature_item (fun item -> match item.sig_desc with Tsig_attribute attribute -> [ attribute ] | _ -> []);
+        visit default.signature_item (fun item ->
+            match item.sig_desc with Tsig_attribute attribute -> [ attribute ] | _ -> []);
     }
   in
   iterator.structure iterator structure

@@ -18,10 +18,12 @@ let loop_of = function
   | Closure { group = { members = [ (self, ({ kind = Loop; _ } as func)) ]; _ }; _ } -> Some (self, func)
   | _ -> None
 
-let inner_blocks operation = match loop_of operation with Some (_, func) -> [ func.body ] | None -> Walk.blocks operation
+let inner_blocks operation =
+  match loop_of operation with Some (_, func) -> [ func.body ] | None -> Walk.blocks operation
 
 let rec exists test block =
-  List.exists (fun { operation; _ } -> test operation || List.exists (exists test) (inner_blocks operation)) (flatten block).statements
+  let holds { operation; _ } = test operation || List.exists (exists test) (inner_blocks operation) in
+  List.exists holds (flatten block).statements
 
 let assigned t blocks =
   let assigns cell = exists (function Cell (Set (target, _)) -> target == cell | _ -> false) in
@@ -47,7 +49,8 @@ let return span cells t value =
   | [ only ] -> yield t only
   | fields ->
       let target = Builder.fresh t.builder in
-      prepend [ { target; operation = Construct { constructor = tuple t cells; fields; words = 0 }; span } ] (yield t target)
+      let operation = Construct { constructor = tuple t cells; fields; words = 0 } in
+      prepend [ { target; operation; span } ] (yield t target)
 
 (* [finish] ends each path that yields a value. *)
 let rec block t ~finish b =

@@ -1,4 +1,11 @@
-type t = Null | Bool of bool | Int of int | String of string | List of t list | Variant of string * t | Printed of string
+type t =
+  | Null
+  | Bool of bool
+  | Int of int
+  | String of string
+  | List of t list
+  | Variant of string * t
+  | Printed of string
 
 let list item items = List (List.rev (List.rev_map item items))
 let option item = function None -> Null | Some value -> item value

@@ -69,7 +69,9 @@ and lift t group =
       let lifted = { captures; numbers } in
       Hashtbl.add t.groups group.key lifted;
       let define index ((_, func), free) =
-        let rebuild member (target, _) = { target; operation = Closure { group; member; words = 0 }; span = func.location } in
+        let rebuild member (target, _) =
+          { target; operation = Closure { group; member; words = 0 }; span = func.location }
+        in
         let siblings = List.filter (fun s -> Vars.mem s.target free) (List.mapi rebuild group.members) in
         let body = { func.body with statements = siblings @ func.body.statements } in
         write t numbers.(index) captures { func with body }

@@ -28,7 +28,8 @@ let map_blocks f = function
   | If (test, yes, no) -> If (test, f yes, f no)
   | Try (body, handler) -> Try (f body, f handler)
   | Join join -> Join { join with body = f join.body; handler = f join.handler }
-  | Match (subject, arms, default) -> Match (subject, List.map (fun arm -> { arm with block = f arm.block }) arms, Option.map f default)
+  | Match (subject, arms, default) ->
+      Match (subject, List.map (fun arm -> { arm with block = f arm.block }) arms, Option.map f default)
   | Switch (subject, cases, default) -> Switch (subject, List.map (fun (n, case) -> (n, f case)) cases, f default)
   | Choice blocks -> Choice (List.map f blocks)
   | operation -> operation

@@ -36,7 +36,10 @@ let call scope position span ~returns_function callee arguments =
       List.hd !values
     in
     let operands : Order.operand list =
-      [ { inert = false; evaluate = (fun scope -> evaluate scope callee) }; { inert = List.for_all is_inert arguments; evaluate = all } ]
+      [
+        { inert = false; evaluate = (fun scope -> evaluate scope callee) };
+        { inert = List.for_all is_inert arguments; evaluate = all };
+      ]
     in
     Order.any scope span operands (fun _ vars -> finish (List.hd vars) !values)
   else
@@ -51,10 +54,13 @@ let rec with_gaps (scope : Scope.t) position span ~returns_function callee given
   let operands slots = List.filter_map (fun slot -> slot.operand) slots in
   match slots with
   | [] -> call scope position span ~returns_function callee (operands (List.rev given))
-  | ({ operand = Some _; _ } as slot) :: rest -> with_gaps scope position span ~returns_function callee (slot :: given) rest
+  | ({ operand = Some _; _ } as slot) :: rest ->
+      with_gaps scope position span ~returns_function callee (slot :: given) rest
   | gap :: rest ->
       let now, delayed = if List.for_all (fun slot -> slot.optional) given then ([], given) else (given, []) in
-      let ready slot = { slot with operand = Option.map (fun operand -> Ready (evaluate scope operand)) slot.operand } in
+      let ready slot =
+        { slot with operand = Option.map (fun operand -> Ready (evaluate scope operand)) slot.operand }
+      in
       let handle () =
         if now = [] then evaluate scope callee else with_gaps scope Inner span ~returns_function:true callee now []
       in
@@ -73,7 +79,9 @@ let rec with_gaps (scope : Scope.t) position span ~returns_function callee given
       in
       let held = function Ready var -> 1 + var.box | Pending e -> Footprint.environment scope ~own:[] [ e ] in
       let environment = List.fold_left (fun total operand -> total + held operand) 1 (operands (delayed @ rest)) in
-      let func = Functions.synthetic scope Function ~title:(Functions.local_title scope "fun") span [ gap.domain ] body in
+      let func =
+        Functions.synthetic scope Function ~title:(Functions.local_title scope "fun") span [ gap.domain ] body
+      in
       Functions.close scope func ~words:(Footprint.closure ~arities:[ (if gap.optional then 2 else 1) ] ~environment)
 
 let slots callee arguments =

@@ -9,4 +9,10 @@ val call : Scope.t -> Code.position -> Location.t -> returns_function:bool -> op
 
 (** The arguments are in the order of the callee's type, with [None] for one that is omitted. *)
 val labelled :
-  Scope.t -> Code.position -> Location.t -> returns_function:bool -> expression -> (Asttypes.arg_label * expression option) list -> Code.var
+  Scope.t ->
+  Code.position ->
+  Location.t ->
+  returns_function:bool ->
+  expression ->
+  (Asttypes.arg_label * expression option) list ->
+  Code.var

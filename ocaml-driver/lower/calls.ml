@@ -48,7 +48,9 @@ let application (scope : Scope.t) position e =
   let callee, arguments = Syntax.application e in
   let given = List.filter_map snd arguments in
   let is_direct = List.compare_lengths given arguments = 0 && not (Ticks.marks callee) in
-  let special = match callee.exp_desc with Texp_ident (path, _, _) when is_direct -> special scope path | _ -> Ordinary in
+  let special =
+    match callee.exp_desc with Texp_ident (path, _, _) when is_direct -> special scope path | _ -> Ordinary
+  in
   match (special, given, Primitives.of_expression callee) with
   | Fails, _, _ ->
       ignore (Scope.values scope given);

@@ -9,7 +9,8 @@ let constant scope span (c : Asttypes.constant) =
     | Const_float _ | Const_int32 _ | Const_int64 _ | Const_nativeint _ -> Scalar)
 
 let block scope position span ~static ~words constructor expressions =
-  Tail_mod_cons.block scope position span ~words expressions (fun ~words -> Scope.construct scope span ~static ~words constructor)
+  Tail_mod_cons.block scope position span ~words expressions
+    (fun ~words -> Scope.construct scope span ~static ~words constructor)
 
 let tuple (scope : Scope.t) position span parts =
   let arity = List.length parts in
@@ -51,7 +52,8 @@ let record (scope : Scope.t) position span fields base =
   (* Floats are stored flat, and a very large record is copied and then assigned: neither has a hole for a call. *)
   let is_plain_block = label.lbl_repres <> Record_float && size < Config.max_young_wosize in
   let base = Option.map (Scope.value scope) base in
-  Tail_mod_cons.block scope (if is_plain_block then position else Inner) span ~words (Syntax.given_fields fields) @@ fun ~words given ->
+  let position = if is_plain_block then position else Code.Inner in
+  Tail_mod_cons.block scope position span ~words (Syntax.given_fields fields) @@ fun ~words given ->
   let field given ((label : Types.label_description), definition) =
     match (definition, given, base) with
     | Overridden _, value :: rest, _ -> (rest, value)

@@ -9,7 +9,12 @@ val variant : Scope.t -> Code.position -> expression -> string -> expression opt
 
 (** The fields in the order of their declaration, and the record after [with]. *)
 val record :
-  Scope.t -> Code.position -> Location.t -> (Types.label_description * record_label_definition) array -> expression option -> Code.var
+  Scope.t ->
+  Code.position ->
+  Location.t ->
+  (Types.label_description * record_label_definition) array ->
+  expression option ->
+  Code.var
 
 
 (** The whole expression, the record and the label. *)

@@ -100,7 +100,8 @@ and test builder fuel subject rows =
   let default () = build builder fuel (List.filter_map (function None, row -> Some row | Some _, _ -> None) rows) in
   match List.rev_map branch (List.fold_left add_branch [] heads) with
   | [] -> default ()
-  | branches -> Test { subject; branches; default = (if is_exhaustive (List.map fst heads) then None else Some (default ())) }
+  | branches ->
+      Test { subject; branches; default = (if is_exhaustive (List.map fst heads) then None else Some (default ())) }
 
 let repeated tree =
   let rec selected found = function

@@ -21,7 +21,8 @@ and common scope position e description =
   match description with
   | Texp_ident (path, _, _) -> Calls.identifier scope e path
   | Texp_apply _ -> Calls.application scope position e
-  | Texp_letop { let_; ands; body; partial; _ } -> Calls.binding_operators scope position e.exp_type let_ ands body partial
+  | Texp_letop { let_; ands; body; partial; _ } ->
+      Calls.binding_operators scope position e.exp_type let_ ands body partial
   | Texp_let (Nonrecursive, bindings, body) ->
       let bind binding rest scope =
         match References.variable binding ~body with
@@ -37,7 +38,8 @@ and common scope position e description =
   | Texp_variant (tag, argument) -> Data.variant scope position e tag argument
   | Texp_record { fields; extended_expression; _ } -> Data.record scope position span fields extended_expression
   | Texp_field (record, _, label) -> Data.field scope e record label
-  | Texp_setfield (record, _, _, content) -> Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
+  | Texp_setfield (record, _, _, content) ->
+      Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
   | Texp_array elements -> Data.array scope span elements
   | Texp_extension_constructor _ -> Scope.emit scope span Scalar
   | Texp_ifthenelse (condition, yes, no) ->
@@ -59,4 +61,5 @@ and common scope position e description =
   | _ -> Scope.emit scope span (Unsupported "an object")
 
 let scope tables ~owner =
-  { Scope.tables; builder = Builder.create (); locals = Ident.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }
+  let builder = Builder.create () in
+  { Scope.tables; builder; locals = Ident.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }

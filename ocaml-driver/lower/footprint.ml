@@ -63,7 +63,8 @@ let reboxing tables ~declared argument =
 
 let has_prefix name = List.exists (fun prefix -> String.starts_with ~prefix name)
 let has_suffix name = List.exists (fun suffix -> String.ends_with ~suffix name)
-let is_float_arithmetic name = List.mem name [ "%negfloat"; "%absfloat"; "%addfloat"; "%subfloat"; "%mulfloat"; "%divfloat" ]
+let is_float_arithmetic name =
+  List.mem name [ "%negfloat"; "%absfloat"; "%addfloat"; "%subfloat"; "%mulfloat"; "%divfloat" ]
 let is_boxed_arithmetic name = has_prefix name [ "%int32_"; "%int64_"; "%nativeint_"; "%bswap_" ]
 
 let result_box tables (p : Primitive.description) ~result =

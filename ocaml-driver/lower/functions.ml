@@ -18,7 +18,8 @@ let close (scope : Scope.t) (func : Code.func) ~words =
 let with_default (scope : Scope.t) option default =
   let owner = Tables.Type (Tables.path scope.tables Predef.path_option) in
   let arm name fields body : Code.arm =
-    { constructor = Tables.constructor scope.tables owner name ~arity:(List.length fields); fields; block = Scope.block scope body }
+    let constructor = Tables.constructor scope.tables owner name ~arity:(List.length fields) in
+    { constructor; fields; block = Scope.block scope body }
   in
   let given = Builder.fresh scope.builder in
   let arms = [ arm "Some" [ given ] (fun () -> given); arm "None" [] (fun () -> Scope.value scope default) ] in
@@ -37,7 +38,8 @@ let allow_for_merging (func : Code.func) =
   match func.body.statements with
   | [ ({ operation = Closure closure; _ } as statement) ] when Compat.merges_returned_functions ->
       let words = closure.words + Footprint.closure ~arities:[ 2 ] ~environment:(1 + List.length func.parameters) in
-      { func with body = { func.body with statements = [ { statement with operation = Closure { closure with words } } ] } }
+      let statement = { statement with operation = Closure { closure with words } } in
+      { func with body = { func.body with statements = [ statement ] } }
   | _ -> func
 
 let rec enter scope position span (f : Compat.func) steps vars =
@@ -46,7 +48,8 @@ let rec enter scope position span (f : Compat.func) steps vars =
   | Parameter (_, pattern, _) :: steps, var :: vars, _ -> Matching.bind scope pattern var (next steps vars)
   | Defaulted (_, pattern, default) :: steps, var :: vars, _ ->
       Matching.bind scope pattern (with_default scope var default) (next steps vars)
-  | Let bindings :: steps, _, _ -> List.fold_right (fun binding rest scope -> let_ scope binding rest) bindings (next steps vars) scope
+  | Let bindings :: steps, _, _ ->
+      List.fold_right (fun binding rest scope -> let_ scope binding rest) bindings (next steps vars) scope
   | [], [], Body body -> Scope.lower scope position body
   | [], [ var ], Cases (_, cases, partial) -> Matching.cases scope position span var cases partial
   | _ -> invalid_arg "Functions.enter"
@@ -88,14 +91,19 @@ and functions (scope : Scope.t) definitions =
   let members = List.concat_map versions definitions in
   let scope = List.fold_left (fun scope m -> Scope.bind scope m.id (Some m.e.exp_type) m.self) scope members in
   let environment =
-    Footprint.environment scope ~own:(List.map (fun m -> m.id) members) (List.map (fun (_, b, _) -> b.vb_expr) definitions)
+    Footprint.environment scope ~own:(List.map (fun m -> m.id) members)
+      (List.map (fun (_, b, _) -> b.vb_expr) definitions)
   in
-  let lower_member { id; version; e; f; self } = (self, lower ~version scope ~title:(local_title scope (Ident.name id)) ~environment e f) in
+  let lower_member { id; version; e; f; self } =
+    (self, lower ~version scope ~title:(local_title scope (Ident.name id)) ~environment e f)
+  in
   let group = Builder.group scope.builder (Scope.from_left lower_member members) in
   let arities m = if m.version = Destination_passing then [ 3 ] else Parameters.machine_arities m.f in
   (* Outside a [let rec], a destination-passing copy has an environment of its own. *)
   let copies = List.length members - List.length definitions in
-  let words = Footprint.closure ~arities:(List.concat_map arities members) ~environment:(environment * (1 + min 1 copies)) in
+  let words =
+    Footprint.closure ~arities:(List.concat_map arities members) ~environment:(environment * (1 + min 1 copies))
+  in
   let define member { e; self; _ } =
     Builder.emit_as scope.builder e.exp_loc self (Closure { group; member; words = (if member = 0 then words else 0) })
   in
@@ -104,7 +112,9 @@ and functions (scope : Scope.t) definitions =
 
 (* Each value is allocated twice: first as an empty block for the others to point to, which is then filled in. *)
 let cyclic_values (scope : Scope.t) span ids bindings =
-  let declare scope id { vb_expr = e; _ } = Scope.bind scope id (Some e.exp_type) (Scope.emit scope e.exp_loc (Unknown "a cyclic value")) in
+  let declare scope id { vb_expr = e; _ } =
+    Scope.bind scope id (Some e.exp_type) (Scope.emit scope e.exp_loc (Unknown "a cyclic value"))
+  in
   let scope = List.fold_left2 declare scope ids bindings in
   let operand { vb_expr = e; _ } =
     let evaluate scope =

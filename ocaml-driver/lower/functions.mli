@@ -10,7 +10,13 @@ val lower : ?version:version -> Scope.t -> title:string -> environment:int -> ex
 
 (** A function that the source does not spell out, with parameters of these types. *)
 val synthetic :
-  Scope.t -> Code.kind -> title:string -> Location.t -> Types.type_expr option list -> (Code.var list -> Code.var) -> Code.func
+  Scope.t ->
+  Code.kind ->
+  title:string ->
+  Location.t ->
+  Types.type_expr option list ->
+  (Code.var list -> Code.var) ->
+  Code.func
 
 (** The closure of a function that does not call itself. *)
 val close : Scope.t -> Code.func -> words:int -> Code.var

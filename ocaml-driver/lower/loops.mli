@@ -5,4 +5,11 @@ open Typedtree
 val while_ : Scope.t -> Location.t -> expression -> expression -> Code.var
 
 val for_ :
-  Scope.t -> Location.t -> Ident.t -> first:expression -> last:expression -> Asttypes.direction_flag -> expression -> Code.var
+  Scope.t ->
+  Location.t ->
+  Ident.t ->
+  first:expression ->
+  last:expression ->
+  Asttypes.direction_flag ->
+  expression ->
+  Code.var

@@ -52,7 +52,8 @@ let test (scope : Scope.t) span subject cases default =
       Scope.emit scope span (Switch (subject, cases, otherwise ()))
   | (Constructor _, _, _) :: _ ->
       let arm = function
-        | (Pattern.Constructor { constructor; _ }, fields, _) as case -> Some { Code.constructor; fields; block = block case }
+        | (Pattern.Constructor { constructor; _ }, fields, _) as case ->
+            Some { Code.constructor; fields; block = block case }
         | _ -> None
       in
       let arms = List.filter_map arm cases in
@@ -79,7 +80,8 @@ let emit_tree (scope : Scope.t) span arms tree ~fail =
     | Test { subject; branches; default } ->
         let rec gather cases : Decision.branch list -> Code.var = function
           | [] -> test scope span subject (List.rev cases) (Option.map (fun tree () -> walk labels tree) default)
-          | { heads = [ (head, fields) ]; next } :: rest -> gather ((head, fields, fun () -> walk labels next) :: cases) rest
+          | { heads = [ (head, fields) ]; next } :: rest ->
+              gather ((head, fields, fun () -> walk labels next) :: cases) rest
           | { heads; next } :: rest ->
               join ~handler:(fun _ -> walk labels next) @@ fun label ->
               let case (head, fields) = (head, fields, fun () -> Builder.jump label []) in
@@ -115,7 +117,8 @@ let bind (scope : Scope.t) (p : pattern) var body =
   match Pattern.of_typed scope.tables p with
   | Any -> body scope
   | Bind ({ id; ty; _ }, Any) -> body (Scope.bind scope id (Some ty) var)
-  | pattern -> run scope p.pat_loc (Value var) [ { pattern; guard = None; body } ] ~fail:(failure scope p.pat_loc Partial)
+  | pattern ->
+      run scope p.pat_loc (Value var) [ { pattern; guard = None; body } ] ~fail:(failure scope p.pat_loc Partial)
 
 let arm (scope : Scope.t) position pattern case =
   let body scope = Scope.lower scope position case.c_rhs in
@@ -128,7 +131,9 @@ let cases scope position span var cases partial =
 
 let handle scope span body arms =
   let body = Scope.block scope body in
-  let handler () = run scope span (Value (Scope.emit scope span (Unknown "a caught exception"))) arms ~fail:Builder.raise_ in
+  let handler () =
+    run scope span (Value (Scope.emit scope span (Unknown "a caught exception"))) arms ~fail:Builder.raise_
+  in
   Scope.emit scope span (Try (body, Scope.block scope handler))
 
 let try_ scope position span body cases =

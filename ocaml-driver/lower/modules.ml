@@ -5,7 +5,7 @@ type context = {
   tables : Tables.t;
   prefix : string;  (** The path of the module inside the file. *)
   listed : bool;  (** Whether its functions belong in a report. Those of a functor's argument have no name to go by. *)
-  global : bool;  (** Whether the native code stores its items in the unit's own block, where no closure need hold them. *)
+  global : bool;  (** Whether its items are stored in the unit's own block, so that no closure need hold them. *)
 }
 
 type namespace = Value | Module | Type
@@ -15,7 +15,8 @@ let number (binder : Tables.binder) = Json.Int (binder :> int)
 let structure_of (items : (namespace * string * Tables.binder) list) =
   let members wanted =
     let add names (namespace, name, binder) = if namespace = wanted then Names.add name binder names else names in
-    Json.list (fun (name, binder) -> List [ String name; number binder ]) (Names.bindings (List.fold_left add Names.empty items))
+    Json.list (fun (name, binder) -> List [ String name; number binder ])
+      (Names.bindings (List.fold_left add Names.empty items))
   in
   Json.Variant ("Structure", List [ members Value; members Module; members Type ])
 
@@ -35,7 +36,8 @@ let rec definition context m : Json.t =
   match (m.mod_desc, Compat.functor_application m) with
   | Tmod_ident (path, _), _ -> Values.alias (Tables.path tables path)
   | Tmod_structure s, _ -> structure context s
-  | Tmod_constraint (({ mod_desc = Tmod_structure _; _ } as inner), _, _, Tcoerce_structure _), _ -> definition context inner
+  | Tmod_constraint (({ mod_desc = Tmod_structure _; _ } as inner), _, _, Tcoerce_structure _), _ ->
+      definition context inner
   | Tmod_constraint (inner, _, _, _), _ -> definition nested inner
   | Tmod_functor (parameter, body), _ ->
       let parameter =

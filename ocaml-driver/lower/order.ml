@@ -21,7 +21,8 @@ let rec is_inert e =
 
 let rec permutations = function
   | [] -> [ [] ]
-  | items -> List.concat_map (fun first -> List.map (List.cons first) (permutations (List.filter (( != ) first) items))) items
+  | items ->
+      List.concat_map (fun first -> List.map (List.cons first) (permutations (List.filter (( != ) first) items))) items
 
 let any (scope : Scope.t) span operands finish =
   let inert, active = List.partition (fun operand -> operand.inert) operands in

@@ -8,7 +8,9 @@ let parameters (f : Compat.func) =
     | Parameter (label, pattern, _) | Defaulted (label, pattern, _) -> Some (label, [ pattern ])
     | Let _ -> None
   in
-  let last = match f.body with Body _ -> [] | Cases (label, cases, _) -> [ (label, List.map (fun c -> c.c_lhs) cases) ] in
+  let last =
+    match f.body with Body _ -> [] | Cases (label, cases, _) -> [ (label, List.map (fun c -> c.c_lhs) cases) ]
+  in
   List.filter_map of_step f.steps @ last
 
 let parameter_name (label : Asttypes.arg_label) patterns =

@@ -59,7 +59,9 @@ let rec of_typed tables (p : pattern) =
   | Tpat_record (((_, label, _) :: _ as given), _) ->
       Test (only (Constructors.of_label tables label), fields tables (Array.length label.lbl_all) given)
   | Tpat_array elements ->
-      let element e = if Shapes.may_be_float tables e.pat_type then under Flat_float (of_typed tables e) else of_typed tables e in
+      let element e =
+        if Shapes.may_be_float tables e.pat_type then under Flat_float (of_typed tables e) else of_typed tables e
+      in
       let key = string_of_int (List.length elements) in
       Test (Opaque { key; content = "an element of an array" }, List.map element elements)
   | Tpat_lazy inner -> Test (Lazy, [ of_typed tables inner ])

@@ -4,7 +4,8 @@ type t = { path : Path.t; description : Primitive.description; declared : Types.
 
 let of_expression e =
   match e.exp_desc with
-  | Texp_ident (path, _, { val_kind = Val_prim description; val_type; _ }) -> Some { path; description; declared = val_type }
+  | Texp_ident (path, _, { val_kind = Val_prim description; val_type; _ }) ->
+      Some { path; description; declared = val_type }
   | _ -> None
 
 let runtime = lazy (Misc.Stdlib.String.Set.of_list (Array.to_list Runtimedef.builtin_primitives))
@@ -13,7 +14,8 @@ let is_builtin name = String.starts_with ~prefix:"%" name || Misc.Stdlib.String.
 let is_integer (scope : Scope.t) e =
   match (e.exp_desc, Syntax.primitive e) with
   | Texp_constant (Const_int _ | Const_char _), _ -> true
-  | _, Some (("%addint" | "%subint" | "%mulint" | "%divint" | "%modint" | "%negint" | "%succint" | "%predint"), _) -> true
+  | _, Some (("%addint" | "%subint" | "%mulint" | "%divint" | "%modint" | "%negint" | "%succint" | "%predint"), _) ->
+      true
   | _, Some (("%string_length" | "%bytes_length" | "%array_length"), _) -> true
   | _ -> Shapes.is_integer scope.tables e.exp_type
 
@@ -58,7 +60,8 @@ let rec compute (scope : Scope.t) span p operands =
   in
   let operands = List.combine (Footprint.unboxed_operands p.description) operands in
   if Compat.has_own_order name then
-    Order.any scope span (List.map (fun o -> { Order.inert = Order.is_inert (snd o); evaluate = evaluate o }) operands) (fun _ -> finish)
+    let unordered operand = { Order.inert = Order.is_inert (snd operand); evaluate = evaluate operand } in
+    Order.any scope span (List.map unordered operands) (fun _ -> finish)
   else finish (Scope.from_right (fun operand -> evaluate operand scope) operands)
 
 (* An operand that is consumed unboxed: arithmetic inside arithmetic allocates nothing. *)

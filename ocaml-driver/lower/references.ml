@@ -6,7 +6,9 @@ exception Escapes
 
 let stays_local id body =
   let right = ref Assign and default = Tast_iterator.default_iterator in
-  let is_cell e = match e.exp_desc with Texp_ident (Pident other, _, _) -> Ident.same id other && not (Ticks.marks e) | _ -> false in
+  let is_cell e =
+    match e.exp_desc with Texp_ident (Pident other, _, _) -> Ident.same id other && not (Ticks.marks e) | _ -> false
+  in
   let limited limit visit =
     let outer = !right in
     right := max outer limit;
@@ -25,7 +27,8 @@ let stays_local id body =
         List.iter (operand Read) content
     | Some (("%sequand" | "%sequor" | "%boolnot"), _), _ -> descend Assign
     | _, Common (Texp_ident (Pident other, _, _)) when Ident.same id other -> raise_notrace Escapes
-    | _, Common (Texp_let (Nonrecursive, _, _) | Texp_sequence _ | Texp_ifthenelse _ | Texp_while _ | Texp_for _) -> descend Assign
+    | _, Common (Texp_let (Nonrecursive, _, _) | Texp_sequence _ | Texp_ifthenelse _ | Texp_while _ | Texp_for _) ->
+        descend Assign
     | _, Common (Texp_open _ | Texp_letmodule _ | Texp_letexception _ | Texp_let (Recursive, _, _)) -> descend Assign
     | _, Match (subject, cases, _) ->
         operand (if has_handler cases then Read else Assign) subject;
@@ -33,7 +36,8 @@ let stays_local id body =
     | _, Try (body, cases) ->
         operand Read body;
         List.iter (iterator.case iterator) cases
-    | _, Common (Texp_apply (_, arguments)) when List.exists (fun (_, argument) -> Option.is_none argument) arguments -> descend Nothing
+    | _, Common (Texp_apply (_, arguments))
+      when List.exists (fun (_, argument) -> Option.is_none argument) arguments -> descend Nothing
     | _, (Function _ | Effect_handler | Common (Texp_lazy _ | Texp_letop _ | Texp_object _)) -> descend Nothing
     | _ -> descend Read
   in
@@ -43,7 +47,8 @@ let stays_local id body =
 
 let variable binding ~body =
   match (Compat.binding binding.vb_pat, Syntax.primitive binding.vb_expr) with
-  | Some (id, _, None), Some ("%makemutable", [ content ]) when (not (Ticks.marks binding.vb_expr)) && stays_local id body ->
+  | Some (id, _, None), Some ("%makemutable", [ content ])
+    when (not (Ticks.marks binding.vb_expr)) && stays_local id body ->
       Some (id, content)
   | _ -> None
 

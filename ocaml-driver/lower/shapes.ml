@@ -37,7 +37,8 @@ let rec head tables ty =
       | Some { type_kind = Type_record _ | Type_variant _ | Type_open; _ } -> Block
       | Some { type_manifest = Some manifest; _ } -> head tables manifest
       | _ -> Unknown)
-  | Tconstr ((Pdot (_, "t") as path), [], _) when String.starts_with ~prefix:"Stdlib" (Ident.name (List.hd (Path.heads path))) ->
+  | Tconstr ((Pdot (_, "t") as path), [], _)
+    when String.starts_with ~prefix:"Stdlib" (Ident.name (List.hd (Path.heads path))) ->
       Option.fold (standard_alias path) ~none:Unknown ~some:(fun name -> Predefined name)
   | _ -> Unknown
 

@@ -64,4 +64,5 @@ let place e =
   | Texp_field (_, _, label) -> label.lbl_name
   | _ -> "contents"
 
-let given_fields fields = List.filter_map (function _, Overridden (_, e) -> Some e | _, Kept _ -> None) (Array.to_list fields)
+let given_fields fields =
+  List.filter_map (function _, Overridden (_, e) -> Some e | _, Kept _ -> None) (Array.to_list fields)

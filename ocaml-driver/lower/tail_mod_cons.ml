@@ -3,7 +3,8 @@ open Typedtree
 let find name = List.find_opt (fun (a : attribute) -> a.attr_name.txt = name || a.attr_name.txt = "ocaml." ^ name)
 
 let declare tables binding id =
-  match (find "tail_mod_cons" (binding.vb_attributes @ binding.vb_expr.exp_attributes), Parameters.view binding.vb_expr) with
+  let attributes = binding.vb_attributes @ binding.vb_expr.exp_attributes in
+  match (find "tail_mod_cons" attributes, Parameters.view binding.vb_expr) with
   | Some _, Some f when Compat.has_tail_mod_cons ->
       let copy = Ident.rename id in
       Tables.add_copy tables id { copy; arity = Parameters.arity f; tupled = Parameters.is_tupled f };
@@ -14,7 +15,8 @@ let declare tables binding id =
 let request callee =
   let wanted (attribute : attribute) =
     match attribute.attr_payload with
-    | PStr [ { pstr_desc = Pstr_eval ({ pexp_desc = Pexp_construct ({ txt = Lident "false"; _ }, None); _ }, _); _ } ] -> false
+    | PStr [ { pstr_desc = Pstr_eval ({ pexp_desc = Pexp_construct ({ txt = Lident "false"; _ }, None); _ }, _); _ } ] ->
+        false
     | _ -> true
   in
   Option.map wanted (find "tailcall" callee.exp_attributes)
@@ -29,7 +31,8 @@ let copy_for (scope : Scope.t) e =
   | ({ exp_desc = Texp_ident (Pident id, _, _); _ } as callee), arguments
     when request callee <> Some false && (Ident.Map.mem id scope.locals || Tables.is_captured scope.tables id) -> (
       match Tables.copy scope.tables id with
-      | Some { copy; arity; tupled } when List.length arguments = arity && List.for_all (is_given tupled) arguments -> Some copy
+      | Some { copy; arity; tupled } when List.length arguments = arity && List.for_all (is_given tupled) arguments ->
+          Some copy
       | _ -> None)
   | _ -> None
 
@@ -60,7 +63,8 @@ let hole scope expressions =
 let block (scope : Scope.t) (position : Code.position) span ~words expressions build =
   let with_hole hole ~is_last inside =
     let fill scope = Scope.lower scope inside hole in
-    let operand e = { Order.inert = Order.is_inert e; evaluate = (fun scope -> if e == hole then fill scope else Scope.value scope e) } in
+    let evaluate e scope = if e == hole then fill scope else Scope.value scope e in
+    let operand e = { Order.inert = Order.is_inert e; evaluate = evaluate e } in
     Scope.allocate scope span words;
     if not is_last then Order.any scope span (List.map operand expressions) (fun _ -> build ~words:0)
     else

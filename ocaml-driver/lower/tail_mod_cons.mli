@@ -19,7 +19,13 @@ val copy_for : Scope.t -> expression -> Ident.t option
 (** Evaluates the fields of a block of [words] that stands at this position, and has the function build it. A field
     with such a call comes last, and the block is then allocated ahead of it, so the function is given 0 words. *)
 val block :
-  Scope.t -> Code.position -> Location.t -> words:int -> expression list -> (words:int -> Code.var list -> Code.var) -> Code.var
+  Scope.t ->
+  Code.position ->
+  Location.t ->
+  words:int ->
+  expression list ->
+  (words:int -> Code.var list -> Code.var) ->
+  Code.var
 
 (** The position of an operand that the transformation does not look into, such as the second of [&&]. *)
 val outside : Code.position -> Code.position

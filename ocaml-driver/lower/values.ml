@@ -21,7 +21,8 @@ let definition ?version tables ~name ~own e =
   | _ when Calls.defines_tick tables name ->
       let body _ = Scope.emit scope e.exp_loc Calls.unknown_tick in
       code tables (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body)
-  | Some f, _ -> code tables (Functions.lower ?version scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
+  | Some f, _ ->
+      code tables (Functions.lower ?version scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
   | None, _ when own <> [] -> Variant ("Opaque", String "a cyclic value")
   | None, Texp_ident (path, _, _) when not (Ticks.marks e) -> (
       match Primitives.of_expression e with
@@ -34,16 +35,16 @@ let component tables ~name whole binding id =
   let scope = Expression.scope tables ~owner:name in
   computed scope binding.vb_loc @@ fun () ->
   let global = Code.Global { path = Tables.local tables whole; written = name; is_function = false } in
-  Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global) (fun scope -> Ident.Map.find id scope.locals)
+  Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global)
+    (fun scope -> Ident.Map.find id scope.locals)
 
 let annotate tables ~name (binder : Tables.binder) =
   Annotations.add (Tables.annotations tables) ~owner:name (Value (Some (binder :> int)))
 
 let add_entry tables ~name (binder : Tables.binder) binding (variable : Pattern.variable) signature =
   let parameter (name, ty) = Json.List [ Json.option Json.string name; Int (Type_lowering.lower tables ty :> int) ] in
-  Tables.add_entry tables
-    (List
-       [ String name; Int (binder :> int); Json.span variable.location; Json.span binding.vb_loc; Json.list parameter signature ])
+  let name_span = Json.span variable.location and span = Json.span binding.vb_loc in
+  Tables.add_entry tables (List [ String name; Int (binder :> int); name_span; span; Json.list parameter signature ])
 
 let define tables ~prefix ~listed ~own ~copies (binding, pattern, variables) =
   let e = binding.vb_expr in
@@ -58,7 +59,8 @@ let define tables ~prefix ~listed ~own ~copies (binding, pattern, variables) =
   let define_variable ((variable : Pattern.variable), binder) =
     let name = Annotations.qualify prefix (Ident.name variable.id) in
     (match Tables.copy tables variable.id with
-    | _ when not is_simple -> Tables.define tables binder (component tables ~name (Lazy.force whole) binding variable.id)
+    | _ when not is_simple ->
+        Tables.define tables binder (component tables ~name (Lazy.force whole) binding variable.id)
     | None -> Tables.define tables binder (definition tables ~name ~own e)
     | Some { copy; _ } ->
         Tables.define tables binder (definition ~version:Direct tables ~name ~own e);
@@ -81,12 +83,14 @@ let bindings tables ~prefix ~listed (recursive : Asttypes.rec_flag) bindings =
   let own = match recursive with Recursive -> let_bound_idents bindings | Nonrecursive -> [] in
   let copy (binding, (pattern : Pattern.t), _) =
     match pattern with
-    | Bind ({ id; _ }, Any) -> Option.map (fun copy -> (copy, declare tables ~prefix copy)) (Tail_mod_cons.declare tables binding id)
+    | Bind ({ id; _ }, Any) ->
+        Option.map (fun copy -> (copy, declare tables ~prefix copy)) (Tail_mod_cons.declare tables binding id)
     | _ -> None
   in
   let copies = List.filter_map copy declared in
   List.iter (define tables ~prefix ~listed ~own ~copies) declared;
-  List.concat_map (fun (_, _, variables) -> List.map (fun ((v : Pattern.variable), binder) -> (v.id, binder)) variables) declared
+  let variables = List.concat_map (fun (_, _, variables) -> variables) declared in
+  List.map (fun ((variable : Pattern.variable), binder) -> (variable.id, binder)) variables
 
 let external_ tables ~prefix (value : value_description) =
   let binder = declare tables ~prefix value.val_id and name = Annotations.qualify prefix value.val_name.txt in

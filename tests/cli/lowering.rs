@@ -1,0 +1,206 @@
+//! Exact bounds that follow from how the driver reads a construct. tests/runs holds such bounds to the compiler.
+
+use crate::support::{Run, Scratch, function, stdlib};
+
+/// Each expectation is a function's name, and its bound or its status.
+#[track_caller]
+fn check(metric: &str, source: &str, expected: &[(&str, &str)]) {
+    let report = Scratch::with(&[("m.ml", source)]).bounds(&["m.ml", "--metric", metric, "--format", "json"]).exits(0).json();
+    let found = expected.iter().map(|&(name, _)| {
+        let function = function(&report, name);
+        (name, function["peak"]["text"].as_str().or(function["status"].as_str()).expect("a status"))
+    });
+    assert_eq!(found.collect::<Vec<_>>(), expected);
+}
+
+fn compiler_is_at_least(major: u32, minor: u32) -> bool {
+    let version = Run::of(Scratch::with(&[]).command("ocamlc").arg("-version")).stdout;
+    version.split('.').take(2).map(|number| number.parse::<u32>().expect("a number")).ge([major, minor])
+}
+
+#[test]
+fn ticks_are_exact() {
+    let source = r#"
+        let tenth () = Raml.tick 0.1
+        let scientific () = Raml.tick 2.5e2; Raml.tick 1_0e-1
+        let third x = (x [@bounds.tick "1/3"]) + ((x : int) [@bounds.tick 1])
+        let refunded x = ignore (x [@bounds.tick -1]); (x [@bounds.tick 3])
+        let in_condition x = if (x > 0 && x < 9) [@bounds.tick 2] then 1 else 0
+        let computed x = Raml.tick x
+        let passed l = List.iter Raml.tick l
+        let malformed x = (x [@bounds.tick "1/0"])"#;
+    let expected = [
+        ("tenth", "1/10"),
+        ("scientific", "251"),
+        ("third", "4/3"),
+        ("refunded", "2"),
+        ("in_condition", "2"),
+        ("computed", "unsupported"),
+        ("passed", "unsupported"),
+        ("malformed", "unsupported"),
+    ];
+    check("ticks", source, &expected);
+}
+
+#[test]
+fn evaluation_follows_the_native_compiler() {
+    let source = "
+        let spend () = Raml.tick 3.; 0
+        let earn () = Raml.tick (-3.); 0
+        let arguments () = max (spend ()) (earn ())
+        let tuple () = (spend (), earn ())
+        let matched () = match (spend (), earn ()) with a, b -> a + b
+        let handled () = match (spend (), earn ()) with a, b -> a + b | exception Exit -> 0
+        let parallel () = let a = spend () and b = earn () in a + b
+        let compared () = compare (spend ()) (earn ())
+        let before_raise () = max (raise Exit) (spend ())
+        let after_raise () = max (spend ()) (raise Exit)";
+    // OCaml 4.13 compares integers from the left.
+    let compared = if compiler_is_at_least(4, 14) { "0" } else { "3" };
+    let expected = [
+        ("arguments", "0"),
+        ("tuple", "0"),
+        ("matched", "3"),
+        ("handled", "0"),
+        ("parallel", "3"),
+        ("compared", compared),
+        ("before_raise", "3"),
+        ("after_raise", "0"),
+    ];
+    check("ticks", source, &expected);
+}
+
+#[test]
+fn tail_positions() {
+    let source = "
+        let rec right l = match l with [] -> true | x :: r -> x && (x || right r)
+        let rec left l = match l with [] -> true | x :: r -> left r && x
+        let rec piped l = match l with [] -> 0 | _ :: r -> r |> piped
+        let rec guarded l = match l with [] -> 0 | _ :: r -> (try guarded r with Exit -> 0)
+        let rec in_handler l = match l with [] -> 0 | x :: r -> (try 1 / x with _ -> in_handler r)
+        let rec in_arm l = match l with [] -> 0 | x :: r -> (match 1 / x with _ -> in_arm r | exception _ -> 0)";
+    let expected = [
+        ("right", "0"),
+        ("left", "length(l)"),
+        ("piped", "0"),
+        ("guarded", "length(l)"),
+        ("in_handler", "0"),
+        ("in_arm", "0"),
+    ];
+    check("stack", source, &expected);
+}
+
+#[test]
+fn a_failed_guard_is_paid_for_on_every_path() {
+    let source = "
+        let test () = Raml.tick 1.; false
+        let shared a b = match a, b with
+          | ([], _ | _, []) when test () -> ()
+          | _ :: _, _ when test () -> Raml.tick 2.
+          | _ -> Raml.tick 4.
+        exception Other = Exit
+        let renamed e = match e with Exit when test () -> () | Other -> Raml.tick 4. | _ -> ()";
+    check("ticks", source, &[("shared", "6"), ("renamed", "5")]);
+}
+
+#[test]
+fn a_comparison_with_a_constant_constructor_is_a_match() {
+    let source = "let rec walk l = if l <> [] && Sys.opaque_identity true then (Raml.tick 1.; walk (List.tl l))
+                  let once l = List.iter (fun _ -> Raml.tick (-1.)) l; if l <> [] then Raml.tick 1.";
+    check("ticks", source, &[("walk", "length(l)"), ("once", "0")]);
+}
+
+#[test]
+fn a_local_reference_is_followed_unless_it_escapes() {
+    let source = "
+        let count n = let i = ref 0 in while !i < n do incr i done
+        let down n = let i = ref n in while !i > 0 do if !i mod 2 = 0 then decr i else i := !i - 1 done
+        let collect n = let l = ref [] and k = ref 0 in for i = 1 to n do l := i :: !l; incr k done; List.length !l
+        let captured n = let i = ref 0 in let reset () = i := 0 in while !i < n do incr i; reset () done
+        let stored n = let i = ref 0 in let a = [| i |] in while !i < n do incr i; a.(0) := 0 done
+        let handled n = let i = ref 0 in while !i < n do incr i; try i := 0; raise Exit with Exit -> () done";
+    let expected = [
+        ("count", "max(0, n)"),
+        ("down", "max(0, n)"),
+        ("collect", "2*max(0, n) + 2"),
+        ("captured", "no-bound"),
+        ("stored", "no-bound"),
+        ("handled", "no-bound"),
+    ];
+    check("calls", source, &expected);
+}
+
+#[test]
+fn words_of_blocks_closures_and_boxes() {
+    let source = "
+        let constant () = ([ 1; 2 ], Some \"text\")
+        let unbuilt a b = match a, b with [], l | l, _ -> l
+        let closure a b = Some (fun x -> a + b + x)
+        let nested a b = (a +. b) *. b
+        let raised s = failwith s
+        module Make (X : sig val step : int end) = struct let holds a = Some (fun x -> a + x + X.step) end";
+    let expected =
+        [("constant", "0"), ("unbuilt", "0"), ("closure", "7"), ("nested", "2"), ("raised", "3"), ("Make.holds", "7")];
+    check("heap", source, &expected);
+}
+
+#[test]
+fn an_unsupported_construct_affects_one_function() {
+    let source = "
+        let send o = o#size
+        let local_functor l = let module S = Set.Make (Int) in S.cardinal (S.of_list l)
+        let local_alias l = let module L = List in let exception Stop in let open L in rev_append l []";
+    check("stack", source, &[("send", "unsupported"), ("local_functor", "unsupported"), ("local_alias", "0")]);
+}
+
+#[test]
+fn raml_files_have_naturals_and_arrays() {
+    let source = "
+        let rec count n = Rnat.ifz n (fun () -> ()) (fun m -> Raml.tick 1.; count m)
+        let cells a = count (Rarray.length a)
+        let coin () = if Rprob.flip (1, 1) then Raml.tick 1.";
+    let scratch = Scratch::with(&[("m.raml", source), ("m.ml", source)]);
+    let report = scratch.bounds(&["m.raml", "--metric", "ticks", "--format", "json"]).exits(0).json();
+    assert_eq!(function(&report, "count")["degree"], 1);
+    assert_eq!(function(&report, "cells")["degree"], 1);
+    assert_eq!(function(&report, "coin")["status"], "unsupported");
+    scratch.bounds(&["m.ml"]).exits(2).complains("Unbound module");
+}
+
+#[test]
+fn tail_mod_cons_counts_from_4_14() {
+    let source = "
+        let[@tail_mod_cons] rec copy l = match l with [] -> [] | x :: r -> x :: copy r
+        let local l = let[@tail_mod_cons] rec go = function [] -> [] | x :: r -> x :: x :: go r in go l
+        let[@tail_mod_cons] rec named l = match l with [] -> [] | x :: r -> let rest = named r in x :: rest
+        let[@tail_mod_cons] rec broken l = match l with [] -> [] | 0 :: r -> other r | x :: r -> x :: broken r
+        and other l = broken l";
+    let transformed = if compiler_is_at_least(4, 14) { "1" } else { "length(l)" };
+    let expected = [("copy", transformed), ("local", transformed), ("named", "length(l)"), ("broken", "length(l)")];
+    check("stack", source, &expected);
+    check("heap", source, &[("copy", "3*length(l)")]);
+}
+
+#[test]
+fn list_map_takes_constant_stack_from_5_1() {
+    let report = Scratch::with(&[]).bounds(&[&stdlib("stdlib__List.cmt"), "--only", "map", "--format", "json"]).json();
+    assert_eq!(function(&report, "map")["class"], if compiler_is_at_least(5, 1) { "constant" } else { "linear" });
+}
+
+#[test]
+fn nested_functions_merge_until_5_2() {
+    let source = "let add a = fun b -> a + b\nlet sum a b = add a b";
+    check("calls", source, &[("sum", if compiler_is_at_least(5, 2) { "2" } else { "1" })]);
+}
+
+#[test]
+fn effects_and_domains_get_a_reason_from_5_1() {
+    if compiler_is_at_least(5, 1) {
+        let source = "
+            type _ Effect.t += Ask : int Effect.t
+            let ask () = Effect.perform Ask
+            let handle f = Effect.Deep.try_with f () { effc = (fun _ -> None) }
+            let spawn f = Domain.spawn f";
+        check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "unsupported")]);
+    }
+}

@@ -1,0 +1,88 @@
+//! Finding the other units that a file uses.
+
+use serde_json::Value;
+
+use crate::support::{Run, Scratch, function};
+
+const LISTS: &str = "let rec length = function [] -> 0 | _ :: rest -> 1 + length rest";
+const USER: &str = "let size l = 1 + Lists.length l";
+
+fn compile(scratch: &Scratch, arguments: &str) {
+    Run::of(scratch.command("ocamlc").args(["-c", "-bin-annot"]).args(arguments.split(' '))).exits(0);
+}
+
+fn size(scratch: &Scratch, arguments: &str) -> Value {
+    let arguments: Vec<_> = arguments.split(' ').chain(["--format", "json"]).collect();
+    function(&scratch.bounds(&arguments).exits(0).json(), "size").clone()
+}
+
+fn reason(function: &Value) -> &str {
+    function["reason"]["message"].as_str().expect("a reason")
+}
+
+#[test]
+fn a_unit_is_found_on_the_recorded_load_path_by_an_option_or_among_the_inputs() {
+    let scratch = Scratch::with(&[("lib/lists.ml", LISTS), ("app/user.ml", USER)]);
+    compile(&scratch, "-I lib lib/lists.ml app/user.ml");
+    assert_eq!(size(&scratch, "app/user.cmt")["class"], "linear");
+    assert_eq!(size(&scratch, "app/user.cmt")["file"], "app/user.ml");
+    assert_eq!(size(&scratch, "app/user.ml -I lib")["class"], "linear");
+
+    std::fs::rename(scratch.path("lib"), scratch.path("moved")).unwrap();
+    assert!(reason(&size(&scratch, "app/user.cmt")).contains("`Lists.length`, whose .cmt was not found"));
+    assert_eq!(size(&scratch, "app/user.cmt -I moved")["class"], "linear");
+    assert_eq!(size(&scratch, "app/user.cmt moved/lists.cmt")["class"], "linear");
+}
+
+#[test]
+fn a_unit_of_the_same_name_with_another_interface_is_not_used() {
+    let scratch = Scratch::with(&[("lists.ml", LISTS), ("user.ml", USER)]);
+    compile(&scratch, "lists.ml user.ml");
+    scratch.write("lists.ml", "let length _ = 0");
+    compile(&scratch, "lists.ml");
+    assert!(reason(&size(&scratch, "user.cmt")).contains("is not the version that was compiled against"));
+}
+
+#[test]
+fn inputs_do_not_see_each_other_s_types() {
+    let scratch = Scratch::with(&[
+        ("a/lists.ml", LISTS),
+        ("a/user.ml", USER),
+        ("b/lists.ml", "let length = String.length"),
+        ("b/user.ml", "let size s = 1 + Lists.length (s : string)"),
+    ]);
+    compile(&scratch, "a/lists.ml b/lists.ml");
+    let report = scratch.bounds(&["a/user.ml", "b/user.ml", "--format", "json"]).exits(0).json();
+    let classes: Vec<_> = report["functions"].as_array().unwrap().iter().map(|function| &function["class"]).collect();
+    assert_eq!(classes, ["linear", "constant"]);
+}
+
+#[test]
+fn a_built_project_is_read_from_any_part_of_it_until_a_source_changes() {
+    let scratch = Scratch::with(&[
+        ("dune-project", "(lang dune 2.0)"),
+        ("lib/dune", "(library (name lists))"),
+        ("lib/lists.ml", LISTS),
+        ("app/dune", "(library (name app) (libraries lists))"),
+        ("app/user.ml", USER),
+    ]);
+    Run::of(scratch.command("dune").args(["build", "--root", ".", "@check"])).exits(0);
+    for directory in [".", "app", "_build/default"] {
+        let size = size(&scratch, directory);
+        assert_eq!((&size["class"], &size["file"]), (&"linear".into(), &"app/user.ml".into()));
+    }
+    scratch.write("app/user.ml", "let size _ = 0");
+    scratch.bounds(&["."]).exits(2).complains("app/user.ml has changed since it was compiled");
+}
+
+#[test]
+fn a_compiled_raml_module_ticks_like_the_built_in_one() {
+    let scratch = Scratch::with(&[
+        ("raml.ml", "let tick (_ : float) = ()"),
+        ("user.ml", "let size () = Raml.tick 2.5\nmodule R = Raml\nlet hidden () = R.tick 1."),
+    ]);
+    compile(&scratch, "raml.ml user.ml");
+    let report = scratch.bounds(&["user.cmt", "--metric", "ticks", "--format", "json"]).exits(0).json();
+    assert_eq!(function(&report, "size")["peak"]["text"], "5/2");
+    assert_eq!(function(&report, "hidden")["status"], "unsupported");
+}
