@@ -15,8 +15,8 @@ let declare tables binding id =
 let request callee =
   let wanted (attribute : attribute) =
     match attribute.attr_payload with
-    | PStr [ { pstr_desc = Pstr_eval ({ pexp_desc = Pexp_construct ({ txt = Lident "false"; _ }, None); _ }, _); _ } ] ->
-        false
+    | PStr [ { pstr_desc = Pstr_eval ({ pexp_desc = Pexp_construct ({ txt; _ }, None); _ }, _); _ } ] ->
+        txt <> Lident "false"
     | _ -> true
   in
   Option.map wanted (find "tailcall" callee.exp_attributes)

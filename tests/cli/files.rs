@@ -104,7 +104,7 @@ fn a_bad_cmt_file_is_named_with_the_cause() {
         analyse("m.cmt", &whole[..length]).exits(2).complains("m.cmt is truncated");
     }
     let older = [b"Caml1999T029", &whole[12..]].concat();
-    analyse("m.cmt", older).exits(2).complains("m.cmt was written by another compiler version").complains("reinstall");
+    analyse("m.cmt", older).exits(2).complains("m.cmt was written by another compiler version").complains("Reinstall");
 }
 
 #[test]

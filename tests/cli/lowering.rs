@@ -5,7 +5,8 @@ use crate::support::{Run, Scratch, function, stdlib};
 /// Each expectation is a function's name, and its bound or its status.
 #[track_caller]
 fn check(metric: &str, source: &str, expected: &[(&str, &str)]) {
-    let report = Scratch::with(&[("m.ml", source)]).bounds(&["m.ml", "--metric", metric, "--format", "json"]).exits(0).json();
+    let report =
+        Scratch::with(&[("m.ml", source)]).bounds(&["m.ml", "--metric", metric, "--format", "json"]).exits(0).json();
     let found = expected.iter().map(|&(name, _)| {
         let function = function(&report, name);
         (name, function["peak"]["text"].as_str().or(function["status"].as_str()).expect("a status"))
