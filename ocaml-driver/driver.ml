@@ -6,7 +6,7 @@ let answer : string list -> Json.t = function
   | "source" :: directories :: file :: text :: prelude ->
       let directories = String.split_on_char '\000' directories in
       Source.with_typed { file; text } ~directories ~prelude:(sources prelude)
-        (Modules.implementation ~name:(Source.unit_name file) ~source:file)
+        (Modules.implementation ~name:(Source.unit_name file) ~source:file ~text:(lazy (Some text)))
   | [ "compiled"; file ] ->
       let cmt = Compiled.read file in
       List [ Compiled.implementation ~file cmt; Compiled.origin cmt ]

@@ -50,10 +50,29 @@ let origin (cmt : Cmt_format.cmt_infos) =
       List (List.filter_map import (own :: cmt.cmt_imports));
     ]
 
+let contents file =
+  let channel = open_in_bin file in
+  Fun.protect ~finally:(fun () -> close_in channel) (fun () -> really_input_string channel (in_channel_length channel))
+
+(* The text that was compiled, if it is still beside the file, or where it was below one of the file's parents. *)
+let compiled_text ~file ~source (cmt : Cmt_format.cmt_infos) =
+  let rec parents path =
+    if Filename.dirname path = path then [] else Filename.dirname path :: parents (Filename.dirname path)
+  in
+  let beside = Filename.concat (Filename.dirname file) (Filename.basename source) in
+  let read candidate =
+    match contents candidate with
+    | text when Some (Digest.string text) = cmt.cmt_source_digest -> Some text
+    | _ | (exception Sys_error _) -> None
+  in
+  List.find_map read
+    (beside :: List.map (fun parent -> Filename.concat parent source) (cmt.cmt_builddir :: parents file))
+
 let implementation ~file (cmt : Cmt_format.cmt_infos) =
   let name = cmt.cmt_modname and source = Option.value cmt.cmt_sourcefile ~default:file in
   match cmt.cmt_annots with
-  | Implementation structure -> Modules.implementation ~name ~source structure
+  | Implementation structure ->
+      Modules.implementation ~name ~source ~text:(lazy (compiled_text ~file ~source cmt)) structure
   | Packed (_, members) -> Modules.pack ~name ~source (List.map Source.unit_name members)
   | Partial_implementation _ -> refuse file "is left from a compilation that failed; fix %s and build it again" source
   | Interface _ | Partial_interface _ -> refuse file "holds an interface, which has no code to analyse"

@@ -56,7 +56,7 @@ and signature found known prefix = function
       signature found known prefix rest
 
 let describe ~source items =
-  let found = { annotations = Annotations.create (); values = [] } in
+  let found = { annotations = Annotations.create (Lines.create ~source (lazy None)); values = [] } in
   signature found [] "" items;
   Annotations.add_rest_of_signature found.annotations items;
   Json.List [ String source; Annotations.to_json found.annotations; List (List.rev found.values) ]

@@ -1,7 +1,7 @@
-type t = { taken : (Location.t, unit) Hashtbl.t; mutable found : Json.t list }
+type t = { lines : Lines.t; taken : (Location.t, unit) Hashtbl.t; mutable found : Json.t list }
 type carrier = Value of int option | Module
 
-let create () = { taken = Hashtbl.create 8; found = [] }
+let create lines = { lines; taken = Hashtbl.create 8; found = [] }
 
 let payload : Parsetree.payload -> Json.t = function
   | PStr [ { pstr_desc = Pstr_eval (e, _); _ } ] -> (
@@ -15,7 +15,7 @@ let add t ~owner carrier =
   List.iter @@ fun ({ attr_name = { txt = name; _ }; attr_payload; attr_loc } : Parsetree.attribute) ->
   if may_be_ours name then begin
     Hashtbl.replace t.taken attr_loc ();
-    let on_module = Json.Bool (carrier = Module) and span = Json.span attr_loc in
+    let on_module = Json.Bool (carrier = Module) and span = Lines.span t.lines attr_loc in
     t.found <- List [ String owner; binder; on_module; String name; payload attr_payload; span ] :: t.found
   end
 

@@ -4,7 +4,7 @@
 type t
 type carrier = Value of int option  (** With its binder. *) | Module
 
-val create : unit -> t
+val create : Lines.t -> t
 
 (** Takes those among the attributes of the value or module with the path [owner]. *)
 val add : t -> owner:string -> carrier -> Parsetree.attributes -> unit

@@ -12,11 +12,6 @@ let option item = function None -> Null | Some value -> item value
 let int n = Int n
 let string text = String text
 
-let span ({ loc_start; loc_end; _ } : Location.t) =
-  let line (p : Lexing.position) = Int (Int.max 0 p.pos_lnum) in
-  let column (p : Lexing.position) = Int (Int.max 0 (p.pos_cnum - p.pos_bol)) in
-  List [ line loc_start; column loc_start; line loc_end; column loc_end ]
-
 (* Most of the output is small numbers, and [string_of_int] goes through printf. *)
 let rec add_natural out n =
   if n >= 10 then add_natural out (n / 10);

@@ -13,5 +13,4 @@ val list : ('a -> t) -> 'a list -> t
 val option : ('a -> t) -> 'a option -> t
 val int : int -> t
 val string : string -> t
-val span : Location.t -> t
 val to_string : t -> string

@@ -27,11 +27,11 @@ let var numbering v =
   if not (Hashtbl.mem numbering.indices v.id) then numbering.names <- v.name :: numbering.names;
   Json.Int (number numbering.indices v.id)
 
-let rec position : position -> Json.t = function
+let rec position t : position -> Json.t = function
   | Tail -> String "Tail"
-  | Under_handler span -> Variant ("UnderHandler", Json.span span)
+  | Under_handler span -> Variant ("UnderHandler", Tables.span t.tables span)
   | Inner | Transformed { destination = true; _ } -> String "Inner"
-  | Transformed { outer; _ } -> position outer
+  | Transformed { outer; _ } -> position t outer
 
 let relation = function Less -> "Less" | Less_or_equal -> "LessOrEqual" | Equal -> "Equal" | Not_equal -> "NotEqual"
 let kind = function Function -> "Function" | Loop -> "Loop" | Value -> "Value"
@@ -88,7 +88,7 @@ and write t index captures func =
        [
          String func.title;
          String (kind func.kind);
-         Json.span func.location;
+         Tables.span t.tables func.location;
          Json.list (parameter t) captures;
          Json.list (parameter t) func.parameters;
          Int func.machine_arguments;
@@ -99,7 +99,7 @@ and write t index captures func =
 and block t numbering first =
   let statement written { target; operation = op; span } =
     let target = var numbering target in
-    Json.List [ target; operation t numbering op; Json.span span ] :: written
+    Json.List [ target; operation t numbering op; Tables.span t.tables span ] :: written
   in
   let rec continue written { statements; ending } =
     let written = List.fold_left statement written statements in
@@ -135,7 +135,7 @@ and operation t numbering op : Json.t =
   | Force suspension -> Variant ("Force", var suspension)
   | Apply a ->
       let arrows = Json.list Json.int (if List.for_all (( = ) 0) a.arrows then [] else a.arrows) in
-      variant "Apply" [ var a.callee; vars a.arguments; position a.position; Bool a.returns_function; arrows ]
+      variant "Apply" [ var a.callee; vars a.arguments; position t a.position; Bool a.returns_function; arrows ]
   | Primitive p ->
       variant "Primitive" [ String p.name; vars p.arguments; Int (p.path :> int); String p.written; Bool p.builtin ]
   | Compare (r, left, right) -> variant "Compare" [ String (relation r); var left; var right ]

@@ -13,6 +13,7 @@ type interned = (string, int) Hashtbl.t
 
 type t = {
   name : string;
+  lines : Lines.t;
   binders : (binder, string * binder option * Json.t) Hashtbl.t;
   functions : (func, Json.t) Hashtbl.t;
   paths : interned;
@@ -29,9 +30,10 @@ type t = {
   copies : copy Ident.Tbl.t;
 }
 
-let create ~name =
+let create ~name lines =
   {
     name;
+    lines;
     binders = Hashtbl.create 64;
     functions = Hashtbl.create 64;
     paths = Hashtbl.create 64;
@@ -44,11 +46,12 @@ let create ~name =
     anonymous_variants = Hashtbl.create 16;
     current_functor = None;
     entries = [];
-    annotations = Annotations.create ();
+    annotations = Annotations.create lines;
     copies = Ident.Tbl.create 1;
   }
 
 let unit_name t = t.name
+let span t = Lines.span t.lines
 
 let intern (table : interned) json =
   let text = to_string json in

@@ -7,8 +7,9 @@ type constructor = private int
 type ty = private int
 type func = private int
 
-val create : name:string -> t
+val create : name:string -> Lines.t -> t
 val unit_name : t -> string
+val span : t -> Location.t -> Json.t
 
 (** {1 Binders} *)
 

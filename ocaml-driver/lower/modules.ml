@@ -122,20 +122,20 @@ and item context { str_desc; _ } =
 
 and structure context s = structure_of (List.concat_map (item context) s.str_items)
 
-let unit ~name ~source define =
-  let tables = Tables.create ~name in
+let unit ~name ~source ~text define =
+  let tables = Tables.create ~name (Lines.create ~source text) in
   let root = Tables.binder tables "" in
   Tables.define tables root (define tables);
   Tables.to_json tables ~source ~root
 
-let implementation ~name ~source s =
-  unit ~name ~source @@ fun tables ->
+let implementation ~name ~source ~text s =
+  unit ~name ~source ~text @@ fun tables ->
   let root = structure { tables; prefix = ""; listed = true; global = true } s in
   Annotations.add_rest_of_structure (Tables.annotations tables) s;
   root
 
 let pack ~name ~source members =
-  unit ~name ~source @@ fun tables ->
+  unit ~name ~source ~text:(lazy None) @@ fun tables ->
   let member name =
     let binder = Tables.binder tables name in
     Tables.define tables binder (Values.alias (Tables.path tables (Pident (Ident.create_persistent name))));

@@ -1,6 +1,6 @@
 (** The module language. Each function gives a whole unit, as rust/ir describes it. *)
 
-val implementation : name:string -> source:string -> Typedtree.structure -> Json.t
+val implementation : name:string -> source:string -> text:string option Lazy.t -> Typedtree.structure -> Json.t
 
 (** A unit that [-pack] made of the named ones. *)
 val pack : name:string -> source:string -> string list -> Json.t

@@ -2,6 +2,18 @@ open Typedtree
 
 let view e = match Compat.expression e with Function f when not (Ticks.marks e) -> Some f | _ -> None
 
+let rec view_recursive e =
+  let is_inert binding =
+    match (binding.vb_pat.pat_desc, binding.vb_expr.exp_desc) with
+    | Tpat_var _, (Texp_function _ | Texp_ident _) -> not (Ticks.marks binding.vb_expr)
+    | _ -> false
+  in
+  match e.exp_desc with
+  | Texp_open ({ open_expr = { mod_desc = Tmod_ident _; _ }; _ }, body) when not (Ticks.marks e) -> view_recursive body
+  | Texp_let (Nonrecursive, bindings, body) when List.for_all is_inert bindings && not (Ticks.marks e) ->
+      Option.map (fun (f : Compat.func) -> { f with steps = Let bindings :: f.steps }) (view_recursive body)
+  | _ -> view e
+
 (* The label of each parameter, with the patterns that match it. *)
 let parameters (f : Compat.func) =
   let of_step : Compat.step -> _ = function

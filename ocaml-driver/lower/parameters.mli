@@ -5,6 +5,10 @@ open Typedtree
 (** The function that an expression is, unless a tick comes first. *)
 val view : expression -> Compat.func option
 
+(** As {!view}, and also a function after local definitions of other functions, which is how ppx_deriving writes a
+    [let rec]. They move inside, where each call builds their closures again. *)
+val view_recursive : expression -> Compat.func option
+
 val arity : Compat.func -> int
 
 (** A function of one tuple takes its components in registers. *)

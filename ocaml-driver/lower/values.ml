@@ -17,12 +17,16 @@ let computed (scope : Scope.t) span body =
 (* [own] are the names of the [let rec] that the value belongs to. *)
 let definition ?version tables ~name ~own e =
   let scope = Expression.scope tables ~owner:name in
-  match (Parameters.view e, e.exp_desc) with
+  let plain = Parameters.view e in
+  let func = if own <> [] && Option.is_none plain then Parameters.view_recursive e else plain in
+  match (func, e.exp_desc) with
   | _ when Calls.defines_tick tables name ->
       let body _ = Scope.emit scope e.exp_loc Calls.unknown_tick in
       code tables (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body)
   | Some f, _ ->
-      code tables (Functions.lower ?version scope ~title:name ~environment:(Footprint.environment scope ~own [ e ]) e f)
+      (* A function after local definitions captures them. *)
+      let environment = Footprint.environment scope ~own [ e ] + if Option.is_none plain then 1 else 0 in
+      code tables (Functions.lower ?version scope ~title:name ~environment e f)
   | None, _ when own <> [] -> Variant ("Opaque", String "a cyclic value")
   | None, Texp_ident (path, _, _) when not (Ticks.marks e) -> (
       match Primitives.of_expression e with
@@ -43,7 +47,7 @@ let annotate tables ~name (binder : Tables.binder) =
 
 let add_entry tables ~name (binder : Tables.binder) binding (variable : Pattern.variable) signature =
   let parameter (name, ty) = Json.List [ Json.option Json.string name; Int (Type_lowering.lower tables ty :> int) ] in
-  let name_span = Json.span variable.location and span = Json.span binding.vb_loc in
+  let name_span = Tables.span tables variable.location and span = Tables.span tables binding.vb_loc in
   Tables.add_entry tables (List [ String name; Int (binder :> int); name_span; span; Json.list parameter signature ])
 
 let define tables ~prefix ~listed ~own ~copies (binding, pattern, variables) =

@@ -113,6 +113,7 @@ fn collect(directory: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         if entry.file_type().with_context(failure)?.is_dir() {
             if is_searched(&entry.file_name().to_string_lossy()) {
                 collect(&path, files)?;
+                warn_if_partly_built(&path);
             }
         } else if has_extension(&path, "cmt") {
             files.push(path);
@@ -124,4 +125,23 @@ fn collect(directory: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
 /// Dune keeps compiled modules in `.NAME.objs/byte` and `.NAME.eobjs/byte`, and its own affairs in other hidden folders.
 fn is_searched(name: &str) -> bool {
     !name.starts_with(['.', '_']) || name.ends_with(".objs") || name.ends_with(".eobjs")
+}
+
+/// A plain `dune build` writes no `.cmt` file for some modules of an executable, and a failed one stops early.
+fn warn_if_partly_built(objects: &Path) {
+    let holds_objects = objects.join("byte").is_dir();
+    let units = |directory: &str, suffixes: &[&str]| -> Vec<String> {
+        let files = fs::read_dir(objects.join(directory)).into_iter().flatten().flatten().map(|entry| entry.path());
+        let wanted = files.filter(|file| suffixes.iter().any(|suffix| file.to_string_lossy().ends_with(suffix)));
+        wanted.map(|file| unit_name(&file).rsplit("__").next().unwrap_or_default().to_owned()).collect()
+    };
+    // A rule has built all that it wants checked.
+    if holds_objects && env::var_os("INSIDE_DUNE").is_none() {
+        let typed = units("byte", &[".cmt"]);
+        let mut known = [units("native", &[".cmx"]), units(".", &[".ml.d", ".impl.d"])].into_iter().flatten();
+        if let Some(unit) = known.find(|unit| !typed.contains(unit)) {
+            let directory = from_here(directory_of(objects));
+            eprintln!("warning: {unit} in {directory} has no .cmt file and is left out; run `dune build @check`");
+        }
+    }
 }

@@ -155,6 +155,17 @@ fn an_unsupported_construct_affects_one_function() {
 }
 
 #[test]
+fn a_recursive_function_may_follow_local_functions() {
+    let source = "
+        type t = Z | S of t
+        let rec size = let again () = size in let open Fun in function Z -> 0 | S n -> 1 + again () n
+        let rec counted = let total = ref 0 in function Z -> !total | S n -> 1 + counted n";
+    let report = Scratch::with(&[("m.ml", source)]).bounds(&["m.ml", "--format", "json"]).exits(0).json();
+    assert_eq!(function(&report, "size")["degree"], 1);
+    assert_ne!(function(&report, "counted")["status"], "bounded");
+}
+
+#[test]
 fn raml_files_have_naturals_and_arrays() {
     let source = "
         let rec count n = Rnat.ifz n (fun () -> ()) (fun m -> Raml.tick 1.; count m)

@@ -86,3 +86,27 @@ fn a_compiled_raml_module_ticks_like_the_built_in_one() {
     assert_eq!(function(&report, "size")["peak"]["text"], "5/2");
     assert_eq!(function(&report, "hidden")["status"], "unsupported");
 }
+
+#[test]
+fn a_module_that_dune_left_without_a_cmt_file_is_named() {
+    let scratch = Scratch::with(&[
+        ("dune-project", "(lang dune 2.0)"),
+        ("dune", "(executable (name user))"),
+        ("lists.ml", LISTS),
+        ("lists.mli", "val length : 'a list -> int"),
+        ("user.ml", USER),
+    ]);
+    Run::of(scratch.command("dune").args(["build", "--root", ".", "./user.exe"])).exits(0);
+    scratch.bounds(&["."]).complains("`dune build @check`");
+    Run::of(scratch.command("dune").args(["build", "--root", ".", "@check"])).exits(0);
+    assert_eq!(scratch.bounds(&["."]).exits(0).stderr, "");
+}
+
+#[test]
+fn lines_are_those_of_the_file_that_the_report_names() {
+    let scratch = Scratch::with(&[("user.ml", "let id x = x\n# 50 \"user.mll\"\nlet size x = x\n")]);
+    compile(&scratch, "user.ml");
+    for file in ["user.ml", "user.cmt"] {
+        assert_eq!(size(&scratch, file)["line"], 3);
+    }
+}
