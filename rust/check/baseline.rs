@@ -72,6 +72,13 @@ impl fmt::Display for State {
     }
 }
 
+/// A generated file has one name, whether the run starts in the project's root or, as dune's do, in a build context.
+fn recorded_name(file: &str) -> String {
+    let file = file.trim_start_matches("./");
+    let generated = file.strip_prefix("_build/").and_then(|inside| inside.split_once('/'));
+    generated.map_or(file, |(_context, file)| file).replace(char::is_control, "?")
+}
+
 /// A key for each file and name, which come in source order.
 fn keys<'a>(functions: impl DoubleEndedIterator<Item = (&'a str, &'a str)>) -> Vec<Key> {
     let mut later = HashMap::new();
@@ -80,7 +87,7 @@ fn keys<'a>(functions: impl DoubleEndedIterator<Item = (&'a str, &'a str)>) -> V
             0 => name.to_owned(),
             count => format!("{name} (shadowed {count})"),
         };
-        Key { file: file.trim_start_matches("./").replace(char::is_control, "?"), name }
+        Key { file: recorded_name(file), name }
     });
     let mut keys: Vec<_> = keys.collect();
     keys.reverse();

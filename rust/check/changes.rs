@@ -6,7 +6,7 @@ use std::path::Path;
 use super::baseline::{Baseline, Key, State, keyed};
 use super::selected;
 use crate::ir::Span;
-use crate::report::{Change, ChangeKind, Checked, Finding, Location, Report, Rule};
+use crate::report::{Change, ChangeKind, Checked, Finding, Location, Report, Rule, summary};
 
 /// A baseline to hold the code to.
 pub struct Against<'a> {
@@ -89,4 +89,5 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
         });
     }
     checked.changes = Some(changes);
+    checked.total = summary::total(report);
 }

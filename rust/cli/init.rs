@@ -161,6 +161,9 @@ pub fn init(directory: &Path, within: &[PathBuf]) -> Result<String> {
         write_atomically(&dune, &contents)?;
         told += &format!("Added the @bounds rules to {}.\n", dune.display());
     }
+    if stanzas.iter().any(|stanza| stanza.head() == Some("vendored_dirs")) {
+        told += "To follow calls into a vendored library, add (alias ITS/DIRECTORY/check) to the rules' deps.\n";
+    }
     Ok(told
         + "
   dune build @bounds                          check contracts and the baseline

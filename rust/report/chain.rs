@@ -105,7 +105,8 @@ struct Caller<'a> {
 
 /// The callee's name as users write it: `List.map` for `Stdlib.List.map`.
 fn familiar(callee: &str) -> String {
-    let callee = callee.replace("__", ".");
+    let (unit, path) = callee.split_at(callee.find('.').unwrap_or(0));
+    let callee = unit.replace("__", ".") + path;
     let bare = ["Stdlib.", "Dune.exe."].iter().find_map(|prefix| callee.strip_prefix(prefix));
     bare.unwrap_or(&callee).to_owned()
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::summary::counted;
 use super::{FunctionReport, Location, Metric, ReasonKind};
 use crate::formula::Class;
 
@@ -126,6 +125,8 @@ pub struct Checked {
     pub assumes: BTreeSet<String>,
     /// `None` without a baseline.
     pub changes: Option<Vec<Change>>,
+    /// The total of the report that was held to the baseline.
+    pub total: String,
 }
 
 impl Checked {
@@ -151,13 +152,7 @@ impl Checked {
         };
         let baseline = self.changes.as_ref().map(|changes| {
             if self.baseline_is_empty() {
-                return format!(
-                    "Baseline: empty, so {} not held to it.",
-                    match changes.len() {
-                        1 => "1 new function is".to_owned(),
-                        count => format!("{} are", counted(count, "new function")),
-                    }
-                );
+                return format!("Baseline: empty. {}", self.total);
             }
             let always = |kind| matches!(kind, ChangeKind::Introduced | ChangeKind::Fixed | ChangeKind::Unchanged);
             let kinds = ChangeKind::ALL.into_iter().filter(|&kind| always(kind) || self.count(kind) > 0);

@@ -56,6 +56,8 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
         ),
         ("bin/dune", "(executable (name main) (libraries deep result))"),
         ("bin/main.ml", "let get r = Result.is_ok r [@@bounds.stack \"constant\"]\nlet _ = get (Ok Deep.Nat.Z)"),
+        ("lex/dune", "(ocamllex words) (library (name words))"),
+        ("lex/words.mll", "{ let id x = x }\nrule next = parse _ { id () }"),
         ("old/dune", "(library (name old))"),
         ("old/old.ml", "let all l = List.map succ l [@@bounds.stack \"constant\"]"),
     ]);
@@ -63,6 +65,9 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
     dune(&project, "build @bounds").exits(1).complains("2 proved, 1 failed");
     std::fs::remove_dir_all(project.path("old")).unwrap();
     dune(&project, "build @bounds").exits(0).complains("2 proved, 0 failed");
+    project.bounds(&[".", "--format", "baseline", "-o", "bounds.baseline"]).exits(0);
+    assert!(project.read("bounds.baseline").contains("\nlex/words.ml\tid\t"));
+    dune(&project, "build @bounds-baseline").exits(0);
     edit(&project, "src/deep/inner/nat.ml", "calls \"2", "calls \"1");
     dune(&project, "build @bounds")
         .exits(1)
