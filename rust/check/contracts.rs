@@ -10,7 +10,7 @@ use super::{Analyze, selected};
 use crate::engine::{Engine, Options};
 use crate::formula::{Class, Formula};
 use crate::frontend::Loaded;
-use crate::ir::{Entry, Unit};
+use crate::ir::{Entry, Interface, Unit};
 use crate::report::{Checked, Finding, FunctionReport, Location, Metric, Outcome, Report, Rule};
 
 /// What one contract asks of one function.
@@ -24,15 +24,15 @@ struct Obligation<'a> {
 
 pub fn check(
     engine: &Engine,
+    interfaces: &[Option<Interface>],
     options: &Options,
     analyze: Analyze,
     whole: Option<&Report>,
     checked: &mut Checked,
 ) -> Result<()> {
     let units = engine.units()?;
-    let interfaces = units.iter().map(|unit| engine.loader().interface(unit)).collect::<Result<Vec<_>>>()?;
     let mut obligations = Vec::new();
-    for (unit, interface) in units.iter().zip(&interfaces) {
+    for (unit, interface) in units.iter().zip(interfaces) {
         let mut found = Vec::new();
         for written in written(Some(&unit.unit), interface.as_ref()) {
             let Meaning::Contract(metric) = written.meaning()? else { continue };
@@ -124,6 +124,15 @@ fn innermost(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
     obligations
 }
 
+/// Saves a proof where the claim only raises the bound's coefficients. Any other size has yet to be checked to exist.
+fn termwise_within(bound: &Formula, claim: &Formula) -> bool {
+    let bound = bound.loose();
+    (&claim.loose() - &bound).terms.iter().all(|slack| {
+        let known = slack.factors.is_empty() || bound.terms.iter().any(|term| term.factors == slack.factors);
+        known && slack.coefficient.is_positive()
+    })
+}
+
 fn misplaced(written: &Written, metric: Metric) -> Finding {
     let owner = &written.attribute.owner;
     let message = match written.attribute.on_module {
@@ -166,21 +175,13 @@ impl Obligation<'_> {
     }
 
     fn holds(&self, engine: &Engine, options: &Options, function: &FunctionReport) -> Result<bool> {
+        let mut bounds =
+            function.outcome.bound().into_iter().flat_map(|bound| bound.alternatives.iter().chain([&bound.peak]));
         match &self.demand {
             Demand::Any => Ok(true),
-            Demand::Class(class) => {
-                let mut bounds = function
-                    .outcome
-                    .bound()
-                    .into_iter()
-                    .flat_map(|bound| bound.alternatives.iter().chain([&bound.peak]));
-                Ok(bounds.any(|formula| formula.class() <= *class))
-            }
+            Demand::Class(class) => Ok(bounds.any(|bound| bound.class() <= *class)),
+            Demand::Formula(formula) if bounds.any(|bound| termwise_within(bound, formula)) => Ok(true),
             Demand::Formula(formula) => {
-                let printed = |bound: &Formula| bound.loose() == formula.loose();
-                if function.outcome.bound().is_some_and(|bound| printed(&bound.peak)) {
-                    return Ok(true);
-                }
                 let proved = engine.proves(options, self.unit, self.entry, formula);
                 self.written.located(proved.with_context(|| format!("cannot read the contract of `{}`", function.name)))
             }

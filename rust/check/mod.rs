@@ -12,21 +12,23 @@ pub use baseline::Baseline;
 pub use changes::Against;
 
 use crate::engine::{Engine, Options};
+use crate::ir::Interface;
 use crate::report::{Checked, Report};
 
 /// Analyses with a progress bar, or however the caller likes.
 pub type Analyze<'a> = &'a dyn Fn(&Options) -> Result<Report>;
 
-/// `whole` is a report for `options`, if there is one already. A baseline needs it.
+/// `interfaces` has one for each unit. `whole` is a report for `options`, if there is one already. A baseline needs it.
 pub fn check(
     engine: &Engine,
+    interfaces: &[Option<Interface>],
     options: &Options,
     analyze: Analyze,
     whole: Option<&Report>,
     against: Option<&Against>,
 ) -> Result<Checked> {
     let mut checked = Checked::default();
-    contracts::check(engine, options, analyze, whole, &mut checked)?;
+    contracts::check(engine, interfaces, options, analyze, whole, &mut checked)?;
     if let Some((against, report)) = against.zip(whole) {
         changes::check(against, report, &options.only, &mut checked);
     }

@@ -101,7 +101,8 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let session = Session::open(&paths.paths, common)?;
     let whole = (against.is_some() || common.format == Format::Html).then(|| session.analyze(&options)).transpose()?;
     let analyze = |options: &Options| session.analyze(options);
-    let checked = check::check(&session.engine, &options, &analyze, whole.as_ref(), against.as_ref())?;
+    let checked =
+        check::check(&session.engine, &session.interfaces, &options, &analyze, whole.as_ref(), against.as_ref())?;
 
     let (sources, file) = (Sources::new(source_text), common.output.as_deref());
     let results = match (common.format, &whole) {

@@ -10,6 +10,7 @@ use super::args::{Common, definition};
 use super::output;
 use crate::check::{self, selects};
 use crate::engine::{Engine, Options};
+use crate::ir::Interface;
 use crate::report::{Report, text};
 use crate::suggest::closest;
 
@@ -18,6 +19,8 @@ const PATIENCE: Duration = Duration::from_millis(500);
 
 pub struct Session {
     pub engine: Engine,
+    /// One for each unit.
+    pub interfaces: Vec<Option<Interface>>,
     started: Instant,
     stats: bool,
 }
@@ -30,7 +33,10 @@ impl Session {
         {
             bail!("{word}: no such file or command; did you mean `{command}`?");
         }
-        let session = Self { engine: Engine::open(&common.inputs(paths))?, started, stats: common.stats };
+        let engine = Engine::open(&common.inputs(paths))?;
+        let interfaces =
+            engine.units()?.iter().map(|loaded| engine.loader().interface(loaded)).collect::<Result<_>>()?;
+        let session = Self { engine, interfaces, started, stats: common.stats };
         session.validate_attributes(&common.assume)?;
         for pattern in &common.only {
             session.require(pattern)?;
@@ -45,8 +51,8 @@ impl Session {
             let interface = loader.parse_interface(&path.to_string_lossy(), &String::from_utf8_lossy(&text))?;
             errors.extend(check::validate(None, Some(&interface)));
         }
-        for loaded in self.engine.units()? {
-            errors.extend(check::validate(Some(&loaded.unit), loader.interface(&loaded)?.as_ref()));
+        for (loaded, interface) in self.engine.units()?.iter().zip(&self.interfaces) {
+            errors.extend(check::validate(Some(&loaded.unit), interface.as_ref()));
         }
         ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
         Ok(())

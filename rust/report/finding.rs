@@ -150,7 +150,7 @@ impl Checked {
             (0, _) => "Contracts: none found.".to_owned(),
             (_, failed) => format!("Contracts: {} proved, {failed} failed.", self.proved),
         };
-        let baseline = self.changes.as_ref().map(|changes| {
+        let baseline = self.changes.is_some().then(|| {
             if self.baseline_is_empty() {
                 return format!("Baseline: empty. {}", self.total);
             }

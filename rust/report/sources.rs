@@ -6,6 +6,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::{Location, Palette};
+use crate::ir::Span;
 
 /// Longer lines are cut around the span.
 const EXCERPT_WIDTH: usize = 160;
@@ -64,6 +65,12 @@ impl Sources {
         let start = width(span.column)?;
         let end = width(if span.end_line > span.line { u32::MAX } else { span.end_column })?;
         let line = self.before(file, span.line, u32::MAX)?;
+        // A span includes its brackets, and a line that only opens one shows nothing.
+        if span.end_line > span.line && matches!(line.get(span.column as usize..).map(str::trim), Some("(" | "begin")) {
+            let next = self.before(file, span.line + 1, u32::MAX)?;
+            let span = Span { line: span.line + 1, column: (next.len() - next.trim_start().len()) as u32, ..*span };
+            return self.underlined(&Location { file: file.clone(), span }, palette);
+        }
         let skipped = if end > EXCERPT_WIDTH { start.saturating_sub(EXCERPT_WIDTH / 4) } else { 0 };
         let visible = |letter: char| if letter.is_control() { ' ' } else { letter };
         let shown: String = line.chars().skip(skipped).take(EXCERPT_WIDTH).map(visible).collect();

@@ -20,6 +20,8 @@ fn a_contract_holds_or_fails_under_its_own_metric() {
         (LEN, r#"stack "length(l)^2 + 1""#, 0),
         (LEN, r#"stack "length(l) - 1""#, 1),
         (LEN, r#"stack "1000""#, 1),
+        (LEN, r#"heap "5""#, 0),
+        (LEN, r#"heap "-1""#, 1),
         (TREE, r#"stack "depth""#, 0),
         (TREE, r#"stack "count(t)""#, 0),
         (TREE, r#"calls "2*count(t)""#, 0),
@@ -33,9 +35,11 @@ fn a_contract_holds_or_fails_under_its_own_metric() {
 
 #[test]
 fn a_failure_reads_like_the_compilers_and_shows_the_chain() {
-    let run = check("let names l = List.map fst l\n[@@bounds.stack \"constant\"]").exits(1);
-    assert!(run.stdout.starts_with("File \"m.ml\", line 1, characters 4-9:\n1 | let names"), "{}", run.stdout);
-    run.prints("`names` calls `List.map`").prints("The contract is at m.ml:2").prints("Contracts: 0 proved, 1 failed.");
+    let run = check("let total l = List.fold_right ( + ) l 0\n[@@bounds.stack \"constant\"]").exits(1);
+    assert!(run.stdout.starts_with("File \"m.ml\", line 1, characters 4-9:\n1 | let total"), "{}", run.stdout);
+    run.prints("`total` calls `List.fold_right`")
+        .prints("The contract is at m.ml:2")
+        .prints("Contracts: 0 proved, 1 failed.");
 }
 
 #[test]
@@ -132,12 +136,15 @@ fn reports_list_the_declarations_that_they_rest_on() {
 #[test]
 fn a_file_declares_the_cost_of_code_that_cannot_be_edited() {
     let scratch = Scratch::with(&[
-        ("m.ml", "let walk l = List.map succ l [@@bounds.stack \"constant\"]"),
-        ("costs.mli", "module List : sig val map : ('a -> 'b) -> 'a list -> 'b list [@@bounds.assume.stack \"3\"] end"),
+        ("m.ml", "let walk l = List.split l [@@bounds.stack \"constant\"]"),
+        (
+            "costs.mli",
+            "module List : sig val split : ('a * 'b) list -> 'a list * 'b list [@@bounds.assume.stack \"3\"] end",
+        ),
         ("typo.mli", "module List : sig val rev : 'a list -> 'a list [@@bounds.stack \"3\"] end"),
     ]);
     scratch.bounds(&["check", "m.ml"]).exits(1);
-    scratch.bounds(&["check", "m.ml", "--assume", "costs.mli"]).exits(0).prints("List.map");
+    scratch.bounds(&["check", "m.ml", "--assume", "costs.mli"]).exits(0).prints("List.split");
     scratch
         .bounds(&["check", "m.ml", "--assume", "typo.mli"])
         .exits(2)

@@ -23,19 +23,19 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
     dune(&project, "build @bounds-baseline --auto-promote");
     assert!(project.read("bounds.baseline").contains("app/names.ml\tnames\tconstant"));
 
-    let (safe, deep) = ("List.rev (List.rev_map f l)", "List.map f l");
+    let (safe, deep) = ("List.rev (List.rev_map f l)", "List.fold_right (fun x rest -> f x :: rest) l []");
     edit(&project, "store/lists.ml", safe, deep);
     for _ in 0..2 {
         dune(&project, "build @bounds")
             .exits(1)
             .complains("File \"app/names.ml\", line 1, characters 4-9:")
-            .complains("File \"store/lists.ml\", line 1, characters 14-26:");
+            .complains("File \"store/lists.ml\", line 1, characters 14-62:");
     }
     edit(&project, "store/lists.ml", deep, safe);
     dune(&project, "build @bounds").exits(0).complains("0 introduced, 0 fixed");
 
     // No contract covers `dedup`, so the baseline catches this, and a promotion accepts it.
-    edit(&project, "store/lists.ml", "x :: seen", "seen @ [ x ]");
+    edit(&project, "store/lists.ml", "x :: seen", "List.fold_right List.cons seen [ x ]");
     dune(&project, "build @bounds").exits(1).complains("`dedup` got worse").complains("dune promote");
     dune(&project, "promote").exits(0);
     assert!(project.read("bounds.baseline").contains("store/lists.ml\tdedup\tlinear"));
@@ -59,7 +59,7 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
         ("lex/dune", "(ocamllex words) (library (name words))"),
         ("lex/words.mll", "{ let id x = x }\nrule next = parse _ { id () }"),
         ("old/dune", "(library (name old))"),
-        ("old/old.ml", "let all l = List.map succ l [@@bounds.stack \"constant\"]"),
+        ("old/old.ml", "let all l = List.split l [@@bounds.stack \"constant\"]"),
     ]);
     project.bounds(&["init"]).exits(0);
     dune(&project, "build @bounds").exits(1).complains("2 proved, 1 failed");

@@ -4,25 +4,43 @@ const HIDDEN: &str = "tests/cases/hidden_stack.ml";
 
 fn chain(path: &str, name: &str, metric: &str) -> String {
     let report = bounds(&["explain", path, name, "--metric", metric, "--format", "json"]).exits(0).json();
-    let steps = function(&report, name)["chain"].as_array().unwrap();
-    steps.iter().map(|step| step["message"].as_str().unwrap()).collect::<Vec<_>>().join("\n")
+    let steps = function(&report, name)["chain"].as_array().expect("a chain");
+    steps.iter().map(|step| step["message"].as_str().expect("a message")).collect::<Vec<_>>().join("\n")
 }
 
 #[test]
 fn the_blame_goes_to_the_call_that_grows_fastest() {
-    let chain = chain(HIDDEN, "keys", "stack");
-    assert!(chain.starts_with("`keys` calls `List.map`") && !chain.contains("bindings"), "{chain}");
-    bounds(&["explain", HIDDEN, "keys"])
+    let scratch = Scratch::with(&[("m.ml", "module M = Map.Make (Int)\nlet halves m = List.split (M.bindings m)")]);
+    let chain = chain(scratch.path("m.ml").to_str().unwrap(), "halves", "stack");
+    assert!(chain.starts_with("`halves` calls `List.split`") && !chain.contains("bindings"), "{chain}");
+    scratch
+        .bounds(&["explain", "m.ml", "halves"])
         .exits(0)
-        .prints("| let keys (m")
+        .prints("2 | let halves")
         .prints("list.ml")
-        .prints("Hint: `List.rev (List.rev_map");
+        .prints("Hint: Fold");
+}
+
+#[test]
+fn list_map_is_blamed_where_it_takes_stack() {
+    let report = bounds(&["explain", HIDDEN, "keys", "--format", "json"]).exits(0).json();
+    let keys = function(&report, "keys");
+    // From OCaml 5.1 `List.map` takes constant stack, which leaves the depth of the map.
+    let (blamed, spared) = if keys["class"] == "linear" { ("List.map", "bindings") } else { ("bindings", "List.map") };
+    let chain = keys["chain"].to_string();
+    assert!(chain.contains(blamed) && !chain.contains(spared), "{chain}");
 }
 
 #[test]
 fn a_handler_is_blamed_for_a_lost_tail_call() {
     assert!(chain(HIDDEN, "parse_all", "stack").contains("under a `try`"));
     bounds(&["explain", HIDDEN, "parse_all"]).exits(0).prints("Hint: Move the recursive call out of the `try`");
+}
+
+#[test]
+fn an_excerpt_skips_a_line_that_only_opens_a_bracket() {
+    let source = "let rec go = function [] -> 0 | _ :: r -> (\n  try\n    go r with _ -> 1)";
+    Scratch::with(&[("m.ml", source)]).bounds(&["explain", "m.ml", "go"]).exits(0).prints("2 |   try\n          ^^^\n");
 }
 
 #[test]

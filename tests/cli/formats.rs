@@ -81,8 +81,8 @@ fn sarif_has_documented_codes_and_fingerprints_that_survive_a_move() {
 
 #[test]
 fn a_fault_shows_in_every_format_of_check() {
-    let scratch = Scratch::with(&[("m.ml", "let names l = List.map fst l [@@bounds.stack \"constant\"]")]);
+    let scratch = Scratch::with(&[("m.ml", "let halves l = List.split l [@@bounds.stack \"constant\"]")]);
     for format in ["text", "json", "markdown", "html", "sarif"] {
-        scratch.bounds(&["check", "m.ml", "--format", format]).exits(1).prints("OB001").prints("List.rev_map");
+        scratch.bounds(&["check", "m.ml", "--format", format]).exits(1).prints("OB001").prints("into two lists");
     }
 }
