@@ -33,6 +33,7 @@ pub struct Term {
 /// a field that can hold another node.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
+#[expect(clippy::enum_variant_names, reason = "each variant is named as users write it")]
 pub enum Size {
     /// The inner nodes, or only those of one constructor: `length(l)` for a list, `count(t)`, `count(Add, e)`.
     Count {

@@ -3,14 +3,16 @@ type t = Empty | Node of t * contact * t
 
 let empty = Empty
 
-let rec add contact = function
+let rec add contact book =
+  match book with
   | Empty -> Node (Empty, contact, Empty)
   | Node (left, here, right) ->
       if contact.name < here.name then Node (add contact left, here, right)
       else if contact.name > here.name then Node (left, here, add contact right)
       else Node (left, contact, right)
 
-let rec find name = function
+let rec find name book =
+  match book with
   | Empty -> None
   | Node (left, here, right) ->
       if name = here.name then Some here

@@ -9,6 +9,6 @@ val empty : t
 val add : contact -> t -> t
 
 val find : string -> t -> contact option
-  [@@bounds.stack "constant"] [@@bounds.calls "depth(arg1)"]
+  [@@bounds.stack "constant"] [@@bounds.calls "depth(book)"]
 
 val contacts : t -> contact list
