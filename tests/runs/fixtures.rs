@@ -22,7 +22,7 @@ fn check(file: &Path, suffix: &str, metrics: &[&str]) -> Vec<Finding> {
     let violations: Vec<_> =
         findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string).collect();
     assert!(violations.is_empty(), "in {}:\n{}", file.display(), violations.join("\n"));
-    let idle: Vec<_> = findings.iter().filter(|finding| finding.runs == 0).map(|finding| &finding.name).collect();
+    let idle: Vec<_> = findings.iter().filter(|finding| finding.inputs == 0).map(|finding| &finding.name).collect();
     assert!(10 * idle.len() < findings.len(), "in {}, too many functions were never run: {idle:?}", file.display());
     findings
 }

@@ -57,6 +57,8 @@ pub struct Finding {
     pub metric: String,
     pub bound: String,
     /// 0 if no arguments could be made.
+    pub inputs: usize,
+    /// Under `heap` and `ticks`, only the runs that end.
     pub runs: usize,
     /// The best ratio of measured to bound, on large inputs where the bound is positive.
     pub tightness: Option<f64>,
@@ -139,7 +141,7 @@ fn judge<'a>(
         name: entry.name.clone(),
         metric: metric.to_owned(),
         bound,
-        runs: 0,
+        inputs: 0, runs: 0,
         tightness: None,
         violation: None,
     };
@@ -151,6 +153,7 @@ fn judge<'a>(
         _ => (Build::Plain, |usage| usage.peak),
     };
     for (trial, arguments) in trials {
+        finding.inputs += 1;
         let Some(usage) = trial.usage[build as usize] else { continue };
         finding.runs += 1;
         let peaks = entry.peak.iter().chain(&entry.alternatives).map(|formula| ("peak", formula, read(&usage)));

@@ -116,7 +116,7 @@ impl<'a> Arguments<'a> {
             let product = term.factors.iter().map(|size| self.size(size)).product::<Result<i64>>()?;
             Ok(numerator.parse::<f64>()? * product as f64 / denominator.parse::<f64>()?)
         };
-        formula.terms.iter().map(term).sum::<Result<f64>>().with_context(|| format!("in {}", formula.text))
+        formula.terms.iter().map(term).try_fold(0.0, |total, term: Result<f64>| term.map(|term| total + term)).with_context(|| format!("in {}", formula.text))
     }
 
     fn size(&self, size: &Size) -> Result<i64> {

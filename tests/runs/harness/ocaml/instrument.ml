@@ -48,8 +48,12 @@ let structure build source =
     List.fold_right add_tick e.pexp_attributes (if build = Plain then e else add_probes build e)
   in
   let value_binding self binding =
-    let binding = default.value_binding self binding in
-    match binding.pvb_pat.ppat_desc with Ppat_var _ when build <> Plain -> keep_frame binding | _ -> binding
+    match binding.pvb_pat.ppat_desc with
+    (* The metrics count these as primitives. *)
+    | Ppat_var { txt = "failwith" | "invalid_arg"; loc } when Filename.basename loc.loc_start.pos_fname = "stdlib.ml" ->
+        binding
+    | Ppat_var _ when build <> Plain -> keep_frame (default.value_binding self binding)
+    | _ -> default.value_binding self binding
   in
   let mapper = { default with expr; value_binding } in
   mapper.structure mapper source

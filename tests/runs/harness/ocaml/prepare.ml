@@ -73,9 +73,20 @@ let is_main_program item =
   | Pstr_eval _ | Pstr_value (_, [ { pvb_pat = { ppat_desc = Ppat_any; _ }; _ } ]) -> true
   | _ -> false
 
+(* RaML's naturals are integers underneath, and its programs pass one as the column of [Assert_failure]. *)
+let forget_columns =
+  let expr self e =
+    match e.pexp_desc with
+    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ f; l; _ ]; _ }) ->
+        Exp.construct name (Some (Exp.tuple [ f; l; Exp.constant (Const.int 0) ]))
+    | _ -> Ast_mapper.default_mapper.expr self e
+  in
+  let mapper = { Ast_mapper.default_mapper with expr } in
+  mapper.structure mapper
+
 let subject file directory =
   Compmisc.init_path ();
-  let source = List.filter (fun item -> not (is_main_program item)) (parse file) in
+  let source = forget_columns (List.filter (fun item -> not (is_main_program item)) (parse file)) in
   let entries = entries (Types_api.type_structure (Compmisc.initial_env ()) source) in
   let source = register entries source in
   let write name = write (directory ^ "/" ^ name ^ "/subject.ml") Instrument.(structure (build_named name) source) in
