@@ -44,6 +44,11 @@ fn compiler_behaviour() {
     check(&repository("tests/runs/programs/compiler_behaviour.ml"), "", &METRICS);
 }
 
+#[test]
+fn lowering() {
+    check(&repository("tests/runs/programs/lowering.ml"), "", &METRICS);
+}
+
 /// The heap is left out, since each side has its own `Rnat`.
 #[test]
 fn classics() {
