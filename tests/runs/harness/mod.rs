@@ -37,6 +37,7 @@ pub struct Report {
 pub struct Entry {
     pub name: String,
     pub line: u32,
+    parameters: Option<Vec<String>>,
     pub status: String,
     pub class: Option<String>,
     peak: Option<Formula>,
@@ -45,8 +46,10 @@ pub struct Entry {
     net: Option<Formula>,
 }
 
+/// `OCAML_BOUNDS` names another binary to check, such as an installed one.
 pub fn analyse(file: &Path, metric: &str, options: &[&str]) -> Result<Report> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ocaml-bounds"));
+    let binary = std::env::var_os("OCAML_BOUNDS").unwrap_or(env!("CARGO_BIN_EXE_ocaml-bounds").into());
+    let mut command = Command::new(binary);
     command.args(["--format", "json", "--metric", metric]).args(options).arg(file);
     Ok(serde_json::from_str(&toolchain::output(&mut command)?)?)
 }
@@ -100,6 +103,9 @@ pub fn hold(source: &str, reports: &[Report], variations: usize) -> Result<Vec<F
     }
     let trials_of = |index: usize| {
         let parameters = &signature.functions[index].parameters;
+        // A bound stops at an abbreviation such as `Seq.t`, which hides an arrow.
+        let arrows = bounds[index].first().and_then(|(_, entry)| entry.parameters.as_ref()).map(Vec::len);
+        let parameters = &parameters[..arrows.unwrap_or(usize::MAX).min(parameters.len())];
         let wanted =
             if bounds[index].is_empty() || parameters.len() > MOST_ARGUMENTS { 0 } else { SIZES.len() * variations };
         let trial = |number: usize| {
@@ -141,7 +147,8 @@ fn judge<'a>(
         name: entry.name.clone(),
         metric: metric.to_owned(),
         bound,
-        inputs: 0, runs: 0,
+        inputs: 0,
+        runs: 0,
         tightness: None,
         violation: None,
     };

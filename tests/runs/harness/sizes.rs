@@ -89,6 +89,8 @@ enum Selector {
 /// A node of a value, or of a container between its nodes.
 struct Node<'a> {
     case: &'a Case,
+    /// The constructor's name, or the type's for a record.
+    label: &'a str,
     fields: &'a [Value<'a>],
     in_family: bool,
     inner: bool,
@@ -116,7 +118,12 @@ impl<'a> Arguments<'a> {
             let product = term.factors.iter().map(|size| self.size(size)).product::<Result<i64>>()?;
             Ok(numerator.parse::<f64>()? * product as f64 / denominator.parse::<f64>()?)
         };
-        formula.terms.iter().map(term).try_fold(0.0, |total, term: Result<f64>| term.map(|term| total + term)).with_context(|| format!("in {}", formula.text))
+        formula
+            .terms
+            .iter()
+            .map(term)
+            .try_fold(0.0, |total, term: Result<f64>| term.map(|term| total + term))
+            .with_context(|| format!("in {}", formula.text))
     }
 
     fn size(&self, size: &Size) -> Result<i64> {
@@ -125,7 +132,7 @@ impl<'a> Arguments<'a> {
             |scope: &Arguments, of: &[Size]| of.iter().try_fold(0, |most, size| Ok(scope.size(size)?.max(most)));
         Ok(match size {
             Size::Count { arg, path, constructor } => {
-                let counts = |node: &&Node| constructor.as_ref().map_or(node.inner, |name| *name == node.case.name);
+                let counts = |node: &&Node| constructor.as_ref().map_or(node.inner, |name| name == node.label);
                 nodes(arg, path)?.iter().filter(|node| node.in_family).filter(counts).count() as i64
             }
             Size::Whole { arg, path } => nodes(arg, path)?.iter().filter(|node| node.inner).count() as i64,
@@ -224,7 +231,9 @@ impl<'a> Arguments<'a> {
                 let branches = self.signature.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
                 let inner = children(case) > 0;
                 let depth = above + i64::from(inner && (in_family || branches));
-                nodes.push(Node { case, fields, in_family, inner, depth });
+                let label =
+                    if case.name.is_empty() { &self.signature.declarations[*declaration].name } else { &case.name };
+                nodes.push(Node { case, label, fields, in_family, inner, depth });
                 for (value, field) in fields.iter().zip(&case.fields).filter(|(_, field)| !field.mutable) {
                     self.walk(value, &field.ty.instance(arguments), family, depth, nodes);
                 }

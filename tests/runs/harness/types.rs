@@ -21,6 +21,7 @@ pub struct Function {
 /// A record has one case, with an empty name.
 #[derive(Deserialize)]
 pub struct Declaration {
+    pub name: String,
     pub cases: Vec<Case>,
 }
 

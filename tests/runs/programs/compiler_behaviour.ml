@@ -112,3 +112,4 @@ let recursive_closures a b = let rec f n = if n > 0 then g (n - 1) else a and g 
 let aliased a b = match (a, b) with (0, _) as both -> both | other -> other
 let primitive_as_value l = List.map2 ( +. ) l l
 let refunded l = refund l; length l
+let ends_in_a_constant () = (0, (Raml.tick 1.; 1))

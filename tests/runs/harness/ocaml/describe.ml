@@ -31,7 +31,8 @@ let declare key cases =
       let index = List.length !known in
       known := (key, index) :: !known;
       let cases = array (cases index) in
-      written := (index, sprintf {|{"cases":%s}|} cases) :: !written;
+      let name = match key with Declared path -> Path.last path | Tags _ -> "" in
+      written := (index, sprintf {|{"name":%S,"cases":%s}|} name cases) :: !written;
       index
 
 let rec position item = function
