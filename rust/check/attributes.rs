@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use super::exports;
 use crate::engine::parameter_names;
 use crate::formula::{Class, Formula};
 use crate::frontend::source_text;
@@ -85,6 +86,9 @@ fn meaning(name: &str) -> Result<Meaning> {
 
 fn demand(text: &str, parameters: &[String]) -> Result<Demand> {
     let text = text.trim();
+    if text.starts_with("O(") {
+        bail!("`{text}` is neither a class nor a formula; {}", advice(text, Class::ALL.map(Class::name)));
+    }
     if text == EXEMPT {
         return Ok(Demand::Any);
     }
@@ -118,7 +122,11 @@ impl Written<'_> {
     pub fn payload(&self) -> Result<&str> {
         let name = &self.attribute.name;
         let payload = self.attribute.payload.as_deref();
-        self.located(payload.with_context(|| format!("`{name}` takes one string, as in [@@{name} \"length(arg0)\"]")))
+        // `[@@bounds.stack-naive "x"]` parses as `bounds.stack` with an expression.
+        let dash = if name.ends_with(".stack") { "; the metric stack-naive is spelt `stack_naive` here" } else { "" };
+        self.located(
+            payload.with_context(|| format!("`{name}` takes one string, as in [@@{name} \"length(arg0)\"]{dash}")),
+        )
     }
 
     /// The labels of the `val` called `name`, if the attribute is in an interface that has one.
@@ -132,7 +140,7 @@ impl Written<'_> {
     pub fn demand(&self, entry: Option<&Entry>) -> Result<Demand> {
         let text = self.payload()?;
         let parameters = entry.map(parameter_names).unwrap_or_default();
-        let labels = self.labels(entry.map_or(&self.attribute.owner, |entry| &entry.name));
+        let labels = self.labels(&self.attribute.owner);
         let demand = demand(text, &parameters).or_else(|error| match labels {
             Some(labels) => demand(text, &labels).map_err(|_| error),
             None => Err(error),
@@ -144,11 +152,29 @@ impl Written<'_> {
     /// The function that carries the attribute.
     pub fn entry(&self, unit: &Unit) -> Option<usize> {
         let Attribute { owner, binder, on_module, .. } = self.attribute;
-        unit.entries.iter().rposition(|entry| match self.interface {
-            _ if *on_module => false,
-            Some(_) => entry.name == *owner,
-            None => Some(entry.binder) == *binder,
-        })
+        match self.interface {
+            _ if *on_module => None,
+            Some(_) => exports::entry(unit, owner),
+            None => unit.entries.iter().position(|entry| Some(entry.binder) == *binder),
+        }
+    }
+
+    /// Whether the attribute is on the value of this name, or on a module around it.
+    pub fn encloses(&self, name: &str) -> bool {
+        let Attribute { owner, on_module, .. } = self.attribute;
+        match name.strip_prefix(owner) {
+            Some(rest) if *on_module => owner.is_empty() || rest.starts_with('.'),
+            rest => rest == Some(""),
+        }
+    }
+
+    /// Higher is narrower.
+    pub fn scope(&self) -> usize {
+        if self.attribute.on_module { self.attribute.owner.len() } else { usize::MAX }
+    }
+
+    pub fn exempts(&self) -> bool {
+        self.attribute.payload.as_deref().map(str::trim) == Some(EXEMPT)
     }
 
     fn validate(&self, unit: Option<&Unit>) -> Result<()> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 
 use super::attributes::{Demand, Meaning, Written, written};
-use super::{Analyze, selected};
+use super::{Analyze, exports, selected};
 use crate::engine::{Engine, Options};
 use crate::formula::{Class, Formula};
 use crate::frontend::Loaded;
@@ -34,15 +34,23 @@ pub fn check(
     let mut obligations = Vec::new();
     for (unit, interface) in units.iter().zip(interfaces) {
         let mut found = Vec::new();
+        let mut contracts = Vec::new();
         for written in written(Some(&unit.unit), interface.as_ref()) {
-            let Meaning::Contract(metric) = written.meaning()? else { continue };
-            let entries = covered(&written, &unit.unit);
-            if entries.is_empty()
-                && !written.attribute.owner.is_empty()
-                && selected(&options.only, &written.attribute.owner)
+            if let Meaning::Contract(metric) = written.meaning()? {
+                contracts.push((written, metric));
+            }
+        }
+        for &(written, metric) in &contracts {
+            let narrower = contracts.iter().filter(|other| other.1 == metric && other.0.scope() > written.scope());
+            let (entries, mut foreign) = covered(&written, &unit.unit);
+            let nothing = entries.is_empty() && foreign.is_empty() && !written.attribute.owner.is_empty();
+            foreign
+                .retain(|name| selected(&options.only, name) && !narrower.clone().any(|other| other.0.encloses(name)));
+            if !written.exempts()
+                && (!foreign.is_empty() || nothing && selected(&options.only, &written.attribute.owner))
             {
                 checked.contracts += 1;
-                checked.faults.push(misplaced(&written, metric));
+                checked.faults.push(misplaced(&written, metric, &foreign));
             }
             for entry in entries {
                 let demand = written.demand(Some(&unit.unit.entries[entry]))?;
@@ -84,35 +92,28 @@ pub fn check(
     Ok(())
 }
 
-/// A module's contract covers the functions inside it; in an interface, those that it exports.
-fn covered(written: &Written, unit: &Unit) -> Vec<usize> {
-    if !written.attribute.on_module {
-        return written.entry(unit).into_iter().collect();
+/// The entries that a contract covers, and the exported functions under it that are defined elsewhere.
+fn covered<'a>(written: &Written<'a>, unit: &Unit) -> (BTreeSet<usize>, Vec<&'a str>) {
+    let (mut entries, mut foreign) = (BTreeSet::new(), Vec::new());
+    match written.interface {
+        _ if !written.attribute.on_module => entries.extend(written.entry(unit)),
+        None => entries.extend((0..unit.entries.len()).filter(|&entry| written.encloses(&unit.entries[entry].name))),
+        Some(interface) => {
+            for value in interface.values.iter().filter(|value| written.encloses(&value.name)) {
+                match exports::entry(unit, &value.name) {
+                    Some(entry) => entries.extend([entry]),
+                    None if value.parameters.is_empty() => {}
+                    None => foreign.push(value.name.as_str()),
+                }
+            }
+        }
     }
-    let module = &written.attribute.owner;
-    let inside = |name: &str| module.is_empty() || name.strip_prefix(module).is_some_and(|rest| rest.starts_with('.'));
-    let exported = |position: usize, name: &str| {
-        written.interface.is_none_or(|interface| {
-            let shadowed = unit.entries[position + 1..].iter().any(|later| later.name == name);
-            // A module whose signature is only named, such as `module M : S`, lists no values.
-            let scope = name.rsplit_once('.').map(|(scope, _)| scope);
-            let listed = |scope| {
-                interface.values.iter().any(|value| value.name.rsplit_once('.').is_some_and(|split| split.0 == scope))
-            };
-            let unlisted = !module.is_empty() && scope.is_some_and(|scope| !listed(scope));
-            !shadowed && (unlisted || interface.values.iter().any(|value| value.name == name))
-        })
-    };
-    let entries = unit.entries.iter().enumerate();
-    entries
-        .filter(|(position, entry)| inside(&entry.name) && exported(*position, &entry.name))
-        .map(|(position, _)| position)
-        .collect()
+    (entries, foreign)
 }
 
 /// For each function and metric, keeps the contracts of the narrowest scope that has any.
 fn innermost(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
-    let scope = |obligation: &Obligation| obligation.written.attribute.owner.len();
+    let scope = |obligation: &Obligation| obligation.written.scope();
     let mut narrowest = HashMap::new();
     for obligation in &obligations {
         let known = narrowest.entry((obligation.entry, obligation.metric)).or_insert(0);
@@ -133,11 +134,19 @@ fn termwise_within(bound: &Formula, claim: &Formula) -> bool {
     })
 }
 
-fn misplaced(written: &Written, metric: Metric) -> Finding {
+fn misplaced(written: &Written, metric: Metric, foreign: &[&str]) -> Finding {
     let owner = &written.attribute.owner;
-    let message = match written.attribute.on_module {
-        true => format!("This contract cannot be checked: `{owner}` defines no function with `let` in this file."),
-        false => {
+    let message = match foreign {
+        [first, others @ ..] => format!(
+            "This contract cannot be checked for `{first}`{}, which this file does not define with `let`. \
+             Bind it with `let`, or exempt it with [@@{} \"any\"].",
+            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) },
+            written.attribute.name,
+        ),
+        [] if written.attribute.on_module => {
+            format!("This contract cannot be checked: `{owner}` defines no function with `let` in this file.")
+        }
+        [] => {
             "This contract cannot be checked: it must be on a function that the file defines with a top-level `let`, \
                   on its `val`, or on a module."
                 .to_owned()

@@ -4,6 +4,7 @@ mod attributes;
 mod baseline;
 mod changes;
 mod contracts;
+mod exports;
 
 use anyhow::Result;
 

@@ -159,3 +159,19 @@ fn a_cause_that_many_faults_share_is_shown_once() {
     assert_eq!(run.stdout.matches("File \"m.ml\", line 2, characters 53-58").count(), 1, "{}", run.stdout);
     assert_eq!(run.stdout.matches("Hint").count(), 1);
 }
+
+#[test]
+fn an_interface_speaks_of_the_function_that_is_really_exported() {
+    let (constant, value) = ("bounds.stack \"constant\"", "val length : 'a list -> int");
+    let slow = format!("module Slow = struct {LEN} let length = len end");
+    for (source, interface, verdict) in [
+        (format!("{slow} include Slow"), format!("[@@@{constant}] {value}"), "OB001"),
+        (format!("let length _ = 0 {slow} include Slow"), format!("{value} [@@{constant}]"), "OB001"),
+        (format!("{slow} module M = Slow"), format!("module M : sig {value} end [@@{constant}]"), "OB001"),
+        (format!("{slow} include Slow let length _ = 0"), format!("[@@@{constant}] {value}"), "1 proved, 0 failed"),
+        ("let length _ = 0 include List".to_owned(), format!("[@@@{constant}] {value}"), "checked for `length`"),
+        ("include List".to_owned(), format!("[@@@{constant}] {value} [@@bounds.stack \"any\"]"), "none found"),
+    ] {
+        Scratch::with(&[("m.ml", &source), ("m.mli", &interface)]).bounds(&["check", "m.ml"]).prints(verdict);
+    }
+}
