@@ -14,27 +14,58 @@ module Stdlib : sig
     [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
   end
 
-  (* A format is interpreted in continuation-passing style. [argN.Format.1] is its text. Quoting with %S loops over
-     the argument, and %(...%) brings in another format. *)
+  (* A format is interpreted in continuation-passing style. Quoting with %S loops over its argument, and %(...%)
+     brings in another format. *)
   module Printf : sig
     val kfprintf : ('k -> 'd) -> out_channel -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*length(arg2.Format.1) + 24"] [@@bounds.assume.ticks "0"]
-    [@@bounds.assume.stack_naive "8*length(arg2.Format.1) + 32"] [@@bounds.assume.calls "128*length(arg2.Format.1) + 128"]
-    [@@bounds.assume.unless "count(Caml_string, arg2.Format.0) + count(Format_subst, arg2.Format.0)"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
+    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
 
     val kbprintf : ('k -> 'd) -> Buffer.t -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*length(arg2.Format.1) + 24"] [@@bounds.assume.ticks "0"]
-    [@@bounds.assume.stack_naive "8*length(arg2.Format.1) + 32"] [@@bounds.assume.calls "128*length(arg2.Format.1) + 128"]
-    [@@bounds.assume.unless "count(Caml_string, arg2.Format.0) + count(Format_subst, arg2.Format.0)"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
+    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*length(arg1.Format.1) + 24"] [@@bounds.assume.ticks "0"]
-    [@@bounds.assume.stack_naive "8*length(arg1.Format.1) + 32"] [@@bounds.assume.calls "128*length(arg1.Format.1) + 128"]
-    [@@bounds.assume.unless "count(Caml_string, arg1.Format.0) + count(Format_subst, arg1.Format.0)"]
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 32"]
+    [@@bounds.assume.calls "128*size(arg1) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg1) + count(Format_subst, arg1)"]
 
     val ikfprintf : ('k -> 'd) -> 'o -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*length(arg2.Format.1) + 24"] [@@bounds.assume.ticks "0"]
-    [@@bounds.assume.stack_naive "8*length(arg2.Format.1) + 32"] [@@bounds.assume.calls "128*length(arg2.Format.1) + 128"]
-    [@@bounds.assume.unless "count(Caml_string, arg2.Format.0) + count(Format_subst, arg2.Format.0)"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
+    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
   end
+  [@@bounds.assume.ticks "0"] [@@bounds.assume.provided "a format passed for %(...%) is short"]
+
+  (* A formatter keeps its output and tag functions in mutable fields. *)
+  module Format : sig
+    val pp_output_string : formatter -> string -> unit [@@bounds.assume.stack "8"]
+    val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"]
+    val pp_output_spaces : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val pp_output_indent : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
+    val pp_open_stag : formatter -> stag -> unit [@@bounds.assume.stack "40"]
+    val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
+    val pp_print_flush : formatter -> unit -> unit [@@bounds.assume.stack "48"]
+    val pp_print_newline : formatter -> unit -> unit [@@bounds.assume.stack "48"]
+
+    val kfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+
+    val ikfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+
+    val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+
+    val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+
+    val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+  end
+  [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
 end

@@ -221,13 +221,14 @@ impl Specialiser<'_> {
                 None => None,
             };
             let size = text("size").map(|size| format!(", with a result no larger than {size}")).unwrap_or_default();
+            let provided = text("provided").map(|condition| format!(", provided that {condition}")).unwrap_or_default();
             Ok(Terms {
                 cost: amount(cost)?,
                 class: Formula::parse(cost, &names)?.class(),
                 calls: text("calls").map(&mut amount).transpose()?,
                 unless: unless.map(&mut amount).transpose()?.unwrap_or_default(),
                 result,
-                sentence: format!("{name} is declared to take at most {cost} {unit}{size}").into(),
+                sentence: format!("{name} is declared to take at most {cost} {unit}{size}{provided}").into(),
             })
         };
         let terms = terms().map_err(|error| format!("calls `{name}`, whose declared cost cannot be used: {error:#}"));
