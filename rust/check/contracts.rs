@@ -100,6 +100,14 @@ fn covered<'a>(written: &Written<'a>, unit: &Unit) -> (BTreeSet<usize>, Vec<&'a 
         None => entries.extend((0..unit.entries.len()).filter(|&entry| written.encloses(&unit.entries[entry].name))),
         Some(interface) => {
             for value in interface.values.iter().filter(|value| written.encloses(&value.name)) {
+                // `M._` stands for a signature from another file, which may export anything that `M` defines.
+                if let Some(module) =
+                    value.name.strip_suffix('_').filter(|module| module.is_empty() || module.ends_with('.'))
+                {
+                    let inside = unit.entries.iter().filter(|entry| entry.name.starts_with(module));
+                    entries.extend(inside.filter_map(|entry| exports::entry(unit, &entry.name)));
+                    continue;
+                }
                 match exports::entry(unit, &value.name) {
                     Some(entry) => entries.extend([entry]),
                     None if value.parameters.is_empty() => {}
