@@ -10,7 +10,8 @@ pub fn headline(function: &FunctionReport, metric: Metric) -> String {
     match &function.outcome {
         Outcome::Bounded(bound) => {
             let formula = bound.peak.text(&function.parameters);
-            format!("`{}` needs at most {formula} {} ({}).", function.name, metric.unit(), bound.peak.class())
+            let unit = if formula == "1" { metric.unit_singular() } else { metric.unit() };
+            format!("`{}` needs at most {formula} {unit} ({}).", function.name, bound.peak.class())
         }
         Outcome::Failed(reason) => {
             format!("`{}` has no bound on {}: {}.", function.name, metric.unit(), reason.message)

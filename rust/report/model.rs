@@ -55,6 +55,16 @@ impl Metric {
             Self::Ticks => "ticks",
         }
     }
+
+    pub fn unit_singular(self) -> &'static str {
+        match self {
+            Self::Stack => "stack frame",
+            Self::StackNaive => "stack frame without tail calls",
+            Self::Calls => "call",
+            Self::Heap => "word allocated",
+            Self::Ticks => "tick",
+        }
+    }
 }
 
 impl fmt::Display for Metric {
