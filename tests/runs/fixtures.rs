@@ -73,3 +73,14 @@ fn installed_map() {
 fn installed_list() {
     check(&STDLIB.join("list.ml"), "", &METRICS);
 }
+
+#[test]
+fn declared_costs() {
+    let findings = check(&repository("tests/runs/programs/library_calls.ml"), "", &METRICS);
+    let declarations = include_str!("../../rust/engine/stdlib.assume.mli");
+    let names = declarations.lines().filter_map(|line| line.trim().strip_prefix("val ")?.split(' ').next());
+    for name in names {
+        let is_held = |finding: &Finding| finding.name == name && finding.runs > 0;
+        assert!(findings.iter().any(is_held), "library_calls.ml needs a bounded function called {name}");
+    }
+}

@@ -1,0 +1,48 @@
+(* Calls each function whose cost is declared, and library functions that end in a primitive. *)
+let stable_sort order l = List.stable_sort order l
+let sort_uniq order l = List.sort_uniq order l
+let sorted (l : int list) = List.length (List.stable_sort compare l)
+let sorted_uniq (l : int list) = List.length (List.sort_uniq compare l)
+let sorted_by_length (ls : int list list) = List.sort (fun a b -> Raml.tick 1.; List.length a - List.length b) ls
+let sorted_then_flattened (ls : int list list) = List.concat (List.sort compare ls)
+
+let kfprintf n s = Printf.kfprintf ignore stdout "%d%s%c%5.2f%B%!" n s 'c' 1.5 true
+let kbprintf n s = Printf.kbprintf Buffer.length (Buffer.create 1) "%08x|%-20s|%Ld|%h" n s 1L 0.1
+let ksprintf n s = Printf.ksprintf String.length "%i%s%s%s%s%s%s%s" n s s s s s s s
+let ikfprintf n s = Printf.ikfprintf ignore () "%d%s%a%t" n s (fun () () -> ()) () ignore
+let empty_format () = Printf.sprintf ""
+let quoted s = Printf.sprintf "%S" s
+let quoted_character c = Printf.sprintf "%C" c
+let padded width s = Printf.sprintf "%*s" width s
+let precise digits = Printf.sprintf "%.*d %.*f" digits 1 digits 1.
+let grouped digits n = Printf.sprintf "%#.*d" (40 * digits) n
+let as_ocaml digits = Printf.sprintf "%.*F" (40 * digits) 1e300
+let huge_as_ocaml () = Printf.sprintf "%.900F" 1e300
+let long_group () = Printf.sprintf "%#0900d" max_int
+let boxed s = Printf.sprintf "@[<v 2>%s@,@]@." s
+let printer l = Printf.sprintf "%a" (fun () l -> string_of_int (List.length (List.map succ l))) l
+let thunk l = Printf.printf "%t" (fun _ -> List.iter (fun _ -> Raml.tick 1.) l)
+let continued l = Printf.ksprintf (fun _ -> List.map succ l) "%d" 1
+let each_printed l = List.iter (Printf.printf "%d\n") l
+
+let concatenated a b = a ^ b
+let joined separator l = String.concat separator l
+let split s = String.split_on_char ',' s
+let trimmed s = String.trim s
+let escaped s = String.escaped s
+let part s n = String.sub s 1 n
+let made n = (String.make n 'a', Bytes.create n, Array.make n 0, Array.make n 0.5)
+let matrix n m = Array.make_matrix n m 0
+let initialised n = Array.init n float_of_int
+let appended a b = Array.append a b
+let all_appended l = Array.concat l
+let array_part a n = Array.sub a 0 n
+let array_sorted (a : int array) = Array.sort compare a
+let through_list a = Array.of_list (Array.to_list a)
+let numbers n x = (string_of_int n, string_of_float x, Int64.to_string (Int64.of_int n))
+let parsed s = (int_of_string_opt s, float_of_string_opt s)
+let buffered l = let b = Buffer.create 1 in List.iter (Buffer.add_string b) l; Buffer.contents b
+let hashed l = let t = Hashtbl.create 1 in List.iter (fun x -> Hashtbl.add t x x) l; Hashtbl.length t
+let queued l = let q = Queue.create () in List.iter (fun x -> Queue.add x q) l; Queue.fold ( + ) 0 q
+let stacked l = let s = Stack.create () in List.iter (fun x -> Stack.push x s) l; Stack.fold ( + ) 0 s
+let streamed l = List.of_seq (Seq.filter (fun x -> x < 0) (Seq.flat_map Seq.return (List.to_seq l)))
