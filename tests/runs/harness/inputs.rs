@@ -34,6 +34,8 @@ pub struct Maker<'a> {
     numbers: Numbers,
     /// Worst cases often repeat one constructor, and elements of one size.
     habit: Option<usize>,
+    /// Whether every argument has the full size.
+    pub even: bool,
     counter: i64,
     depth: usize,
 }
@@ -45,14 +47,14 @@ impl<'a> Maker<'a> {
         let shape = [Shape::Left, Shape::Right, Shape::Balanced, Shape::Random][variation % 4];
         let numbers = [Numbers::Rising, Numbers::Falling, Numbers::Random, Numbers::Equal][variation / 4 % 4];
         let habit = random.bool().then(|| random.usize(..60));
-        Self { signature, families, random, shape, numbers, habit, counter: 0, depth: 0 }
+        let even = random.bool();
+        Self { signature, families, random, shape, numbers, habit, even, counter: 0, depth: 0 }
     }
 
     /// `None` if some type has no value that this can make.
     pub fn arguments(&mut self, types: &[Type], size: usize) -> Option<Vec<Value<'a>>> {
-        let even = self.random.bool();
         let argument = |ty| {
-            let size = if even || self.random.bool() { size } else { self.random.usize(..=size) };
+            let size = if self.even || self.random.bool() { size } else { self.random.usize(..=size) };
             self.fresh(ty, size, true)
         };
         types.iter().map(argument).collect()

@@ -81,7 +81,7 @@ impl fmt::Display for Finding {
 }
 
 struct Trial<'a> {
-    size: usize,
+    is_large: bool,
     arguments: Vec<Value<'a>>,
     encoded: String,
     /// For each [`Build`]. A run that does not end has none in the plain build, which cannot stop it.
@@ -111,11 +111,11 @@ pub fn hold(source: &str, reports: &[Report], variations: usize) -> Result<Vec<F
         let trial = |number: usize| {
             let size = SIZES[number / variations];
             // The seed is the same for every function, so that shrinking a program keeps its inputs.
-            let arguments =
-                Maker::new(signature, families, number + number / 16, number as u64).arguments(parameters, size)?;
+            let mut maker = Maker::new(signature, families, number + number / 16, number as u64);
+            let arguments = maker.arguments(parameters, size)?;
             let mut encoded = index.to_string();
             Value::Tuple(arguments.clone()).encode(&mut encoded).ok()?;
-            Some(Trial { size, arguments, encoded, usage: [None; 3] })
+            Some(Trial { is_large: maker.even && size >= LARGE, arguments, encoded, usage: [None; 3] })
         };
         (0..wanted).filter_map(trial).collect::<Vec<_>>()
     };
@@ -172,7 +172,7 @@ fn judge<'a>(
                 finding.violation =
                     Some(format!("{kind} {} = {allowed}, but a run took {measured} on  {input}", formula.text));
             }
-            if kind == "peak" && allowed > ROUNDING && trial.size >= LARGE {
+            if kind == "peak" && allowed > ROUNDING && trial.is_large {
                 finding.tightness = Some(finding.tightness.unwrap_or(0.0).max(measured / allowed));
             }
         }
