@@ -77,10 +77,17 @@ fn installed_list() {
 #[test]
 fn declared_costs() {
     let findings = check(&repository("tests/runs/programs/library_calls.ml"), "", &METRICS);
-    let declarations = include_str!("../../rust/engine/stdlib.assume.mli");
-    let names = declarations.lines().filter_map(|line| line.trim().strip_prefix("val ")?.split(' ').next());
-    for name in names {
-        let is_held = |finding: &Finding| finding.name == name && finding.runs > 0;
-        assert!(findings.iter().any(is_held), "library_calls.ml needs a bounded function called {name}");
+    let held: Vec<_> =
+        findings.iter().filter(|finding| finding.runs > 0).flat_map(|finding| &finding.assumes).collect();
+    let (mut module, mut untested) = ("", Vec::new());
+    for line in include_str!("../../rust/engine/stdlib.assume.mli").lines() {
+        match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["module", name, ..] => module = name,
+            ["val", name, ..] if !held.iter().any(|text| text.contains(&format!("{module}.{name} "))) => {
+                untested.push(name)
+            }
+            _ => {}
+        }
     }
+    assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
 }

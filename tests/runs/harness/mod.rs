@@ -40,6 +40,8 @@ pub struct Entry {
     parameters: Option<Vec<String>>,
     pub status: String,
     pub class: Option<String>,
+    #[serde(default)]
+    assumes: Vec<String>,
     peak: Option<Formula>,
     #[serde(default)]
     alternatives: Vec<Formula>,
@@ -59,6 +61,7 @@ pub struct Finding {
     pub name: String,
     pub metric: String,
     pub bound: String,
+    pub assumes: Vec<String>,
     /// 0 if no arguments could be made.
     pub inputs: usize,
     /// Under `heap` and `ticks`, only the runs that end.
@@ -132,21 +135,18 @@ pub fn hold(source: &str, reports: &[Report], variations: usize) -> Result<Vec<F
         .flat_map_iter(|(bounds, trials)| bounds.iter().map(move |bound| (bound, trials)));
     let findings = pairs.map(|((metric, entry), trials)| {
         let sized = trials.iter().map(|trial| (trial, Arguments::new(signature, families, &trial.arguments)));
-        judge(metric, entry, sized).with_context(|| format!("{metric} of {}", entry.name))
+        judge(metric, entry, sized)
     });
-    findings.collect()
+    Ok(findings.collect())
 }
 
-fn judge<'a>(
-    metric: &str,
-    entry: &Entry,
-    trials: impl Iterator<Item = (&'a Trial<'a>, Arguments<'a>)>,
-) -> Result<Finding> {
+fn judge<'a>(metric: &str, entry: &Entry, trials: impl Iterator<Item = (&'a Trial<'a>, Arguments<'a>)>) -> Finding {
     let bound = entry.peak.iter().map(|peak| peak.text.clone()).collect();
     let mut finding = Finding {
         name: entry.name.clone(),
         metric: metric.to_owned(),
         bound,
+        assumes: entry.assumes.clone(),
         inputs: 0,
         runs: 0,
         tightness: None,
@@ -166,7 +166,10 @@ fn judge<'a>(
         let peaks = entry.peak.iter().chain(&entry.alternatives).map(|formula| ("peak", formula, read(&usage)));
         let net = entry.net.iter().filter(|_| usage.returned).map(|formula| ("net", formula, usage.net));
         for (kind, formula, measured) in peaks.chain(net) {
-            let allowed = arguments.evaluate(formula)?;
+            let allowed = match arguments.evaluate(formula) {
+                Ok(allowed) => allowed,
+                Err(error) => return Finding { violation: Some(format!("{error:#}")), ..finding },
+            };
             if measured > allowed + ROUNDING && finding.violation.is_none() {
                 let input = trial.arguments.iter().map(Value::to_string).collect::<Vec<_>>().join("  ");
                 finding.violation =
@@ -177,5 +180,5 @@ fn judge<'a>(
             }
         }
     }
-    Ok(finding)
+    finding
 }
