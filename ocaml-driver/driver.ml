@@ -1,3 +1,9 @@
+let rec parts message start =
+  if start = String.length message then []
+  else
+    let length = Int64.to_int (String.get_int64_le message start) in
+    String.sub message (start + 8) length :: parts message (start + 8 + length)
+
 let rec sources : string list -> Source.t list = function
   | file :: text :: rest -> { file; text } :: sources rest
   | _ -> []
@@ -29,9 +35,9 @@ let explain error : Json.t =
   | _ -> Variant ("Cause", String ("the driver failed with " ^ Printexc.to_string error))
 
 (* The compiler keeps its state in globals. Each request gets a fresh set, in which its errors are printed too. *)
-let serve request =
+let serve message =
   let warnings = Warnings.backup () in
-  let reply () : Json.t = try Variant ("Ok", answer request) with error -> Variant ("Err", explain error) in
+  let reply () : Json.t = try Variant ("Ok", answer (parts message 0)) with error -> Variant ("Err", explain error) in
   let reply =
     try Local_store.with_store (Local_store.fresh ()) reply
     with error -> Variant ("Err", Variant ("Cause", String (Printexc.to_string error)))

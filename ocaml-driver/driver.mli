@@ -1,2 +1,3 @@
-(** The entry point. It registers the callback [ocaml_bounds_serve], which takes a request as a list of strings and
-    answers with the JSON of a Rust [Result]. rust/frontend/driver.rs writes the requests. No exception escapes. *)
+(** The entry point. It registers the callback [ocaml_bounds_serve], which takes a request and answers with the JSON of
+    a Rust [Result]. A request is a sequence of strings, each after its length in eight bytes; rust/frontend/driver.rs
+    writes them. No exception escapes. *)

@@ -24,7 +24,7 @@ fn build() -> Result<()> {
     compiler.check()?;
     println!("cargo::rerun-if-changed={DRIVER}");
     println!("cargo::rerun-if-changed={}", compiler.library().join("Makefile.config").display());
-    println!("cargo::rerun-if-env-changed=OPAM_SWITCH_PREFIX");
+    println!("cargo::rerun-if-env-changed=PATH");
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_VERSION={}", compiler.setting("version"));
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_LIBRARY={}", compiler.library().display());
 

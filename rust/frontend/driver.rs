@@ -62,7 +62,8 @@ fn bytes(path: &Path) -> &[u8] {
 }
 
 fn ask<T: DeserializeOwned>(file: &Path, request: &[&[u8]]) -> Result<T> {
-    let answer = super::text::decode(runtime::call(file, request.iter().map(|part| part.to_vec()).collect())?);
+    let message = request.iter().flat_map(|part| [&(part.len() as u64).to_le_bytes(), *part].concat()).collect();
+    let answer = super::text::decode(runtime::call(file, message)?);
     let mut json = serde_json::Deserializer::from_str(&answer);
     json.disable_recursion_limit();
     match Result::deserialize(&mut json).with_context(|| format!("cannot decode the IR of {}", file.display()))? {

@@ -12,7 +12,8 @@ use ocaml_interop_4 as interop;
 #[cfg(feature = "ocaml5")]
 use ocaml_interop_5 as interop;
 
-use interop::{OCamlBytes, OCamlList, OCamlRuntime, ToOCaml};
+use interop::internal::OCamlClosure;
+use interop::{OCaml, OCamlBytes, OCamlRuntime, ToOCaml};
 
 use super::{crash, lock};
 
@@ -26,16 +27,12 @@ static BUSY: Mutex<Option<(PathBuf, Instant)>> = Mutex::new(None);
 
 struct Request {
     file: PathBuf,
-    parts: Vec<Vec<u8>>,
+    message: Vec<u8>,
     reply: Sender<Vec<u8>>,
 }
 
-interop::ocaml! {
-    fn ocaml_bounds_serve(request: OCamlList<OCamlBytes>) -> OCamlBytes;
-}
-
 /// Asks the driver about a file and waits for its answer.
-pub fn call(file: &Path, parts: Vec<Vec<u8>>) -> Result<Vec<u8>> {
+pub fn call(file: &Path, message: Vec<u8>) -> Result<Vec<u8>> {
     static QUEUE: OnceLock<std::io::Result<Sender<Request>>> = OnceLock::new();
     let queue = QUEUE.get_or_init(|| {
         let (queue, requests) = channel();
@@ -44,7 +41,7 @@ pub fn call(file: &Path, parts: Vec<Vec<u8>>) -> Result<Vec<u8>> {
     });
     let queue = queue.as_ref().map_err(|error| anyhow!("cannot start the OCaml runtime: {error}"))?;
     let (reply, answer) = channel();
-    queue.send(Request { file: file.to_owned(), parts, reply }).ok();
+    queue.send(Request { file: file.to_owned(), message, reply }).ok();
     loop {
         match answer.recv_timeout(Duration::from_secs(1)) {
             Ok(answer) => return Ok(answer),
@@ -58,33 +55,39 @@ pub fn call(file: &Path, parts: Vec<Vec<u8>>) -> Result<Vec<u8>> {
     }
 }
 
+/// Starts the runtime, and returns a way to get a handle to it on this thread.
 #[cfg(not(feature = "ocaml5"))]
-fn serve(requests: Receiver<Request>) {
-    answer_all(&mut OCamlRuntime::init(), requests);
+fn start() -> Option<unsafe fn() -> &'static mut OCamlRuntime> {
+    OCamlRuntime::init_persistent();
+    Some(OCamlRuntime::recover_handle)
 }
 
 #[cfg(feature = "ocaml5")]
-fn serve(requests: Receiver<Request>) {
+fn start() -> Option<unsafe fn() -> &'static mut OCamlRuntime> {
     unsafe extern "C" {
         fn caml_leave_blocking_section();
     }
-    if let Ok(mut runtime) = OCamlRuntime::init() {
-        // `with_domain_lock` would do this too, but it needs OCaml's threads library, to register other threads.
-        // SAFETY: `init` has just released the domain lock on this thread, and no other thread runs OCaml.
-        unsafe { caml_leave_blocking_section() };
-        answer_all(&mut runtime, requests);
-    }
+    std::mem::forget(OCamlRuntime::init().ok()?);
+    // `with_domain_lock` would do this too, but it needs OCaml's threads library, to register other threads.
+    // SAFETY: `init` has just released the domain lock on this thread, and no other thread runs OCaml.
+    unsafe { caml_leave_blocking_section() };
+    Some(interop::internal::recover_runtime_handle_mut)
 }
 
-fn answer_all(runtime: &mut OCamlRuntime, requests: Receiver<Request>) {
+fn serve(requests: Receiver<Request>) {
+    let Some(handle) = start() else { return };
+    let Some(driver) = OCamlClosure::named("ocaml_bounds_serve") else { return };
     crash::install();
-    for Request { file, parts, reply } in requests {
+    for Request { file, message, reply } in requests {
         let last_words =
             format!("error: {} is damaged, or too large for the memory: reading it crashed OCaml\n", file.display());
         *lock(&BUSY) = Some((file, Instant::now()));
         let answer: Vec<u8> = crash::guard(&last_words, || {
-            let request = parts.to_boxroot(runtime);
-            ocaml_bounds_serve(runtime, &request).to_rust(runtime)
+            // SAFETY: this thread owns the runtime. Neither value needs a root, since OCaml allocates nothing between
+            // the making of the request and the call, or between the call and the copying of its answer.
+            let (for_request, for_call) = unsafe { (handle(), handle()) };
+            let request: OCaml<OCamlBytes> = message.to_ocaml(for_request);
+            driver.call::<_, OCamlBytes>(for_call, request.as_ref()).as_bytes().to_vec()
         });
         *lock(&BUSY) = None;
         // A caller that has gone needs no answer.
