@@ -75,9 +75,10 @@ pub fn run(examples: &Path, table: &Path) -> Result<()> {
     }
     hold("share of its time, ticks", totals.scores[0].our_seconds / totals.scores[0].their_seconds, AtMost(0.1));
     for (verdict, names) in &totals.verdicts {
-        let listed =
-            if ["looser", "incomparable"].contains(&verdict.as_str()) { names.join(", ") } else { String::new() };
-        println!("  {verdict:14}{:4}  {listed}", names.len());
+        println!("  {verdict:14}{:4}", names.len());
+        if ["looser", "incomparable"].contains(&verdict.as_str()) {
+            names.iter().for_each(|name| println!("    {name}"));
+        }
     }
     println!("  {} bounds were held to real runs; no inputs could be made for {:?}", totals.held, totals.never_run);
     ensure!(totals.violations.is_empty(), "real runs broke these bounds:\n{}", totals.violations.join("\n"));
@@ -137,7 +138,7 @@ impl Score {
     }
 }
 
-/// Writes the rows as RaML printed them, for `compare` to judge.
+/// Writes the rows as RaML printed them, for `compare` to judge. Gives each pair of bounds, and its verdict.
 fn verdicts(file: &Path, rows: &[Row], functions: &[Function]) -> Result<Vec<(String, String)>> {
     let printed = |row: &Row| {
         let curried = counterpart(functions, row).is_some_and(|ours| ours.parameters.len() > 1);
@@ -152,11 +153,10 @@ fn verdicts(file: &Path, rows: &[Row], functions: &[Function]) -> Result<Vec<(St
     let mut compare = Command::new(BINARY);
     compare.args(["compare", "--format", "json", "--raml"]).args([saved.path(), file]);
     let comparison: Value = serde_json::from_str(&toolchain::output(&mut compare)?)?;
-    let text = |row: &Value, key: &str| row[key].as_str().unwrap_or_default().to_owned();
-    Ok(comparison["functions"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .map(|row| (text(row, "name"), text(row, "verdict")))
-        .collect())
+    let describe = |row: &Value| {
+        let text = |pointer| row.pointer(pointer).and_then(Value::as_str).unwrap_or_default();
+        let bounds = format!("{}: {}  against  {}", text("/name"), text("/ours/bound"), text("/raml/bound"));
+        (bounds, text("/verdict").to_owned())
+    };
+    Ok(comparison["functions"].as_array().into_iter().flatten().map(describe).collect())
 }

@@ -8,6 +8,7 @@ mod explain;
 mod files;
 mod formats;
 mod lowering;
+mod raml;
 mod support;
 mod units;
 mod usage;

@@ -84,7 +84,8 @@ fn verdicts_come_from_the_polynomials() {
 #[test]
 fn a_run_that_was_cut_off_gives_way_to_one_that_ended() {
     let (whole, cut) = (result("walk", "2*M", CELLS), result("left", "12*M", CELLS));
-    let output = format!("{whole}Analyzing function walk ...\r\n  Trying degree: 1, 2\n{}", cut.split_once("2*M").unwrap().0);
+    let output =
+        format!("{whole}Analyzing function walk ...\r\n  Trying degree: 1, 2\n{}", cut.split_once("2*M").unwrap().0);
     let comparison = compare(&output, "json").exits(0).json();
     assert_verdict(&comparison, &["walk"], "equal");
     assert_verdict(&comparison, &["left"], "only-ours");
@@ -104,5 +105,7 @@ fn bad_output_is_refused_by_file_and_line() {
     compare("hello\n", "text").exits(2).complains("out.txt: no line says `Analyzing function`");
     compare(&result("walk", "2*Q", CELLS), "text").exits(2).complains("out.txt:8: in the bound of `walk`: `Q` is not");
     compare(&result("walk", "2*M^99999999999", CELLS), "text").exits(2).complains("is not a power");
-    bounds(&["compare", "tests/raml/classics.raml", "--raml", "absent.txt"]).exits(2).complains("cannot read absent.txt");
+    bounds(&["compare", "tests/raml/classics.raml", "--raml", "absent.txt"])
+        .exits(2)
+        .complains("cannot read absent.txt");
 }
