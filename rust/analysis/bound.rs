@@ -16,12 +16,16 @@ pub fn atom_formula(atom: &Atom) -> Formula {
     let place = |variable: u32| Place { arg: variable as usize, path: Vec::new() };
     match atom {
         Atom::Of(variable, measure) => describe(measure, &place(*variable)),
-        Atom::Integer(linear) => Formula::size(describe_integer(linear, place)),
+        Atom::Integer(linear) => describe_integer(linear, place),
         Atom::Joint(parts) => {
             let mut of: Vec<_> =
                 parts.iter().flat_map(|part| atom_formula(part).terms).flat_map(|term| term.factors).collect();
             of.sort();
-            Formula::size(Size::Max { of })
+            match of.len() {
+                0 => Formula::default(),
+                1 => Formula::size(of.remove(0)),
+                _ => Formula::size(Size::Max { of }),
+            }
         }
         Atom::Fresh(_) => Formula::size(Size::Max { of: Vec::new() }),
     }

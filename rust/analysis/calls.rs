@@ -13,7 +13,7 @@ use super::{Mode, Outcome, Stop};
 use crate::measure::Measure;
 use crate::rational::Rational;
 use crate::report::{Reason, ReasonKind};
-use crate::solver::Expression;
+use crate::solver::{Expression, UNIT};
 use crate::specialise::{Call, Statement};
 
 /// An annotation in the caller's terms.
@@ -48,6 +48,7 @@ impl Walk<'_, '_, '_> {
         if is_demanded {
             self.isolate(&mut views, call.target);
             self.bound_max_measures(&mut views, &mut site)?;
+            self.substitute_linear_size(&mut views, &mut site)?;
             let atoms = self.atoms_of(&views, &[call.target]).into_iter();
             site.demanded = atoms.filter_map(|atom| self.pass.atoms.get(atom).measure_of(call.target)).collect();
             site.demanded.sort();
@@ -154,11 +155,7 @@ impl Walk<'_, '_, '_> {
             let circular = site.recursive && matches!(self.pass.goal, Goal::Size { .. });
             let mut larger = Vec::new();
             if let Some(lemma) = if circular { None } else { self.pass.job.largest(call.callee, &measure)? } {
-                let mut upper = Polynomial::default();
-                for (polynomial, coefficient) in &self.summarised(site, lemma).takes {
-                    upper.add(coefficient.coefficient(crate::solver::UNIT), polynomial);
-                }
-                larger.push(upper);
+                larger.push(self.lemma(site, &lemma.atoms, &lemma.takes));
             }
             if larger.is_empty() || !is_own_pass {
                 larger.extend(self.pass.above(atom));
@@ -166,6 +163,40 @@ impl Walk<'_, '_, '_> {
             views.iter_mut().for_each(|view| view.replace(&mut self.pass.system, atom, &larger));
         }
         Ok(())
+    }
+
+    /// Bounds the powers of the result's size by those of a linear bound, where only one measure is demanded.
+    fn substitute_linear_size(&mut self, views: &mut Views, site: &mut Site) -> Outcome<()> {
+        let call = site.call;
+        let [atom] = self.atoms_of(views, &[call.target])[..] else { return Ok(()) };
+        let Some(measure) = self.pass.atoms.get(atom).measure_of(call.target) else { return Ok(()) };
+        let is_power = |monomial: &Monomial| monomial.iter().any(|factor| factor.0 == atom && factor.1 > 1);
+        let applies = self.pass.degree > 1 && !self.pass.is_signed() && measure.degree() == 1;
+        if !applies || !views.iter().any(|view| view.0.keys().any(is_power)) {
+            return Ok(());
+        }
+
+        let Some(bounds) = self.pass.job.linear_size(call.callee, &measure)? else { return Ok(()) };
+        let mut larger = Vec::new();
+        for lemma in &bounds.lemmas {
+            larger.push(self.lemma(site, &bounds.mix.atoms, &Worldview::of(lemma).0.into_iter().collect()));
+        }
+        for view in views {
+            // The linear terms stay, since a net cost can be paid out of those.
+            let mut powers = Worldview(view.0.extract_if(.., |monomial, _| is_power(monomial)).collect());
+            powers.replace(&mut self.pass.system, atom, &larger);
+            powers.0.iter().for_each(|(monomial, coefficient)| view.add_term(monomial, &Rational::ONE, coefficient));
+        }
+        Ok(())
+    }
+
+    /// A solved annotation in the caller's terms.
+    fn lemma(&mut self, site: &mut Site, atoms: &[Atom], takes: &Terms) -> Polynomial {
+        let mut sum = Polynomial::default();
+        for (polynomial, coefficient) in self.translate(site, atoms, takes) {
+            sum.add(coefficient.coefficient(UNIT), &polynomial);
+        }
+        sum
     }
 
     /// A hypothesis can be scaled only by a known number. Any other demand pays for it in full, and gets 1.

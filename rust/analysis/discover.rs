@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::polynomial::Atom;
-use super::steering::steering;
+use super::steering::{steering, taken_apart};
 use super::{Job, Mode, Outcome};
 use crate::measure::{Constructor, Layout, Linear, MEASURED, Measure, Slot, Variable};
 use crate::specialise::{Block, Body, Call, End, Extent, InstanceId, Operation, Statement, Value};
@@ -38,6 +38,8 @@ pub struct Needs {
     /// Expressions that wait for the statement that binds their latest variable.
     pending: BTreeMap<Variable, Vec<Linear>>,
     steers: Vec<bool>,
+    /// Whether something was found that the recursion takes apart, or that a guard keeps positive.
+    seeded: bool,
     arity: usize,
     version: usize,
 }
@@ -188,6 +190,12 @@ pub struct Discovery {
     stale: Vec<InstanceId>,
 }
 
+impl Discovery {
+    pub fn may_shrink(&self) -> bool {
+        self.needs.values().any(|needs| needs.seeded)
+    }
+}
+
 struct Sweep<'a> {
     member: InstanceId,
     body: &'a Body,
@@ -212,7 +220,7 @@ impl<'a> Job<'a> {
             loop {
                 let version = sweep.needs.version;
                 self.sweep(&mut found, &mut sweep, &instance.body.block, None)?;
-                if sweep.needs.version == version {
+                if sweep.needs.version == version && !self.seed_from_callees(&found, &mut sweep) {
                     break;
                 }
             }
@@ -227,6 +235,26 @@ impl<'a> Job<'a> {
         Ok(found)
     }
 
+    /// In `if is_empty l then () else loop (List.tl l)`, it is a callee that takes the data apart. Says whether
+    /// that brought new measures.
+    fn seed_from_callees(&self, found: &Discovery, sweep: &mut Sweep) -> bool {
+        let version = sweep.needs.version;
+        if found.purpose.shrinks && !sweep.needs.seeded && self.analysis.groups.all[found.group].members.len() == 1 {
+            for (_, call) in sweep.body.block.calls().filter(|(_, call)| call.callee != sweep.member) {
+                let callee = self.instance(call.callee);
+                if sweep.needs.steers[call.target as usize]
+                    && !self.analysis.groups.all[self.analysis.groups.of[call.callee]].recursive
+                {
+                    taken_apart(callee)
+                        .iter()
+                        .for_each(|atom| sweep.needs.demand_atom(sweep.body, atom, &call.arguments));
+                }
+            }
+        }
+        sweep.needs.seeded |= sweep.needs.version > version;
+        sweep.needs.version > version
+    }
+
     fn reach(&self, found: &mut Discovery, member: InstanceId, gives: &[Measure]) {
         let instance = self.instance(member);
         let is_new = !found.needs.contains_key(&instance.key);
@@ -235,7 +263,7 @@ impl<'a> Job<'a> {
             let mut needs = Needs { arity: instance.arity, ..Needs::default() };
             needs.measures.resize(instance.body.values.len(), Vec::new());
             let (steers, guards) = steering(&instance.body, member, in_group);
-            needs.steers = steers;
+            (needs.steers, needs.seeded) = (steers, !guards.is_empty());
             guards.into_iter().for_each(|guard| needs.demand_integer(&instance.body, guard));
             found.reached.push((member, Vec::new()));
             needs
@@ -399,7 +427,10 @@ fn unpack(
         } else {
             Measure::Count(constructor.clone())
         });
-        measures.extend(family.branching.then(|| Measure::Depth(family.clone())));
+        // Depth doubles the sizes to multiply, and seldom matters at high degrees.
+        let with_depth = family.branching && purpose.degree <= 1 + u32::from(purpose.cost.is_some());
+        measures.extend(with_depth.then(|| Measure::Depth(family.clone())));
+        needs.seeded = true;
     }
     for (at, &field) in fields.iter().enumerate() {
         let demanded = needs.isolate(body, field);

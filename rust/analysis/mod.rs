@@ -28,13 +28,14 @@ use discover::Purpose;
 use groups::{GroupId, Groups};
 use memo::Memo;
 use pass::{Goal, Pass};
-use peak::GroupPeak;
+use peak::{GroupPeak, Peak};
 use polynomial::Atom;
 use summary::{Summary, bound_constant_below, project_onto};
 
 use crate::measure::Measure;
+use crate::rational::Rational;
 use crate::report::{Metric, Reason, Work};
-use crate::solver::{Oracle, Role, Solver, Unproved};
+use crate::solver::{Expression, Oracle, Role, Solver, Unproved};
 use crate::specialise::{Instance, InstanceId, Program};
 
 pub struct Settings {
@@ -86,13 +87,25 @@ pub struct Analysis<'a> {
     nets: Memo<Request, Option<Arc<Summary>>>,
     sizes: Memo<Request, Arc<Summary>>,
     maxima: Memo<(InstanceId, Measure), Option<Arc<Summary>>>,
+    linear_sizes: Memo<(InstanceId, Measure), Option<Arc<Peak>>>,
     sources: Memo<(InstanceId, Measure, u32), Arc<[Atom]>>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Program, settings: Settings, oracle: &'a Oracle) -> Self {
-        let (peaks, nets, sizes, maxima, sources) = Default::default();
-        Self { program, groups: Groups::new(program), settings, oracle, peaks, nets, sizes, maxima, sources }
+        let (peaks, nets, sizes, maxima, linear_sizes, sources) = Default::default();
+        Self {
+            program,
+            groups: Groups::new(program),
+            settings,
+            oracle,
+            peaks,
+            nets,
+            sizes,
+            maxima,
+            linear_sizes,
+            sources,
+        }
     }
 
     /// The work on one top-level function.
@@ -158,6 +171,9 @@ impl<'a> Job<'a> {
     ) -> Outcome<Option<Summary>> {
         let discovery = self.discover(&[callee], measures, purpose)?;
         let mut pass = Pass::new(self, &discovery, self.analysis.groups.of[callee], goal, purpose.degree);
+        if purpose.degree > 1 {
+            pass.most_rows = pass::MOST_SPECULATIVE_ROWS;
+        }
         let hypothesis = pass.hypothesis(callee, None)?;
         pass.run()?;
         pass.constraints(&hypothesis, measures)
@@ -169,6 +185,21 @@ impl<'a> Job<'a> {
             let summary =
                 self.constraints(callee, measures, Goal::Size { signed }, self.sizes_only(callee, degree, false));
             Ok(Arc::new(optional(summary)?.unwrap_or_default()))
+        })
+    }
+
+    /// Linear bounds on one sum measure of the result, if the best has whole coefficients. Substituting them into a
+    /// polynomial does the work of a summary of higher degree, with no new pass.
+    fn linear_size(&mut self, callee: InstanceId, measure: &Measure) -> Outcome<Option<Arc<Peak>>> {
+        self.analysis.linear_sizes.get((callee, measure.clone()), || {
+            let summary = self.size(callee, std::slice::from_ref(measure), 1, false)?;
+            let [(_, given)] = &summary.gives[..] else { return Ok(None) };
+            let mut system = summary.system.clone();
+            system.require(given.minus(&Expression::constant(Rational::ONE)));
+            bound_constant_below(&mut system, &summary.takes);
+            let lemmas = self.lemmas(&system, &summary.atoms, &summary.takes)?;
+            let whole = lemmas.first().is_some_and(|best| best.0.values().all(|value| value.to_integer().is_some()));
+            Ok(whole.then(|| Peak::new(&summary.atoms, lemmas, 1)))
         })
     }
 

@@ -14,9 +14,13 @@ use crate::measure::Measure;
 use crate::rational::Rational;
 use crate::report::{Reason, ReasonKind};
 use crate::solver::{Expression, System};
-use crate::specialise::{Extent, InstanceId, Value, about};
+use crate::specialise::{Extent, InstanceId};
 
 const MOST_MONOMIALS: usize = 800;
+const MOST_ROWS: usize = 40_000;
+
+/// The limit for a pass that only might lead to a bound: one of a higher degree than is known to be needed.
+pub const MOST_SPECULATIVE_ROWS: usize = 6000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
@@ -45,6 +49,7 @@ pub struct Pass<'j, 'a> {
     pub job: &'j mut Job<'a>,
     pub goal: Goal,
     pub degree: u32,
+    pub most_rows: usize,
     pub group: GroupId,
     pub discovery: &'j Discovery,
     pub system: System,
@@ -65,6 +70,7 @@ impl<'j, 'a> Pass<'j, 'a> {
             job,
             goal,
             degree,
+            most_rows: MOST_ROWS,
             group,
             discovery,
             system,
@@ -213,10 +219,7 @@ impl<'j, 'a> Pass<'j, 'a> {
         let instance = self.job.instance(member);
         let demanded = view.0.iter().filter(|term| !self.system.never_positive(term.1)).flat_map(|term| term.0);
         let mut variables = demanded.flat_map(|factor| self.atoms.get(factor.0).variables());
-        let unknown = variables.find_map(|variable| match instance.body.values.get(variable as usize)? {
-            Value::Unknown(why, span) => Some((about(why, instance.variable_name(variable), "a value"), *span)),
-            _ => None,
-        });
+        let unknown = variables.find_map(|variable| instance.unknown(variable));
         if let (Some((what, span)), None) = (unknown, &self.blame) {
             let (message, location) = (format!("grows with {what}"), instance.location(span));
             self.blame = Some(Arc::new(Reason { kind: ReasonKind::UnknownSize, message, location }));

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::discover::Purpose;
 use super::groups::GroupId;
-use super::pass::{Goal, Pass};
+use super::pass::{Goal, MOST_SPECULATIVE_ROWS, Pass};
 use super::polynomial::{Atom, Polynomial};
 use super::summary::{Summary, project_onto};
 use super::{Job, Mode, Outcome, Stop};
@@ -20,7 +20,7 @@ const MOST_SOLVED_APART: usize = 6;
 /// The degree is raised only for a pass of at most this many rows, which then grows several times over.
 const MOST_ROWS_TO_RAISE: usize = 2500;
 
-/// Stands for the size of a pass that would be the same at any degree.
+/// Stands for the size of a pass that no degree can help.
 const NOTHING_TO_MEASURE: usize = usize::MAX;
 
 pub struct Peak {
@@ -143,7 +143,7 @@ impl Job<'_> {
         let (first, mut last) = (purpose.degree, self.analysis.settings.degree);
         let (mut blame, mut suspect, mut tried) = (None, None, 0);
         while purpose.degree <= last {
-            match self.attempt(id, purpose) {
+            match self.attempt(id, purpose, purpose.degree > first) {
                 Ok(Attempt::Found(peaks)) => return Ok(Ok(peaks)),
                 Ok(Attempt::Infeasible(unknown, unbounded, rows)) => {
                     (blame, suspect, tried) = (blame.or(unknown), unbounded, purpose.degree);
@@ -153,8 +153,11 @@ impl Job<'_> {
                     }
                     if rows == NOTHING_TO_MEASURE {
                         tried = last;
+                        blame = self.unknown_argument(id).or(blame);
                     }
-                    if rows > MOST_ROWS_TO_RAISE || (blame.is_some() && rows > MOST_ROWS_TO_RAISE / 10) {
+                    // A stack is rarely deeper than quadratic.
+                    let unlikely = blame.is_some() || (mode == Mode::Transient && purpose.degree > 1);
+                    if rows > MOST_ROWS_TO_RAISE / if unlikely { 10 } else { 1 } {
                         break;
                     }
                 }
@@ -167,17 +170,22 @@ impl Job<'_> {
         Ok(Err(blame.or(suspect).unwrap_or_else(|| self.no_polynomial(id, if tried == 0 { last } else { tried }))))
     }
 
-    fn attempt(&mut self, id: GroupId, purpose: Purpose) -> Outcome<Attempt> {
+    fn attempt(&mut self, id: GroupId, purpose: Purpose, speculative: bool) -> Outcome<Attempt> {
         let members = &self.analysis.groups.all[id].members;
         let discovery = self.discover(members, &[], purpose)?;
         let goal = Goal::Peak(purpose.cost.unwrap_or(Mode::Monotone));
         let mut pass = Pass::new(self, &discovery, id, goal, purpose.degree);
+        if speculative {
+            pass.most_rows = MOST_SPECULATIVE_ROWS;
+        }
         let hypotheses = members.iter().map(|&member| pass.hypothesis(member, None)).collect::<Outcome<Vec<_>>>()?;
         pass.run()?;
         let Pass { system, atoms, blame, suspect, .. } = pass;
 
-        let size =
-            if hypotheses.iter().all(|own| own.takes.len() == 1) { NOTHING_TO_MEASURE } else { system.rows.len() };
+        let endless =
+            purpose.shrinks && !discovery.may_shrink() && (purpose.largest || self.unknown_argument(id).is_some());
+        let hopeless = endless || hypotheses.iter().all(|own| own.takes.len() == 1);
+        let size = if hopeless { NOTHING_TO_MEASURE } else { system.rows.len() };
         let infeasible = Ok(Attempt::Infeasible(blame, suspect, size));
         let kept: Vec<_> = hypotheses.iter().map(|own| (&own.takes, Role::Minimised)).collect();
         let Some(own) = project_onto(&system, &kept, &[0]) else { return infeasible };
@@ -195,6 +203,19 @@ impl Job<'_> {
             }
         }
         Ok(Attempt::Found(lemmas.into_iter().map(|own| Peak::new(&atoms.all, own, purpose.degree)).collect()))
+    }
+
+    /// The reason, if the group calls itself on a value whose size is not known.
+    fn unknown_argument(&self, id: GroupId) -> Option<Arc<Reason>> {
+        let groups = &self.analysis.groups;
+        groups.all[id].members.iter().map(|&member| self.instance(member)).find_map(|instance| {
+            let calls = instance.body.block.calls().filter(|(_, call)| groups.of[call.callee] == id);
+            let (what, span) = calls.flat_map(|(_, call)| &call.arguments).find_map(|&argument| {
+                instance.unknown(instance.body.whole(argument).0).filter(|(what, _)| what.contains("mutable"))
+            })?;
+            let message = format!("grows with {what}");
+            Some(Arc::new(Reason { kind: ReasonKind::UnknownSize, message, location: instance.location(span) }))
+        })
     }
 
     fn no_polynomial(&self, id: GroupId, degree: u32) -> Arc<Reason> {
@@ -224,7 +245,7 @@ impl Job<'_> {
 }
 
 impl Peak {
-    fn new(atoms: &[Atom], mut lemmas: Vec<Polynomial>, searched: u32) -> Arc<Self> {
+    pub fn new(atoms: &[Atom], mut lemmas: Vec<Polynomial>, searched: u32) -> Arc<Self> {
         // Keep only the atoms in use, since a large group has thousands.
         let used: Vec<_> =
             lemmas.iter().flat_map(Polynomial::atoms).collect::<std::collections::BTreeSet<_>>().into_iter().collect();

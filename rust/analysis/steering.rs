@@ -1,7 +1,8 @@
 //! Finds what could make a recursion end: the data that flows into its calls, and the guards around them.
 
-use crate::measure::{Linear, Variable};
-use crate::specialise::{Block, Body, Call, End, InstanceId, Operation, Value};
+use super::polynomial::Atom;
+use crate::measure::{Linear, Measure, Variable};
+use crate::specialise::{Block, Body, Call, End, Extent, Instance, InstanceId, Operation, Value};
 
 struct Marks<'a> {
     body: &'a Body,
@@ -31,6 +32,21 @@ pub fn steering(body: &Body, own: InstanceId, is_recursive: impl Fn(&Call) -> bo
         marks.block(&body.block, false);
     }
     (marks.steers, distances)
+}
+
+/// The counts of the parameters that a function matches on.
+pub fn taken_apart(instance: &Instance) -> Vec<Atom> {
+    let counts = instance.body.block.all_statements().into_iter().filter_map(|statement| match &statement.operation {
+        Operation::Unpack { subject, constructor, .. } if constructor.case().is_inner() => {
+            Some(instance.body.extent(*subject, &Measure::Count(constructor.clone())))
+        }
+        _ => None,
+    });
+    let of_parameter = |extent| match extent {
+        Extent::Of(variable, measure) if (variable as usize) < instance.arity => Some(Atom::Of(variable, measure)),
+        _ => None,
+    };
+    counts.filter_map(of_parameter).collect()
 }
 
 impl<'a> Marks<'a> {

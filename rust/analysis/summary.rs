@@ -12,7 +12,7 @@ use crate::report::Reason;
 use crate::solver::{Expression, Role, System, UNIT, project};
 
 /// Fewer rows than this are not worth a solver call each; more would take too long.
-const ROWS_TO_PRUNE: std::ops::Range<usize> = 12..1200;
+const ROWS_TO_PRUNE: std::ops::Range<usize> = 12..150;
 
 /// For every solution of `system`, potential `takes` on the arguments pays for potential `gives` on the result.
 #[derive(Default)]
@@ -84,19 +84,19 @@ impl Pass<'_, '_> {
         hidden.into_iter().for_each(|term| self.system.require(term.1));
         let mut current =
             Projected { system: std::mem::take(&mut self.system), annotations: vec![hypothesis.takes.clone(), gives] };
-        for allowances in [&[0, 2, 8][..], &[0, 8]] {
+        for allowances in [&[0][..], &[2, 8]] {
             let roles = [(&current.annotations[0], Role::Minimised), (&current.annotations[1], Role::Kept)];
             let Some(projected) = project_onto(&current.system, &roles, allowances) else { return Ok(None) };
-            current = projected;
-            let rows = current.system.rows.len();
-            if !ROWS_TO_PRUNE.contains(&rows) {
-                break;
+            if projected.system.rows.len() < current.system.rows.len().max(ROWS_TO_PRUNE.end) || allowances == [0] {
+                current = projected;
             }
+        }
+        if ROWS_TO_PRUNE.contains(&current.system.rows.len()) {
             self.job.solver.prune(&mut current.system)?;
             self.job.check_time()?;
-            if current.system.rows.len() == rows {
-                break;
-            }
+            let roles = [(&current.annotations[0], Role::Minimised), (&current.annotations[1], Role::Kept)];
+            let Some(projected) = project_onto(&current.system, &roles, &[0]) else { return Ok(None) };
+            current = projected;
         }
         let [takes, gives] = <[Terms; 2]>::try_from(current.annotations).unwrap_or_default();
         Ok(Some(Summary {

@@ -9,8 +9,6 @@ use crate::measure::{Measure, Variable};
 use crate::rational::Rational;
 use crate::specialise::{Amount, Block, Body, End, Extent, Facts, InstanceId, Operation, Statement};
 
-const MOST_ROWS: usize = 60_000;
-
 pub type Views = Vec<Worldview>;
 
 /// What `explain --derivation` shows of one statement.
@@ -174,8 +172,8 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
         self.settle(&mut views, facts);
         let views = collapse(views, self.pass.job.analysis.settings.worldviews, &mut self.pass.system);
         self.pass.job.work.worldviews = self.pass.job.work.worldviews.max(views.len());
-        if self.pass.system.rows.len().max(self.pass.system.free.len() / 2) > MOST_ROWS {
-            return Err(Stop::Limit(format!("needs a linear program of more than {MOST_ROWS} rows")));
+        if self.pass.system.rows.len().max(self.pass.system.free.len() / 2) > self.pass.most_rows {
+            return Err(Stop::Limit(format!("needs a linear program of more than {} rows", self.pass.most_rows)));
         }
         self.pass.job.check_time()?;
         Ok(views)

@@ -18,24 +18,49 @@ module Stdlib : sig
      brings in another format. *)
   module Printf : sig
     val kfprintf : ('k -> 'd) -> out_channel -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
-    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
     [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
 
     val kbprintf : ('k -> 'd) -> Buffer.t -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
-    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
     [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 32"]
-    [@@bounds.assume.calls "128*size(arg1) + 128"]
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
     [@@bounds.assume.unless "count(Caml_string, arg1) + count(Format_subst, arg1)"]
 
     val ikfprintf : ('k -> 'd) -> 'o -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 32"]
-    [@@bounds.assume.calls "128*size(arg2) + 128"]
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
     [@@bounds.assume.unless "count(Caml_string, arg2) + count(Format_subst, arg2)"]
+
+    val fprintf : out_channel -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg1) + count(Format_subst, arg1)"]
+
+    val bprintf : Buffer.t -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg1) + count(Format_subst, arg1)"]
+
+    val printf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg0) + count(Format_subst, arg0)"]
+
+    val eprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg0) + count(Format_subst, arg0)"]
+
+    val sprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.unless "count(Caml_string, arg0) + count(Format_subst, arg0)"]
   end
   [@@bounds.assume.ticks "0"] [@@bounds.assume.provided "a format passed for %(...%) is short"]
 
@@ -68,4 +93,20 @@ module Stdlib : sig
   end
   [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
+
+  (* These are chosen for the operating system, through a first-class module. *)
+  module Filename : sig
+    val concat : string -> string -> string
+    val basename : string -> string
+    val dirname : string -> string
+    val is_relative : string -> bool
+    val is_implicit : string -> bool
+    val check_suffix : string -> string -> bool
+    val chop_suffix_opt : suffix:string -> string -> string option
+    val extension : string -> string
+    val remove_extension : string -> string
+    val chop_extension : string -> string
+    val quote : string -> string
+  end
+  [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]
 end

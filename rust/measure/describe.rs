@@ -1,7 +1,12 @@
 //! Measures in the terms of a report.
 
-use super::{Linear, Measure, Slot};
+use super::{FamilyKind, Linear, Measure, Slot};
 use crate::formula::{Formula, IntegerTerm, Place, Selector, Size, Step};
+
+/// A function that comes from outside is none of the closures that were traced, so their captures' sizes are 0.
+fn is_capture(slot: &Slot) -> bool {
+    slot.constructor.family.kind == FamilyKind::Closure
+}
 
 fn step(slot: &Slot) -> Step {
     let case = slot.constructor.case();
@@ -20,8 +25,8 @@ fn inside(place: &Place, slots: &[Slot]) -> Place {
 }
 
 /// `place_of` says where each variable of the expression is.
-pub fn describe_integer(linear: &Linear, place_of: impl Fn(u32) -> Place) -> Size {
-    let mut terms: Vec<_> = (linear.terms.iter())
+pub fn describe_integer(linear: &Linear, place_of: impl Fn(u32) -> Place) -> Formula {
+    let mut terms: Vec<_> = (linear.terms.iter().filter(|term| !term.0.path.iter().any(is_capture)))
         .map(|(quantity, coefficient)| IntegerTerm {
             coefficient: *coefficient,
             place: inside(&place_of(quantity.variable), &quantity.path),
@@ -29,12 +34,13 @@ pub fn describe_integer(linear: &Linear, place_of: impl Fn(u32) -> Place) -> Siz
         })
         .collect();
     terms.sort_by(|a, b| (a.coefficient < 0, &a.place).cmp(&(b.coefficient < 0, &b.place)));
-    match &terms[..] {
+    Formula::size(match &terms[..] {
+        [] => return Formula::constant(linear.constant.max(0).into()),
         [IntegerTerm { coefficient: 1, place, length: true }] if linear.constant == 0 => {
             Size::Length { place: place.clone() }
         }
         _ => Size::Integer { terms, constant: linear.constant },
-    }
+    })
 }
 
 /// The measure of the value at `place`. Only a total of higher degree needs more than one size.
@@ -51,7 +57,10 @@ pub fn describe(measure: &Measure, place: &Place) -> Formula {
         }
         Measure::Size(_) => Size::Size { place: place.clone() },
         Measure::Depth(_) => Size::Depth { place: place.clone() },
-        Measure::Integer(linear) => describe_integer(linear, |_| place.clone()),
+        Measure::Integer(linear) => return describe_integer(linear, |_| place.clone()),
+        Measure::Field(slot, _) if is_capture(slot) => return Formula::default(),
+        Measure::Largest(slot, inner) if largest(slot, inner).is_empty() => return Formula::default(),
+        Measure::Deepest(slot, inner) if largest(slot, inner).is_empty() => Size::Depth { place: place.clone() },
         Measure::Field(slot, inner) => return describe(inner, &element(slot)),
         Measure::Largest(slot, inner) => Size::Largest { place: element(slot), of: largest(slot, inner) },
         Measure::Deepest(slot, inner) => Size::Deepest { place: element(slot), of: largest(slot, inner) },

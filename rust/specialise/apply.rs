@@ -201,8 +201,14 @@ impl Translation<'_, '_> {
             self.exit_tests.extend(new);
         }
         let state = &mut self.specialiser.states[callee];
-        state.readers.insert(self.id);
-        let shape = state.result;
+        let (shape, mut blocked) = (state.result, state.blocked.clone().filter(|_| !call.free));
+        if let Some(awaited) = state.waits_for {
+            // Whether it is blocked so far depends on where the recursion was entered.
+            blocked = None;
+            state.readers.insert(self.id);
+            let own = &mut self.specialiser.states[self.id].waits_for;
+            *own = own.map(|own| own.min(awaited));
+        }
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         let target = call.target;
         if call.free && !call.arguments.is_empty() && !self.loaded_from_prelude(callee) {
@@ -210,6 +216,7 @@ impl Translation<'_, '_> {
             self.body.assumes.push(Assumption::Stated(format!("{name} is declared a primitive").into()));
         }
         self.emit(Operation::Call(call));
+        blocked.into_iter().for_each(|reason| self.block_on(reason));
         target
     }
 

@@ -14,6 +14,8 @@ use crate::measure::{Constructor, Linear, Slot, Variable};
 use crate::rational::Rational;
 use crate::report::{Location, Metric, Reason, ReasonKind};
 
+const UNANALYSED: &str = "_, which comes from code that cannot be analysed";
+
 /// A block that is being written.
 #[derive(Default)]
 pub struct Frame {
@@ -48,6 +50,7 @@ pub struct Translation<'s, 'a> {
     /// Expressions over the parameters that are not 0 here, but of unknown sign.
     pub nonzero: Vec<Linear>,
     pub exit_tests: Vec<Linear>,
+    blocked: Option<Arc<Reason>>,
 }
 
 impl<'s, 'a> Translation<'s, 'a> {
@@ -70,6 +73,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             raising_labels: FxHashMap::default(),
             nonzero: Vec::new(),
             exit_tests: Vec::new(),
+            blocked: None,
         }
     }
 
@@ -88,6 +92,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         let end = self.block(&loaded.unit.functions[code.index()].body);
         let result = self.shape_of_end(&end);
         self.body.block = self.close(end).0;
+        self.specialiser.states[self.id].blocked = self.blocked;
         (self.body, result, self.exit_tests)
     }
 
@@ -155,10 +160,16 @@ impl<'s, 'a> Translation<'s, 'a> {
         }
     }
 
+    /// The function has no bound, so the rest of it is not worth specialising.
+    pub fn block_on(&mut self, reason: Arc<Reason>) {
+        self.emit(Operation::Fail(reason.clone()));
+        self.blocked.get_or_insert(reason);
+    }
+
     pub fn fail(&mut self, kind: ReasonKind, message: String) -> Variable {
         let location = Location { file: self.loaded.unit.source.clone(), span: self.span };
-        self.emit(Operation::Fail(Arc::new(Reason { kind, message, location })));
-        self.unknown("_, which comes from code that cannot be analysed")
+        self.block_on(Arc::new(Reason { kind, message, location }));
+        self.unknown(UNANALYSED)
     }
 
     /// Charges `amount` if the metric is this one.
@@ -328,6 +339,9 @@ impl<'s, 'a> Translation<'s, 'a> {
     /// Writes a block's statements into the open frame.
     pub fn block(&mut self, block: &ir::Block) -> End {
         for statement in &block.statements {
+            if self.blocked.is_some() {
+                break;
+            }
             self.span = statement.span;
             match self.operation(&statement.operation) {
                 Some(variable) => self.bind(statement.target, variable),
@@ -335,6 +349,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             }
         }
         match &block.end {
+            _ if self.blocked.is_some() => End::Yield(self.unknown(UNANALYSED)),
             ir::End::Yield(result) => End::Yield(self.variable(*result)),
             ir::End::Jump { label, arguments } => self.jump(*label, arguments),
             ir::End::Raise => End::Raise,

@@ -283,7 +283,7 @@ impl Translation<'_, '_> {
             // Types are known only here, so a function that cannot be traced must be refused now.
             for (at, &argument) in all.iter().enumerate().filter(|(at, _)| arrows(*at) > 0) {
                 if !self.specialiser.shapes.has_closures(self.shape(argument)) {
-                    self.callback(argument, arrows(at));
+                    self.callback(argument, arrows(at), None);
                 }
             }
             return self.partial(callee, all, new.len(), site);
@@ -308,6 +308,7 @@ impl Translation<'_, '_> {
         let written = written.unwrap_or_else(|| declared.name.clone());
         self.emit(Operation::Declared { written, name: declared.name.clone(), class: terms.class });
         let transient = matches!(self.specialiser.metric, Metric::Stack | Metric::StackNaive);
+        let mut returned = Shapes::EMPTY;
         for (at, &argument) in all.iter().enumerate() {
             if arrows(at) == 0 && self.specialiser.shapes.get(self.shape(argument)).closures.is_empty() {
                 continue;
@@ -317,11 +318,20 @@ impl Translation<'_, '_> {
                     format!("passes a function to `{}`, which does not declare how many calls it makes", declared.name);
                 return self.fail(ReasonKind::External, message);
             };
-            let (block, _) = self.arm(|this| End::Yield(this.callback(argument, arrows(at))));
+            // A format's %a gives its printer the argument that follows.
+            let printed =
+                all.get(at + 1).copied().filter(|_| declared.variadic && at >= declared.arity && arrows(at) == 2);
+            let (block, _) = self.arm(|this| End::Yield(this.callback(argument, arrows(at), printed)));
+            let shape = self.shape_of_end(&block.end);
+            returned = self.specialiser.shapes.join(returned, shape);
             self.emit(Operation::Callback { amount, block });
         }
         if declared.variadic && (site.returns_function || all.len() == declared.arity) {
             return self.partial(callee, all, new.len(), site);
+        }
+        if declared.variadic {
+            // A printer returns what its continuation does.
+            return self.sizeless(&format!("the result of `{}`, whose size is not declared", declared.name), returned);
         }
         self.declared_result(&declared.name, terms.result.as_ref(), &all, actual)
     }
@@ -356,14 +366,17 @@ impl Translation<'_, '_> {
     }
 
     /// Applies a function to unknown values: as many as its type has arrows, or until it stops being a closure.
-    fn callback(&mut self, function: Variable, arrows: u32) -> Variable {
+    fn callback(&mut self, function: Variable, arrows: u32, mut second: Option<Variable>) -> Variable {
         let (mut result, mut left) = (function, arrows as usize);
         for _ in 0..MOST_CALLBACK_STAGES {
             if left == 0 && self.specialiser.shapes.get(self.shape(result)).closures.is_empty() {
                 return result;
             }
             let why = "_, which a function with a declared cost passes to its callback";
-            let arguments: Vec<_> = (0..std::mem::take(&mut left).max(1)).map(|_| self.unknown(why)).collect();
+            let mut arguments: Vec<_> = (0..std::mem::take(&mut left).max(1)).map(|_| self.unknown(why)).collect();
+            if let Some(second) = second.take() {
+                arguments[1] = second;
+            }
             result = self.apply(result, &arguments, CallSite::INNER);
         }
         self.fail(ReasonKind::Limit, "passes a declared function a callback that keeps returning functions".into())

@@ -29,10 +29,10 @@ use crate::ir::{Definition, Entry, FunctionId, FunctionKind, Type};
 use crate::key::Key;
 use crate::link::{Linker, Namespace, Resolved, ScopeId, module_name};
 use crate::measure::{Constructor, Family, FamilyKind, Linear};
-use crate::report::Metric;
+use crate::report::{Metric, Reason};
 
 /// The most new instances that one analysed function may need.
-const MOST_INSTANCES: usize = 20_000;
+const MOST_INSTANCES: usize = 5000;
 
 /// A function of the IR, with the arguments of the functors around it.
 type Code = (ScopeId, FunctionId);
@@ -52,6 +52,10 @@ struct State {
     readers: BTreeSet<InstanceId>,
     /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
     exit_tests: Vec<Linear>,
+    /// The earliest unfinished instance that it depends on, or `None` once it and all that it calls are final.
+    waits_for: Option<InstanceId>,
+    /// Why its cost is not known, if its body stops short at that point.
+    blocked: Option<Arc<Reason>>,
 }
 
 pub struct Specialiser<'a> {
@@ -70,6 +74,7 @@ pub struct Specialiser<'a> {
     states: Vec<State>,
     ids: FxHashMap<Specialisation, InstanceId>,
     stale: BTreeSet<InstanceId>,
+    unfinished: Vec<InstanceId>,
     ceiling: usize,
 }
 
@@ -91,6 +96,7 @@ impl<'a> Specialiser<'a> {
             states: Vec::new(),
             ids: FxHashMap::default(),
             stale: BTreeSet::new(),
+            unfinished: Vec::new(),
             ceiling: 0,
         }
     }
@@ -114,7 +120,6 @@ impl<'a> Specialiser<'a> {
         if let Some(function) = direct {
             let code = self.code((site.scope, function));
             if let Some(id) = self.instance(code, vec![Shapes::FOREIGN; arity], Vec::new()) {
-                self.settle();
                 return id;
             }
         }
@@ -130,22 +135,32 @@ impl<'a> Specialiser<'a> {
                 body: Body::default(),
             },
         );
-        loop {
-            self.instances[id].body = Translation::new(self, id, site.scope, None).entry(resolved.clone(), entry);
-            if self.stale.is_empty() {
-                return id;
-            }
-            self.settle();
-        }
+        self.instances[id].body = Translation::new(self, id, site.scope, None).entry(resolved, entry);
+        id
     }
 
     pub fn finish(self) -> (Program, Linker<'a>) {
         (Program { instances: self.instances }, self.linker)
     }
 
-    fn settle(&mut self) {
-        while let Some(id) = self.stale.pop_last() {
-            self.translate(id);
+    /// Finishes the recursive group that `first` starts, if it starts one, as in Tarjan's algorithm.
+    fn settle(&mut self, first: InstanceId) {
+        loop {
+            let members = &self.unfinished[self.unfinished.partition_point(|&id| id < first)..];
+            let earliest = members.iter().filter_map(|&id| self.states[id].waits_for).min();
+            if earliest.is_some_and(|earliest| earliest < first) {
+                self.states[first].waits_for = earliest;
+                return;
+            }
+            let stale = self.stale.split_off(&first);
+            if stale.is_empty() {
+                break;
+            }
+            stale.into_iter().rev().for_each(|id| self.translate(id));
+        }
+        while let Some(id) = self.unfinished.pop_if(|id| *id >= first) {
+            self.states[id].waits_for = None;
+            self.states[id].readers.clear();
         }
     }
 
@@ -181,6 +196,8 @@ impl<'a> Specialiser<'a> {
             result: Shapes::EMPTY,
             readers: BTreeSet::new(),
             exit_tests: Vec::new(),
+            waits_for: Some(self.states.len()),
+            blocked: None,
         });
         self.instances.len() - 1
     }
@@ -224,7 +241,11 @@ impl<'a> Specialiser<'a> {
             },
         );
         self.ids.insert(specialisation, id);
+        self.unfinished.push(id);
         self.translate(id);
+        if self.states[id].waits_for == Some(id) {
+            self.settle(id);
+        }
         Some(id)
     }
 

@@ -1,7 +1,7 @@
 //! What primitives do to sizes.
 
 use super::body::Translation;
-use super::program::{Amount, Block, Operation, Value};
+use super::program::{Amount, Block, End, Operation, Value};
 use super::runtime::{self, Allocation};
 use super::shape::Shapes;
 use crate::ir::{PathId, Relation};
@@ -49,6 +49,13 @@ impl Translation<'_, '_> {
             self.sizeless(&format!("the result of `{written}`, which the analysis does not follow"), shape)
         });
         if self.specialiser.metric == Metric::Heap {
+            if runtime::allocates_to_raise(name) {
+                let (raising, _) = self.arm(|this| {
+                    this.charge(Metric::Heap, runtime::EXCEPTION_WORDS);
+                    End::Raise
+                });
+                self.emit(Operation::Escape(vec![raising]));
+            }
             let length = (result, Measure::Integer(Linear::variable(MEASURED, true)));
             let amount: Amount = match runtime::allocation(name) {
                 Some(Allocation::Words(0)) => return result,

@@ -45,6 +45,12 @@ impl Instance {
         self.body.name(&self.loaded.unit, variable)
     }
 
+    /// What to say after "grows with", and where, if the variable's size is unknown.
+    pub fn unknown(&self, variable: Variable) -> Option<(String, Span)> {
+        let Value::Unknown(why, span) = self.body.values.get(variable as usize)? else { return None };
+        Some((about(why, self.variable_name(variable), "a value"), *span))
+    }
+
     pub fn location(&self, span: Span) -> Location {
         Location { file: self.loaded.unit.source.clone(), span }
     }

@@ -64,12 +64,20 @@ const RETURN_IMMEDIATES: &[&str] = &[
     "caml_record_backtrace",
 ];
 
-/// Primitives that return a boxed number, or a short string.
+/// Primitives that return a boxed number.
 const RETURN_NUMBERS: &[&str] =
-    &["caml_int32_", "caml_int64_", "caml_nativeint_", "caml_float_of_string", "caml_sys_time", "caml_format_int"];
+    &["caml_int32_", "caml_int64_", "caml_nativeint_", "caml_float_of_string", "caml_sys_time"];
 
-/// An exception with a message of the runtime's own, such as `Invalid_argument "compare: functional value"`.
-const RUNTIME_EXCEPTION_WORDS: i64 = 16;
+/// An exception with a message of the runtime's own, such as `Invalid_argument "Array.make"` or a `Sys_error`.
+pub const EXCEPTION_WORDS: i64 = 16;
+
+/// Comparing functions raises too, but that is assumed not to happen.
+pub fn allocates_to_raise(name: &str) -> bool {
+    matches!(allocation(name), Some(Allocation::Array | Allocation::Bytes))
+        || name.ends_with("_of_string") && !name.starts_with('%')
+        || name.starts_with("caml_ml_")
+        || name.starts_with("caml_ba_")
+}
 
 pub fn runs_ocaml_code(name: &str) -> bool {
     RUN_OCAML_CODE.iter().any(|prefix| name.starts_with(prefix))
@@ -88,10 +96,10 @@ pub fn allocation(name: &str) -> Option<Allocation> {
         _ if is_array => Allocation::Array,
         "caml_create_bytes" => Allocation::Bytes,
         "caml_modf_float" | "caml_frexp_float" => Allocation::Words(7),
-        "caml_int_of_string" => Allocation::Words(RUNTIME_EXCEPTION_WORDS),
-        _ if name.contains("format") && name != "caml_format_int" || name.starts_with("caml_hexstring") => return None,
+
+        _ if name.contains("format") || name.starts_with("caml_hexstring") => return None,
         _ if RETURN_IMMEDIATES.iter().any(|part| name.contains(part)) => Allocation::Words(0),
-        _ if RETURN_NUMBERS.iter().any(|prefix| name.starts_with(prefix)) => Allocation::Words(RUNTIME_EXCEPTION_WORDS),
+        _ if RETURN_NUMBERS.iter().any(|prefix| name.starts_with(prefix)) => Allocation::Words(4),
         _ if name.ends_with("_float") => Allocation::Words(2),
         _ => return None,
     })
