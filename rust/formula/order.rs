@@ -12,7 +12,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::facts::Facts;
+use self::facts::{Constructors, Facts};
 use self::polynomial::{Atom, Monomial, Polynomial};
 use super::{Formula, Place};
 use crate::rational::Rational;
@@ -35,13 +35,14 @@ impl Formula {
 
     /// As [`Formula::at_most`], where `count(t)` is also the total of the counts of its inner constructors.
     pub fn at_most_knowing(&self, other: &Formula, inner: &InnerConstructors) -> bool {
-        let gap = Polynomial::from(other).minus(&Polynomial::from(self));
-        never_negative(&gap, inner, &[], MOST_NESTED_CASES)
+        let smaller = Polynomial::from(self);
+        let gap = Polynomial::from(other).minus(&smaller);
+        never_negative(&gap, Constructors { inner, smaller: &smaller }, &[], MOST_NESTED_CASES)
     }
 }
 
 /// In each pair of `ordered`, the first is at most the second.
-fn never_negative(gap: &Polynomial, inner: &InnerConstructors, ordered: &[(Atom, Atom)], cases: usize) -> bool {
+fn never_negative(gap: &Polynomial, constructors: Constructors, ordered: &[(Atom, Atom)], cases: usize) -> bool {
     let goal = gap.binomial_coefficients();
     if !goal.values().any(Rational::is_negative) {
         return true;
@@ -53,10 +54,10 @@ fn never_negative(gap: &Polynomial, inner: &InnerConstructors, ordered: &[(Atom,
             let others = parts.iter().filter(|part| *part != largest).map(|part| (part.clone(), largest.clone()));
             let ordered: Vec<_> = ordered.iter().cloned().chain(others).collect();
             let gap = gap.substitute(|atom| Polynomial::atom(if atom == maximum { largest } else { atom }.clone()));
-            never_negative(&gap, inner, &ordered, cases - 1)
+            never_negative(&gap, constructors, &ordered, cases - 1)
         });
     }
-    let facts = Facts::new(gap, inner, ordered);
+    let facts = Facts::new(gap, constructors, ordered);
     simplex::can_cover(&goal, &useful_inequalities(&goal, &facts))
 }
 

@@ -7,26 +7,37 @@ use super::polynomial::{Atom, Monomial, Polynomial};
 use crate::formula::{IntegerTerm, Place, Size, Step};
 use crate::rational::Rational;
 
+/// What tells which constructors are inner.
+#[derive(Clone, Copy)]
+pub struct Constructors<'a> {
+    pub inner: &'a InnerConstructors,
+    /// A derived bound counts no leaves, but the formula that it is held to may.
+    pub smaller: &'a Polynomial,
+}
+
 pub struct Facts<'a> {
-    /// The atoms of the goal, nested ones too.
     mentioned: BTreeSet<&'a Atom>,
-    inner: &'a InnerConstructors,
+    constructors: Constructors<'a>,
     ordered: &'a [(Atom, Atom)],
 }
 
-impl<'a> Facts<'a> {
-    pub fn new(goal: &'a Polynomial, inner: &'a InnerConstructors, ordered: &'a [(Atom, Atom)]) -> Self {
-        let mut mentioned = BTreeSet::new();
-        let mut pending: Vec<&Atom> = goal.atoms().chain(ordered.iter().flat_map(|pair| [&pair.0, &pair.1])).collect();
-        while let Some(atom) = pending.pop() {
-            mentioned.insert(atom);
-            match atom {
-                Atom::Plain(_) => {}
-                Atom::Sum(_, parts) | Atom::Max(parts) => pending.extend(parts),
-                Atom::Largest(_, part) | Atom::Deepest(_, part) => pending.push(part),
-            }
+fn with_nested<'a>(atoms: impl Iterator<Item = &'a Atom>) -> BTreeSet<&'a Atom> {
+    let (mut found, mut pending) = (BTreeSet::new(), atoms.collect::<Vec<_>>());
+    while let Some(atom) = pending.pop() {
+        found.insert(atom);
+        match atom {
+            Atom::Plain(_) => {}
+            Atom::Sum(_, parts) | Atom::Max(parts) => pending.extend(parts),
+            Atom::Largest(_, part) | Atom::Deepest(_, part) => pending.push(part),
         }
-        Self { mentioned, inner, ordered }
+    }
+    found
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(goal: &'a Polynomial, constructors: Constructors<'a>, ordered: &'a [(Atom, Atom)]) -> Self {
+        let mentioned = with_nested(goal.atoms().chain(ordered.iter().flat_map(|pair| [&pair.0, &pair.1])));
+        Self { mentioned, constructors, ordered }
     }
 
     pub fn above(&self, atom: &Atom) -> Vec<Polynomial> {
@@ -56,7 +67,7 @@ impl<'a> Facts<'a> {
             Size::Depth { place } if self.mentioned.contains(&whole(place)) => vec![Polynomial::atom(whole(place))],
             Size::Depth { place } => vec![count(place, None)],
             Size::Count { place, constructor: None, .. } => {
-                let names = self.inner.get(place).filter(|names| !names.is_empty());
+                let names = self.constructors.inner.get(place).filter(|names| !names.is_empty());
                 let parts = names.map(|names| Polynomial::total(names.iter().map(|name| count(place, Some(name)))));
                 parts.into_iter().chain([Polynomial::atom(whole(place))]).collect()
             }
@@ -74,12 +85,11 @@ impl<'a> Facts<'a> {
         }
     }
 
-    /// A formula counts only inner constructors.
     fn inner_constructors(&self, at: &Place) -> Vec<&str> {
-        if let Some(names) = self.inner.get(at) {
+        if let Some(names) = self.constructors.inner.get(at) {
             return names.iter().map(String::as_str).collect();
         }
-        let names = self.mentioned.iter().filter_map(|atom| match atom {
+        let names = with_nested(self.constructors.smaller.atoms()).into_iter().filter_map(|atom| match atom {
             Atom::Plain(Size::Count { place, constructor, .. }) if place == at => constructor.as_deref(),
             _ => None,
         });

@@ -33,6 +33,7 @@ fn depth_is_at_most_count() {
     check("depth(a) + depth(b)", None, "count(a)*count(b) + 1");
     check("depth(a) + count(a)", Some(Less), "2*size(a)");
     check("count(Add, a) + count(Sub, a)", Some(Less), "count(a)");
+    assert!(!parse("count(Add, a)").at_most(&parse("count(a) - count(Leaf, a)")));
 }
 
 #[test]
