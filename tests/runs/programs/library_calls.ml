@@ -24,6 +24,8 @@ let printer l = Printf.sprintf "%a" (fun () l -> string_of_int (List.length (Lis
 let thunk l = Printf.printf "%t" (fun _ -> List.iter (fun _ -> Raml.tick 1.) l)
 let continued l = Printf.ksprintf (fun _ -> List.map succ l) "%d" 1
 let each_printed l = List.iter (Printf.printf "%d\n") l
+let printed n s = Printf.printf "%d%s" n s; Printf.eprintf "%.0s" ""; Printf.fprintf stdout "%x" n
+let buffer_printed n = Printf.bprintf (Buffer.create 1) "%d %a" n Buffer.add_char 'c'
 let plain n = Printf.sprintf "%d" n
 
 let out = Format.std_formatter
@@ -37,6 +39,12 @@ let unformatted n = Format.ikfprintf ignore out "@[%d@]" n; Format.ifprintf out 
 let to_string n s = Format.ksprintf ignore "@[<v>%d@,%s@]" n s
 let with_printer l = Format.kasprintf ignore "@[%a@]" (Format.pp_print_list Format.pp_print_int) l
 let with_deep_printer l = Format.kasprintf ignore "@[%a@]" (fun _ l -> ignore (List.map succ l)) l
+
+let path a b = Filename.concat (Filename.dirname a) (Filename.basename b)
+let kind s = (Filename.is_relative s, Filename.is_implicit s, Filename.check_suffix s ".ml")
+let stem s = (Filename.chop_suffix_opt ~suffix:"a" s, Filename.extension s, Filename.remove_extension s)
+let chopped s = Filename.chop_extension (s ^ ".ml")
+let shell_quoted s = Filename.quote s
 
 let concatenated a b = a ^ b
 let joined separator l = String.concat separator l

@@ -4,11 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use super::grammar::{GRAMMAR, Piece, Template, TypeName, type_named};
+use super::grammar::{GRAMMAR, Piece, Template, Type, TypeName, type_named};
 use super::program::{Expression, Name, Part, Program};
 
 pub fn program(seed: u64) -> Program {
-    let mut generator = Generator { random: Rng::with_seed(seed), next_name: 0, spent: BTreeSet::new() };
+    let mut random = Rng::with_seed(seed);
+    let favourites = GRAMMAR.types.iter().map(|ty| ty.name).filter(|_| random.u32(..8) == 0).collect();
+    let emphasis = GRAMMAR.templates.iter().map(|_| [1, 1, 1, 1, 1, 3, 3, 20][random.usize(..8)]).collect();
+    let mut generator = Generator { random, favourites, emphasis, next_name: 0, spent: BTreeSet::new() };
     let mut scope = Scope::default();
     let definitions = (0..generator.random.usize(2..=3)).map(|_| {
         let (first_own, budget) = (generator.next_name, generator.random.usize(3..14));
@@ -43,6 +46,9 @@ struct Scope {
 
 struct Generator {
     random: Rng,
+    /// Each program leans on a few types and templates, so that rare ones meet each other.
+    favourites: Vec<TypeName>,
+    emphasis: Vec<u32>,
     next_name: Name,
     /// The parts that a recursive call on this path has taken. A second call would be exponential.
     spent: BTreeSet<Name>,
@@ -66,7 +72,8 @@ impl Generator {
     }
 
     fn any_type(&mut self) -> TypeName {
-        self.weighted(GRAMMAR.types.iter().map(|ty| (ty.weight, ty.name)).collect()).expect("a type")
+        let weight = |ty: &Type| ty.weight + if self.favourites.contains(&ty.name) { 15 } else { 0 };
+        self.weighted(GRAMMAR.types.iter().map(|ty| (weight(ty), ty.name)).collect()).expect("a type")
     }
 
     /// A type that the scope has values of, more often than not.
@@ -126,10 +133,13 @@ impl Generator {
         parts
     }
 
+    fn template(&mut self, fits: impl Fn(&Template) -> bool) -> Option<&'static Template> {
+        let fitting = GRAMMAR.templates.iter().zip(&self.emphasis).filter(|(template, _)| fits(template));
+        self.weighted(fitting.map(|(template, emphasis)| (template.weight * emphasis, template)).collect())
+    }
+
     fn split(&mut self, ty: TypeName) -> Option<&'static Template> {
-        let splits =
-            GRAMMAR.templates.iter().filter(|template| template.kind == "split" && template.subject == Some(ty));
-        self.weighted(splits.map(|template| (template.weight, template)).collect())
+        self.template(|template| template.kind == "split" && template.subject == Some(ty))
     }
 
     fn expression(&mut self, scope: &Scope, ty: TypeName, budget: usize) -> Expression {
@@ -155,9 +165,8 @@ impl Generator {
             return self.expand(template, subject, scope, ty, budget);
         }
         let in_scope = |subject| scope.variables.iter().any(|variable| variable.ty == subject);
-        let usable = GRAMMAR.templates.iter().filter(|template| template.subject.is_none_or(in_scope));
-        let usable = usable.filter(|template| template.kind == ty || template.kind == "*");
-        let template = self.weighted(usable.map(|template| (template.weight, template)).collect()).expect("a template");
+        let fits = |template: &Template| [ty, "*"].contains(&template.kind) && template.subject.is_none_or(in_scope);
+        let template = self.template(fits).expect("a template");
         let subject = template.subject.and_then(|ty| self.variable(scope, ty));
         self.expand(template, subject, scope, ty, budget)
     }

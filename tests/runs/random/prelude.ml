@@ -5,6 +5,8 @@ type rose = Text of int list | Group of rose list
 type json = [ `Null | `List of json list | `Field of int * json ]
 type stmt = Skip | Block of block | Both of stmt * stmt
 and block = { first : stmt; locals : int list }
+type folder = File of int list | Folder of folder M.t
+type stack = Bottom | Frame of tree * stack
 type queue = { front : int list; back : int list }
 type cell = { mutable items : int list; fixed : int list }
 type lookup = { find : int list -> int; keys : int list }
@@ -17,6 +19,9 @@ let ( let* ) o f = match o with None -> None | Some x -> f x
 let rec size = function Leaf -> 0 | Node (l, _, r) -> Raml.tick 1.; size l + 1 + size r
 let rec fold f acc = function Leaf -> acc | Node (l, v, r) -> fold f (f (fold f acc l) v) r
 let rec refund = function [] -> () | _ :: rest -> Raml.tick (-1.); refund rest
+let rec charge = function [] -> () | _ :: rest -> Raml.tick 1.; charge rest
+let rec repay = function Leaf -> () | Node (l, _, r) -> repay l; Raml.tick (-1.); repay r
+let rec descend = function Leaf -> [] | Node (l, v, r) -> Raml.tick 1.; v :: descend (if v > 0 then l else r)
 let rec range lo hi = if lo >= hi then [] else lo :: range (lo + 1) hi
 let padded ?(extra = [ 0 ]) ~main () = extra @ main
 let wide a b c d e f g h i j k l = List.length l + a + b + c + d + e + f + g + h + i + j + k
