@@ -22,7 +22,7 @@ enum Repr {
     Big(Box<BigRational>),
 }
 
-fn gcd(mut a: u128, mut b: u128) -> u128 {
+fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
         (a, b) = (b, a % b);
     }
@@ -35,19 +35,37 @@ impl Rational {
 
     /// `denominator` must not be 0.
     pub fn new(numerator: i64, denominator: i64) -> Self {
-        Self::reduce(i128::from(numerator) * i128::from(denominator.signum()), denominator.unsigned_abs().into())
+        Self::reduce(i128::from(numerator) * i128::from(denominator.signum()), denominator.unsigned_abs())
     }
 
-    fn reduce(mut numerator: i128, mut denominator: u128) -> Self {
+    #[inline]
+    fn reduce(numerator: i128, denominator: u64) -> Self {
+        match i32::try_from(numerator) {
+            Ok(whole) if denominator == 1 => Self(Repr::Small(whole, 1)),
+            _ => Self::reduce_fraction(numerator, denominator),
+        }
+    }
+
+    fn reduce_fraction(mut numerator: i128, mut denominator: u64) -> Self {
         if denominator != 1 {
-            let common = gcd(numerator.unsigned_abs(), denominator);
-            numerator /= common as i128;
+            let common = gcd(denominator, (numerator.unsigned_abs() % u128::from(denominator)) as u64);
+            numerator /= i128::from(common);
             denominator /= common;
         }
         match (numerator.try_into(), denominator.try_into()) {
             (Ok(numerator), Ok(denominator)) => Self(Repr::Small(numerator, denominator)),
             _ => Self(Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into())))),
         }
+    }
+
+    #[cold]
+    fn cmp_big(&self, other: &Self) -> Ordering {
+        self.to_big().cmp(&other.to_big())
+    }
+
+    #[cold]
+    fn combine_big(&self, other: &Self, operation: fn(BigRational, BigRational) -> BigRational) -> Self {
+        Self::from_big(operation(self.to_big(), other.to_big()))
     }
 
     fn from_big(value: BigRational) -> Self {
@@ -142,9 +160,10 @@ macro_rules! arithmetic {
                 if let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) {
                     let ($a, $b, $c, $d) = (i128::from(*a), i128::from(*b), i128::from(*c), i128::from(*d));
                     let (numerator, denominator): (i128, i128) = $small;
-                    return Rational::reduce(numerator, denominator.unsigned_abs());
+                    // Each denominator is the product of two 32-bit numbers.
+                    return Rational::reduce(numerator, denominator.unsigned_abs() as u64);
                 }
-                Rational::from_big(self.to_big().$method(other.to_big()))
+                self.combine_big(other, $trait::$method)
             }
         }
 
@@ -192,12 +211,13 @@ impl Sum for Rational {
 }
 
 impl Ord for Rational {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
                 (i64::from(*a) * i64::from(*d)).cmp(&(i64::from(*c) * i64::from(*b)))
             }
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => self.cmp_big(other),
         }
     }
 }

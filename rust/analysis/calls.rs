@@ -313,7 +313,9 @@ impl Walk<'_, '_, '_> {
         let own = Expression::constant(i64::from(site.call.charged).into());
         let unit = Monomial::new();
         if mode != Mode::Transient && !views.is_empty() {
-            let net = self.net(site, mode)?;
+            // With no other worldview to pay the peak there is no tunneling, and the one that there is must pay it.
+            let tunnels = self.pass.worldviews > 1 || self.pass.goal != Goal::Peak(Mode::Signed);
+            let net = if tunnels { self.net(site, mode)? } else { self.peak(site, mode)? };
             for view in views.iter_mut() {
                 view.add_term(&unit, &Rational::ONE, &own);
                 self.apply(view, &net, &unit, true);

@@ -184,7 +184,7 @@ fn parents(constructor: &Constructor, field: usize, demanded: &[Measure], purpos
 pub struct Discovery {
     purpose: Purpose,
     group: usize,
-    pub needs: BTreeMap<crate::key::Key, Needs>,
+    pub needs: BTreeMap<InstanceId, Needs>,
     /// The members that are reached, each with the members that call it.
     reached: Vec<(InstanceId, Vec<InstanceId>)>,
     stale: Vec<InstanceId>,
@@ -214,7 +214,7 @@ impl<'a> Job<'a> {
         while let Some(member) = found.stale.pop() {
             self.check_time()?;
             let instance = self.instance(member);
-            let needs = found.needs.insert(instance.key, Needs::default()).unwrap_or_default();
+            let needs = found.needs.insert(member, Needs::default()).unwrap_or_default();
             let takes = needs.takes().len();
             let mut sweep = Sweep { member, body: &instance.body, needs, labels: Vec::new() };
             loop {
@@ -230,7 +230,7 @@ impl<'a> Job<'a> {
                     callers.filter(|caller| **caller != member && !found.stale.contains(caller)).collect();
                 found.stale.splice(0..0, fresh.into_iter().copied());
             }
-            found.needs.insert(instance.key, sweep.needs);
+            found.needs.insert(member, sweep.needs);
         }
         Ok(found)
     }
@@ -241,11 +241,10 @@ impl<'a> Job<'a> {
         let version = sweep.needs.version;
         if found.purpose.shrinks && !sweep.needs.seeded && self.analysis.groups.all[found.group].members.len() == 1 {
             for (_, call) in sweep.body.block.calls().filter(|(_, call)| call.callee != sweep.member) {
-                let callee = self.instance(call.callee);
                 if sweep.needs.steers[call.target as usize]
                     && !self.analysis.groups.all[self.analysis.groups.of[call.callee]].recursive
                 {
-                    taken_apart(callee)
+                    taken_apart(self.analysis.program, call.callee, 3)
                         .iter()
                         .for_each(|atom| sweep.needs.demand_atom(sweep.body, atom, &call.arguments));
                 }
@@ -257,8 +256,8 @@ impl<'a> Job<'a> {
 
     fn reach(&self, found: &mut Discovery, member: InstanceId, gives: &[Measure]) {
         let instance = self.instance(member);
-        let is_new = !found.needs.contains_key(&instance.key);
-        let needs = found.needs.entry(instance.key).or_insert_with(|| {
+        let is_new = !found.needs.contains_key(&member);
+        let needs = found.needs.entry(member).or_insert_with(|| {
             let in_group = |call: &Call| found.purpose.shrinks && self.analysis.groups.of[call.callee] == found.group;
             let mut needs = Needs { arity: instance.arity, ..Needs::default() };
             needs.measures.resize(instance.body.values.len(), Vec::new());
@@ -363,7 +362,7 @@ impl<'a> Job<'a> {
             self.reach(found, call.callee, &demanded);
             let callers = found.reached.iter_mut().filter(|own| own.0 == call.callee).map(|own| &mut own.1);
             callers.filter(|callers| !callers.contains(&sweep.member)).for_each(|callers| callers.push(sweep.member));
-            atoms.extend(found.needs.get(&self.instance(call.callee).key).into_iter().flat_map(Needs::takes));
+            atoms.extend(found.needs.get(&call.callee).into_iter().flat_map(Needs::takes));
         } else {
             if let Some(mode) = cost {
                 atoms.extend(self.peak_of(call.callee, mode)?.iter().flat_map(|peak| peak.mix.taken_atoms()));
@@ -413,7 +412,8 @@ fn unpack(
         // In `match pop q with Some rest -> loop rest`, it is the `Some` that pays for the step.
         let under = |measure: &Measure| matches!(measure, Measure::Field(slot, _) if slot.constructor == *constructor);
         let is_result = matches!(body.values[body.whole(subject).0 as usize], Value::Result);
-        if purpose.shrinks && is_result && needs.of(body, subject).iter().any(under) {
+        let pays = purpose.shrinks || needs.gives.iter().any(Measure::is_indicator);
+        if pays && is_result && needs.of(body, subject).iter().any(under) {
             measures.push(Measure::Count(constructor.clone()));
         }
     }

@@ -32,6 +32,8 @@ pub struct Groups {
     /// Callees come before their callers.
     pub all: Vec<Group>,
     pub of: Vec<GroupId>,
+    /// Each instance's place among its group's members.
+    pub position: Vec<usize>,
 }
 
 impl Groups {
@@ -41,11 +43,13 @@ impl Groups {
         for (instance, &node) in program.instances.iter().zip(&nodes) {
             graph.extend_with_edges(instance.body.block.calls().map(|(_, call)| (node, nodes[call.callee])));
         }
-        let mut groups = Self { all: Vec::new(), of: vec![0; nodes.len()] };
+        let mut groups = Self { all: Vec::new(), of: vec![0; nodes.len()], position: vec![0; nodes.len()] };
         for component in petgraph::algo::kosaraju_scc(&graph) {
             let mut members: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
             members.sort_by_key(|&member| program.instances[member].key);
-            members.iter().for_each(|&member| groups.of[member] = groups.all.len());
+            for (at, &member) in members.iter().enumerate() {
+                (groups.of[member], groups.position[member]) = (groups.all.len(), at);
+            }
             let group = groups.describe(program, members);
             groups.all.push(group);
         }

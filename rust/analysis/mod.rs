@@ -158,7 +158,7 @@ impl<'a> Job<'a> {
         self.analysis.sources.get((callee, measure.clone(), degree), || {
             let found =
                 self.discover(&[callee], std::slice::from_ref(measure), self.sizes_only(callee, degree, false))?;
-            Ok(found.needs.get(&self.instance(callee).key).map(|needs| needs.takes()).unwrap_or_default().into())
+            Ok(found.needs.get(&callee).map(|needs| needs.takes()).unwrap_or_default().into())
         })
     }
 

@@ -50,6 +50,7 @@ pub struct Pass<'j, 'a> {
     pub goal: Goal,
     pub degree: u32,
     pub most_rows: usize,
+    pub worldviews: usize,
     pub group: GroupId,
     pub discovery: &'j Discovery,
     pub system: System,
@@ -67,6 +68,7 @@ impl<'j, 'a> Pass<'j, 'a> {
     pub fn new(job: &'j mut Job<'a>, discovery: &'j Discovery, group: GroupId, goal: Goal, degree: u32) -> Self {
         let (system, atoms) = Default::default();
         Self {
+            worldviews: job.analysis.settings.worldviews,
             job,
             goal,
             degree,
@@ -87,7 +89,7 @@ impl<'j, 'a> Pass<'j, 'a> {
     }
 
     pub fn needs(&self, member: InstanceId) -> Option<&'j Needs> {
-        self.discovery.needs.get(&self.job.instance(member).key)
+        self.discovery.needs.get(&member)
     }
 
     /// Whether a coefficient may be negative. Max measures and integers have no lower bounds to offer.

@@ -23,6 +23,9 @@ const MOST_ROWS_TO_RAISE: usize = 2500;
 /// Stands for the size of a pass that no degree can help.
 const NOTHING_TO_MEASURE: usize = usize::MAX;
 
+/// The budget for a second try at a pass that grew too large.
+const FEW_WORLDVIEWS: usize = 6;
+
 pub struct Peak {
     /// The best comes first.
     pub lemmas: Vec<Polynomial>,
@@ -65,8 +68,7 @@ impl Job<'_> {
                 other => other.map(Arc::new),
             }
         })?;
-        let members = &self.analysis.groups.all[group].members;
-        let at = members.partition_point(|&member| self.instance(member).key < self.instance(id).key);
+        let at = self.analysis.groups.position[id];
         Ok(peaks.as_ref().as_ref().map(|peaks| peaks[at].clone()).map_err(Arc::clone))
     }
 
@@ -143,7 +145,14 @@ impl Job<'_> {
         let (first, mut last) = (purpose.degree, self.analysis.settings.degree);
         let (mut blame, mut suspect, mut tried) = (None, None, 0);
         while purpose.degree <= last {
-            match self.attempt(id, purpose, purpose.degree > first) {
+            let (speculative, budget) = (purpose.degree > first, self.analysis.settings.worldviews);
+            let attempt = match self.attempt(id, purpose, speculative, budget) {
+                Err(Stop::Limit(_)) if !speculative && budget > FEW_WORLDVIEWS => {
+                    self.attempt(id, purpose, false, FEW_WORLDVIEWS)
+                }
+                other => other,
+            };
+            match attempt {
                 Ok(Attempt::Found(peaks)) => return Ok(Ok(peaks)),
                 Ok(Attempt::Infeasible(unknown, unbounded, rows)) => {
                     (blame, suspect, tried) = (blame.or(unknown), unbounded, purpose.degree);
@@ -170,11 +179,12 @@ impl Job<'_> {
         Ok(Err(blame.or(suspect).unwrap_or_else(|| self.no_polynomial(id, if tried == 0 { last } else { tried }))))
     }
 
-    fn attempt(&mut self, id: GroupId, purpose: Purpose, speculative: bool) -> Outcome<Attempt> {
+    fn attempt(&mut self, id: GroupId, purpose: Purpose, speculative: bool, worldviews: usize) -> Outcome<Attempt> {
         let members = &self.analysis.groups.all[id].members;
         let discovery = self.discover(members, &[], purpose)?;
         let goal = Goal::Peak(purpose.cost.unwrap_or(Mode::Monotone));
         let mut pass = Pass::new(self, &discovery, id, goal, purpose.degree);
+        pass.worldviews = worldviews;
         if speculative {
             pass.most_rows = MOST_SPECULATIVE_ROWS;
         }

@@ -2,7 +2,7 @@
 
 use super::polynomial::Atom;
 use crate::measure::{Linear, Measure, Variable};
-use crate::specialise::{Block, Body, Call, End, Extent, Instance, InstanceId, Operation, Value};
+use crate::specialise::{Block, Body, Call, End, Extent, InstanceId, Operation, Program, Value};
 
 struct Marks<'a> {
     body: &'a Body,
@@ -34,19 +34,29 @@ pub fn steering(body: &Body, own: InstanceId, is_recursive: impl Fn(&Call) -> bo
     (marks.steers, distances)
 }
 
-/// The counts of the parameters that a function matches on.
-pub fn taken_apart(instance: &Instance) -> Vec<Atom> {
-    let counts = instance.body.block.all_statements().into_iter().filter_map(|statement| match &statement.operation {
-        Operation::Unpack { subject, constructor, .. } if constructor.case().is_inner() => {
-            Some(instance.body.extent(*subject, &Measure::Count(constructor.clone())))
-        }
-        _ => None,
-    });
-    let of_parameter = |extent| match extent {
-        Extent::Of(variable, measure) if (variable as usize) < instance.arity => Some(Atom::Of(variable, measure)),
-        _ => None,
+/// The counts of the parameters that a function matches on, or its callees to this depth.
+pub fn taken_apart(program: &Program, id: InstanceId, depth: usize) -> Vec<Atom> {
+    let (instance, mut found) = (&program.instances[id], Vec::new());
+    let mut add = |variable: Variable, measure: &Measure| match instance.body.extent(variable, measure) {
+        Extent::Of(whole, measure) if (whole as usize) < instance.arity => found.push(Atom::Of(whole, measure)),
+        _ => {}
     };
-    counts.filter_map(of_parameter).collect()
+    for statement in instance.body.block.all_statements() {
+        match &statement.operation {
+            Operation::Unpack { subject, constructor, .. } if constructor.case().is_inner() => {
+                add(*subject, &Measure::Count(constructor.clone()));
+            }
+            Operation::Call(call) if depth > 0 && call.callee != id => {
+                for atom in taken_apart(program, call.callee, depth - 1) {
+                    if let Atom::Of(parameter, measure) = atom {
+                        add(call.arguments[parameter as usize], &measure);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 impl<'a> Marks<'a> {

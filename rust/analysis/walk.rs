@@ -170,7 +170,7 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
 
     fn tidy(&mut self, mut views: Views, facts: Facts) -> Outcome<Views> {
         self.settle(&mut views, facts);
-        let views = collapse(views, self.pass.job.analysis.settings.worldviews, &mut self.pass.system);
+        let views = collapse(views, self.pass.worldviews, &mut self.pass.system);
         self.pass.job.work.worldviews = self.pass.job.work.worldviews.max(views.len());
         if self.pass.system.rows.len().max(self.pass.system.free.len() / 2) > self.pass.most_rows {
             return Err(Stop::Limit(format!("needs a linear program of more than {} rows", self.pass.most_rows)));

@@ -124,7 +124,7 @@ impl Worldview {
 
     /// Whether it is at least `other` whatever the solution.
     fn dominates(&self, other: &Self, system: &System) -> bool {
-        let theirs = other.0.iter().all(|(monomial, theirs)| match self.0.get(monomial) {
+        let theirs = other.0.iter().rev().all(|(monomial, theirs)| match self.0.get(monomial) {
             Some(mine) => system.dominates(mine, &Rational::ONE, theirs),
             None => system.never_positive(theirs),
         });

@@ -35,12 +35,14 @@ impl Projection {
 }
 
 /// Subsumption looks at no more rows than this for each new one.
-const SUBSUMPTION_WINDOW: usize = 48;
+const SUBSUMPTION_WINDOW: usize = 256;
 
 struct Elimination<'a> {
     signs: &'a System,
     roles: &'a [Role],
     rows: Vec<Option<Expression>>,
+    /// For each row, a bit for each column with a negative and with a positive coefficient, modulo 64.
+    masks: Vec<[u64; 2]>,
     /// For each column, the rows that it has stood in.
     uses: Vec<Vec<u32>>,
     /// For each column, how many live rows have it with a negative and with a positive coefficient.
@@ -58,6 +60,7 @@ pub fn project(system: &System, roles: &[Role], allowances: &[i64]) -> Projectio
         signs: system,
         roles,
         rows: Vec::with_capacity(system.rows.len() * 2),
+        masks: Vec::new(),
         uses: vec![Vec::new(); width],
         counts: vec![[0; 2]; width],
         zero: vec![false; width],
@@ -73,6 +76,12 @@ pub fn project(system: &System, roles: &[Role], allowances: &[i64]) -> Projectio
     }
     while state.sweep(0) {}
     state.finish()
+}
+
+fn masks(row: &Expression) -> [u64; 2] {
+    let mut masks = [0; 2];
+    row.terms().iter().for_each(|(column, value)| masks[usize::from(value.is_positive())] |= 1 << (column % 64));
+    masks
 }
 
 impl Elimination<'_> {
@@ -102,6 +111,7 @@ impl Elimination<'_> {
             self.uses[*column as usize].push(self.rows.len() as u32);
             self.counts[*column as usize][usize::from(value.is_positive())] += 1;
         }
+        self.masks.push(masks(&row));
         self.rows.push(Some(row));
     }
 
@@ -113,8 +123,12 @@ impl Elimination<'_> {
         else {
             return false;
         };
-        let others = self.uses[*pivot as usize].iter().rev().filter(|&&at| Some(at as usize) != itself);
-        others.filter_map(|&at| self.rows[at as usize].as_ref()).take(SUBSUMPTION_WINDOW).any(|other| {
+        let [negative, positive] = masks(row);
+        let others = self.uses[*pivot as usize].iter().rev().take(SUBSUMPTION_WINDOW).map(|&at| at as usize);
+        let plausible = |at: &usize| {
+            Some(*at) != itself && negative & !self.masks[*at][0] == 0 && self.masks[*at][1] & !positive == 0
+        };
+        others.filter(plausible).filter_map(|at| self.rows[at].as_ref()).any(|other| {
             let theirs = other.coefficient(*pivot);
             theirs.is_positive() == value.is_positive() && self.signs.dominates(row, &(value / theirs), other)
         })

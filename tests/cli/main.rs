@@ -1,14 +1,18 @@
 //! Tests that drive the binary as a user does, one module a topic.
 
 mod baselines;
+mod bounds;
 mod browser;
+mod certificates;
 mod contracts;
 mod dune;
 mod explain;
 mod files;
 mod formats;
+mod limits;
 mod lowering;
 mod raml;
+mod set;
 mod support;
 mod units;
 mod usage;
