@@ -29,9 +29,10 @@ let rec module_type found known prefix m =
   match m.pmty_desc with
   | Pmty_signature items -> signature found known prefix items
   | Pmty_functor (_, inner) | Pmty_with (inner, _) -> module_type found known prefix inner
-  | Pmty_ident { txt = Lident name; _ } ->
-      Option.iter (fun (Definition (m, known)) -> module_type found known prefix m) (List.assoc_opt name known)
-  | _ -> ()
+  | Pmty_ident { txt = Lident name; _ } when List.mem_assoc name known ->
+      let (Definition (m, known)) = List.assoc name known in
+      module_type found known prefix m
+  | _ -> found.values <- List [ String (Annotations.qualify prefix "_"); List [] ] :: found.values
 
 and submodule found known prefix declaration =
   let owner = Annotations.qualify prefix (Option.value declaration.pmd_name.txt ~default:"_") in

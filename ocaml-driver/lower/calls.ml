@@ -29,9 +29,9 @@ let identifier (scope : Scope.t) e path =
       let var = Local_module.value scope span path e.exp_type in
       (* A number in a variable may be held unboxed, and is then boxed again at each use. *)
       (match path with
-      | Pident id when Ident.Map.mem id scope.locals ->
-          Scope.allocate scope span (max var.box (Shapes.box_words scope.tables e.exp_type))
-      | _ -> ());
+      | Pident id when not (Ident.Map.mem id scope.locals) -> ()
+      | Pdot _ when not (Path.Map.mem path scope.members) -> ()
+      | _ -> Scope.allocate scope span (max var.box (Shapes.box_words scope.tables e.exp_type)));
       var
 
 (* A call with a destination goes to the callee's destination-passing copy, if it has one. *)

@@ -61,6 +61,7 @@ let record (scope : Scope.t) position span fields base =
     | _ -> invalid_arg "Data.record"
   in
   let _, values = List.fold_left_map field given (Array.to_list fields) in
+  let static = static && Option.is_none base in
   Scope.construct scope span ~static ~words (Constructors.of_label scope.tables label) values
 
 (* A local record of one mutable field is a reference to the compiler, which may hold its number unboxed. *)

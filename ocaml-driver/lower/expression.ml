@@ -1,7 +1,5 @@
 open Typedtree
 
-let exception_words = 3
-
 let rec lower (scope : Scope.t) position e =
   let e = Scope.charge scope e in
   let span = e.exp_loc in
@@ -50,16 +48,14 @@ and common scope position e description =
       lower scope position second
   | Texp_while (condition, body) -> Loops.while_ scope span condition body
   | Texp_for (index, _, first, last, direction, body) -> Loops.for_ scope span index ~first ~last direction body
-  | Texp_letmodule (id, _, _, m, body) -> lower (Local_module.bind scope id m) position body
-  | Texp_open (declaration, body) -> lower (Local_module.open_ scope declaration) position body
+  | Texp_letmodule (id, _, _, m, body) -> Local_module.bind scope id m (fun scope -> lower scope position body)
+  | Texp_open (declaration, body) -> Local_module.open_ scope declaration (fun scope -> lower scope position body)
   | Texp_pack m -> Local_module.pack scope m
-  | Texp_letexception (declaration, body) ->
-      Scope.allocate scope span exception_words;
-      lower (Scope.bind scope declaration.ext_id None (Scope.emit scope span Scalar)) position body
+  | Texp_letexception (constructor, body) -> lower (Local_module.exception_ scope constructor) position body
   | Texp_unreachable -> Builder.raise_ ()
   | Texp_send _ -> Scope.emit scope span (Unsupported "a method call")
   | _ -> Scope.emit scope span (Unsupported "an object")
 
 let scope tables ~owner =
-  let builder = Builder.create () in
-  { Scope.tables; builder; locals = Ident.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }
+  let builder = Builder.create () and locals = Ident.Map.empty in
+  { Scope.tables; builder; locals; members = Path.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }

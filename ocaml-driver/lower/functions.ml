@@ -48,8 +48,7 @@ let rec enter scope position span (f : Compat.func) steps vars =
   | Parameter (_, pattern, _) :: steps, var :: vars, _ -> Matching.bind scope pattern var (next steps vars)
   | Defaulted (_, pattern, default) :: steps, var :: vars, _ ->
       Matching.bind scope pattern (with_default scope var default) (next steps vars)
-  | Let bindings :: steps, _, _ ->
-      List.fold_right (fun binding rest scope -> let_ scope binding rest) bindings (next steps vars) scope
+  | Let bindings :: steps, _, _ -> let_all scope bindings (next steps vars)
   | [], [], Body body -> Scope.lower scope position body
   | [], [ var ], Cases (_, cases, partial) -> Matching.cases scope position span var cases partial
   | _ -> invalid_arg "Functions.enter"
@@ -71,6 +70,9 @@ and let_ scope binding body =
   match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with
   | Some (id, _, None), Some f -> body (functions scope [ (id, binding, f) ])
   | _ -> bind scope binding.vb_pat binding.vb_expr body
+
+and let_all scope bindings body = List.fold_right
+  (fun binding rest scope -> let_ scope binding rest) bindings body scope
 
 (* [let a, b = x, y] builds no tuple. *)
 and bind scope pattern e body =

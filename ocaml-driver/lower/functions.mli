@@ -31,4 +31,5 @@ val continuation : Scope.t -> value case -> partial -> Code.var
 
 val lazy_ : Scope.t -> Location.t -> expression -> Code.var
 val let_ : Scope.t -> value_binding -> (Scope.t -> Code.var) -> Code.var
+val let_all : Scope.t -> value_binding list -> (Scope.t -> Code.var) -> Code.var
 val let_rec : Scope.t -> value_binding list -> Scope.t

@@ -5,50 +5,96 @@ let local_root (scope : Scope.t) path = List.find_map (fun id -> Ident.Map.find_
 let value (scope : Scope.t) span (path : Path.t) ty =
   match (path, local_root scope path) with
   | Pident _, Some var -> var
-  | _, Some packed -> Scope.emit scope span (Member (packed, Syntax.written path))
+  | _, Some held -> (
+      match Path.Map.find_opt path scope.members with
+      | Some var -> var
+      | None -> Scope.emit scope span (Member (held, Syntax.written path)))
   | _, None ->
       let written = Syntax.written path in
       Scope.emit scope span (Global { path = Tables.path scope.tables path; written; is_function = Shapes.is_arrow ty })
 
-type evaluated = Named of Path.t | Held of Code.var
+(* A module that exists at run time, with the variables of those values that are known. *)
+type evaluated = Named of Path.t | Held of Code.var * (string * Code.var) list
 
-let rec evaluate (scope : Scope.t) m =
-  let unsupported what = Held (Scope.emit scope m.mod_loc (Unsupported what)) in
-  match m.mod_desc with
-  | Tmod_ident (path, _) -> ( match local_root scope path with Some packed -> Held packed | None -> Named path)
-  | Tmod_unpack (e, _) -> Held (Scope.value scope e)
-  | Tmod_constraint (inner, _, _, coercion) ->
-      let inner = evaluate scope inner in
-      Scope.allocate scope m.mod_loc (Footprint.coercion coercion);
-      inner
-  | Tmod_structure _ -> unsupported "a local module"
-  | Tmod_functor _ -> unsupported "a local functor"
-  | _ -> unsupported "a local functor application"
+let exception_words = 3
 
-let bind (scope : Scope.t) id m =
-  match (id, evaluate scope m) with
-  | None, _ -> scope
-  | Some id, Held var -> Scope.bind scope id None var
-  | Some id, Named path ->
+let exception_ scope (constructor : extension_constructor) =
+  Scope.allocate scope constructor.ext_loc exception_words;
+  Scope.bind scope constructor.ext_id None (Scope.emit scope constructor.ext_loc Scalar)
+
+let name (scope : Scope.t) id = function
+  | Held (var, values) ->
+      let add members (name, var) = Path.Map.add (Pdot (Pident id, name)) var members in
+      Scope.bind { scope with members = List.fold_left add scope.members values } id None var
+  | Named path ->
       Tables.bind scope.tables id (Tables.path scope.tables path);
       Tables.set_captured scope.tables id true;
       scope
 
-let open_ (scope : Scope.t) declaration =
-  let source = evaluate scope declaration.open_expr in
-  let bind_item (scope : Scope.t) item =
+(* [open] and [include] bind each item of a module under a new identifier. *)
+let rebind scope span source signature =
+  let bind_item (scope : Scope.t) (item : Types.signature_item) =
     let id = Types.signature_item_id item in
-    match (source, (item : Types.signature_item)) with
-    | Held packed, (Sig_value _ | Sig_module _ | Sig_typext _) ->
-        Scope.bind scope id None (Scope.emit scope declaration.open_loc (Member (packed, Ident.name id)))
+    let member held = Scope.emit scope span (Member (held, Ident.name id)) in
+    match (source, item) with
+    | Held (_, values), Sig_value _ when List.mem_assoc (Ident.name id) values ->
+        Scope.bind scope id None (List.assoc (Ident.name id) values)
+    | Held (held, _), (Sig_value _ | Sig_module _ | Sig_typext _) -> Scope.bind scope id None (member held)
     | Held _, _ -> scope
-    | Named path, _ ->
-        Tables.bind scope.tables id (Tables.path scope.tables (Pdot (path, Ident.name id)));
-        Tables.set_captured scope.tables id true;
-        scope
+    | Named path, _ -> name scope id (Named (Pdot (path, Ident.name id)))
   in
-  List.fold_left bind_item scope declaration.open_bound_items
+  List.fold_left bind_item scope signature
 
-let pack scope m =
-  ignore (evaluate scope m);
-  Scope.emit scope m.mod_loc (Unknown "a packed module")
+(* The last value of each name, or none if that is an external or a global. *)
+let exported (scope : Scope.t) signature =
+  let add values : Types.signature_item -> _ = function
+    | Sig_value (id, _, Exported) ->
+        let others = List.remove_assoc (Ident.name id) values in
+        Option.fold (Ident.Map.find_opt id scope.locals) ~none:others ~some:(fun var -> (Ident.name id, var) :: others)
+    | _ -> values
+  in
+  List.fold_left add [] signature
+
+let rec evaluate (scope : Scope.t) m continue =
+  let unsupported what = continue scope (Held (Scope.emit scope m.mod_loc (Unsupported what), [])) in
+  match m.mod_desc with
+  | Tmod_ident (path, _) ->
+      continue scope (match local_root scope path with Some held -> Held (held, []) | None -> Named path)
+  | Tmod_unpack (e, _) -> continue scope (Held (Scope.value scope e, []))
+  | Tmod_constraint (inner, _, _, coercion) ->
+      evaluate scope inner @@ fun scope inner ->
+      Scope.allocate scope m.mod_loc (Footprint.coercion coercion);
+      continue scope inner
+  | Tmod_structure { str_items; str_type; _ } ->
+      let finish scope =
+        Scope.allocate scope m.mod_loc (1 + List.length str_type);
+        continue scope (Held (Scope.emit scope m.mod_loc (Unknown "a local module"), exported scope str_type))
+      in
+      List.fold_right (fun first rest scope -> item scope first rest) str_items finish scope
+  | Tmod_functor _ -> unsupported "a local functor"
+  | _ -> unsupported "a local functor application"
+
+and item scope { str_desc; str_loc; _ } continue =
+  match str_desc with
+  | Tstr_value (Nonrecursive, bindings) -> Functions.let_all scope bindings continue
+  | Tstr_value (Recursive, bindings) -> continue (Functions.let_rec scope bindings)
+  | Tstr_eval (e, _) ->
+      ignore (Scope.value scope e);
+      continue scope
+  | Tstr_exception e -> continue (exception_ scope e.tyexn_constructor)
+  | Tstr_typext extension -> continue (List.fold_left exception_ scope extension.tyext_constructors)
+  | Tstr_module binding -> bind scope binding.mb_id binding.mb_expr continue
+  | Tstr_open declaration -> open_ scope declaration continue
+  | Tstr_include { incl_mod; incl_type; _ } ->
+      evaluate scope incl_mod (fun scope source -> continue (rebind scope str_loc source incl_type))
+  | Tstr_type _ | Tstr_modtype _ | Tstr_class_type _ | Tstr_primitive _ | Tstr_attribute _ -> continue scope
+  | Tstr_recmodule _ -> Scope.emit scope str_loc (Unsupported "a local recursive module")
+  | Tstr_class _ -> Scope.emit scope str_loc (Unsupported "a local class")
+
+and bind scope id m continue =
+  evaluate scope m (fun scope source -> continue (Option.fold id ~none:scope ~some:(fun id -> name scope id source)))
+
+and open_ scope { open_expr; open_loc; open_bound_items; _ } continue =
+  evaluate scope open_expr (fun scope source -> continue (rebind scope open_loc source open_bound_items))
+
+let pack scope m = evaluate scope m (fun scope _ -> Scope.emit scope m.mod_loc (Unknown "a packed module"))

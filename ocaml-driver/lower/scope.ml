@@ -4,6 +4,7 @@ type t = {
   tables : Tables.t;
   builder : Builder.t;
   locals : var Ident.Map.t;
+  members : var Path.Map.t;
   cells : Ident.Set.t;
   copies : int;
   owner : string;
@@ -22,8 +23,15 @@ let allocate scope = Builder.allocate scope.builder
 let block scope = Builder.block scope.builder
 let lower scope position e = scope.lower scope position e
 
+(* [(f (); [])] ends in a literal, but a block that holds it is built at run time. *)
+let may_be_literal (e : Typedtree.expression) =
+  match e.exp_desc with
+  | Texp_constant _ | Texp_construct _ | Texp_variant _ | Texp_tuple _ | Texp_record _ -> not (Ticks.marks e)
+  | _ -> false
+
 let value scope (e : Typedtree.expression) =
   let var = lower scope Inner e in
+  var.static <- var.static && may_be_literal e;
   if Option.is_none var.ty then var.ty <- Some e.exp_type;
   var
 
@@ -58,7 +66,7 @@ let boolean scope span truth = constant scope span Predef.path_bool (string_of_b
 
 let tuple scope span parts =
   let arity = List.length parts in
-  construct scope span ~static:true ~words:(1 + arity) (Tables.constructor scope.tables Tuple "" ~arity) parts
+  construct scope span ~static:false ~words:(1 + arity) (Tables.constructor scope.tables Tuple "" ~arity) parts
 
 let builtin scope span name arguments =
   emit scope span (Primitive { name; arguments; path = Tables.hidden scope.tables; written = name; builtin = true })

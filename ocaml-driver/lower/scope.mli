@@ -6,6 +6,7 @@ type t = {
   tables : Tables.t;
   builder : Builder.t;
   locals : var Ident.Map.t;  (** Variables, unpacked modules and local exceptions. *)
+  members : var Path.Map.t;  (** The values of local structures. *)
   cells : Ident.Set.t;  (** The locals that {!References} has made mutable variables. *)
   copies : int;  (** How many times {!Order} lowers the present expression. *)
   owner : string;  (** The top-level value that is being lowered. *)

@@ -155,6 +155,20 @@ fn an_unsupported_construct_affects_one_function() {
 }
 
 #[test]
+fn a_local_structure_is_read_like_its_definitions() {
+    let source = "
+        let escape l = let module M = struct exception Stop type t = int end in try List.iter (fun _ -> raise M.Stop) l with M.Stop -> ()
+        let member l =
+          let module M = struct let rec walk = function [] -> () | _ :: r -> Raml.tick 1.; walk r let () = walk l end in
+          M.walk l
+        let opened l = let open struct let f () = Raml.tick 1. let f () = f (); f () end in f ()
+        let included () =
+          let module M = struct let f () = () include struct let f () = Raml.tick 3. end open struct let f () = () end end in
+          M.f ()";
+    check("ticks", source, &[("escape", "0"), ("member", "2*length(l)"), ("opened", "2"), ("included", "3")]);
+}
+
+#[test]
 fn a_recursive_function_may_follow_local_functions() {
     let source = "
         type t = Z | S of t

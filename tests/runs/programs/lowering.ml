@@ -53,6 +53,12 @@ let with_exception n = let exception Stop in ignore (Sys.opaque_identity (fun ()
 let forced (lazy a, lazy b) = a + b
 let forcing l = forced (lazy (length l), lazy (length l))
 
+let ends_in_a_constant () = 0 :: (ignore (Sys.opaque_identity 1); [])
+
+let local_structure l =
+  let module M = struct exception Stop let n = length l let add x = x + n end in
+  try List.rev_map M.add l with M.Stop -> []
+
 module type Step = sig val step : int end
 
 module Make (S : Step) = struct
@@ -64,6 +70,7 @@ module Shift = Make (struct let step = Sys.opaque_identity 1 end)
 module Wide = struct let other = Sys.opaque_identity 1 let step = Sys.opaque_identity 2 end
 
 let shifted l = Shift.shift l
+let packed n = ignore (Sys.opaque_identity (module struct let other = n let step = other + 1 end : Step))
 let narrowed () = ignore (Sys.opaque_identity (module Wide : Step))
 
 (* Tail recursion modulo constructors. OCaml 4.13 ignores the attribute. *)
