@@ -1,8 +1,8 @@
 //! Builds the OCaml driver with dune, and links it and CBC's simplex solver into the crate.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -28,7 +28,9 @@ fn build() -> Result<()> {
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_VERSION={}", compiler.setting("version"));
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_LIBRARY={}", compiler.library().display());
 
-    cc::Build::new().object(build_driver()?).try_compile("ocaml_driver")?;
+    let driver = build_driver()?;
+    println!("cargo::rustc-env=OCAML_BOUNDS_DRIVER_DIGEST={}", blake3::hash(&fs::read(&driver)?));
+    cc::Build::new().object(driver).try_compile("ocaml_driver")?;
     for flag in compiler.setting("native_c_libraries").split_whitespace() {
         if let Some(library) = flag.strip_prefix("-l") {
             println!("cargo::rustc-link-lib={library}");

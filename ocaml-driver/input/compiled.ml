@@ -75,7 +75,11 @@ let implementation ~file (cmt : Cmt_format.cmt_infos) =
       Modules.implementation ~name ~source ~text:(lazy (compiled_text ~file ~source cmt)) structure
   | Packed (_, members) -> Modules.pack ~name ~source (List.map Source.unit_name members)
   | Partial_implementation _ -> refuse file "is left from a compilation that failed; fix %s and build it again" source
-  | Interface _ | Partial_interface _ -> refuse file "holds an interface, which has no code to analyse"
+  | Interface { sig_type; _ } -> (
+      match Modules.types_only ~name ~source sig_type with
+      | Some types -> types
+      | None -> refuse file "holds an interface, which has no code to analyse")
+  | Partial_interface _ -> refuse file "does not hold a complete interface; build it again"
 
 let interface ~file (cmt : Cmt_format.cmt_infos) =
   match cmt.cmt_annots with

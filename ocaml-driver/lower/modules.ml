@@ -134,6 +134,38 @@ let implementation ~name ~source ~text s =
   Annotations.add_rest_of_structure (Tables.annotations tables) s;
   root
 
+let rec has_code signature =
+  let is_code : Types.signature_item -> bool = function
+    | Sig_value (_, { val_kind = Val_prim _; _ }, _) | Sig_module (_, _, { md_type = Mty_alias _; _ }, _, _) -> false
+    | Sig_module (_, _, { md_type = Mty_signature inner; _ }, _, _) -> has_code inner
+    | Sig_value _ | Sig_module _ | Sig_class _ -> true
+    | _ -> false
+  in
+  List.exists is_code signature
+
+(* Every name is declared first, since types may be recursive. *)
+let rec declarations tables ~prefix signature =
+  let declare item = (item, Values.declare tables ~prefix (Types.signature_item_id item)) in
+  let define ((item : Types.signature_item), binder) =
+    let name = Ident.name (Types.signature_item_id item) in
+    let defined namespace definition =
+      Tables.define tables binder definition;
+      Some (namespace, name, binder)
+    in
+    match item with
+    | Sig_type (_, declaration, _, _) -> defined Type (Type_lowering.declaration tables declaration)
+    | Sig_module (_, _, { md_type = Mty_alias path; _ }, _, _) ->
+        defined Module (Values.alias (Tables.path tables path))
+    | Sig_module (_, _, { md_type = Mty_signature inner; _ }, _, _) ->
+        defined Module (declarations tables ~prefix:(Annotations.qualify prefix name) inner)
+    | _ -> None
+  in
+  structure_of (List.filter_map define (List.map declare signature))
+
+let types_only ~name ~source signature =
+  if has_code signature then None
+  else Some (unit ~name ~source ~text:(lazy None) (fun tables -> declarations tables ~prefix:"" signature))
+
 let pack ~name ~source members =
   unit ~name ~source ~text:(lazy None) @@ fun tables ->
   let member name =

@@ -2,5 +2,8 @@
 
 val implementation : name:string -> source:string -> text:string option Lazy.t -> Typedtree.structure -> Json.t
 
+(** An interface that needs no implementation. *)
+val types_only : name:string -> source:string -> Types.signature -> Json.t option
+
 (** A unit that [-pack] made of the named ones. *)
 val pack : name:string -> source:string -> string list -> Json.t

@@ -1,5 +1,6 @@
 //! Finds and reads compilation units. The OCaml driver does the typing and the lowering; nothing here knows about cost.
 
+mod cache;
 mod crash;
 mod driver;
 mod layout;
@@ -12,11 +13,14 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Interface, Unit};
-use driver::Origin;
+use driver::{Driver, Origin};
 use layout::{directory_of, has_extension};
+
+const NOT_FOUND: &str = "whose .cmt was not found; pass -I or declare its cost";
 
 #[derive(Debug)]
 pub struct Loaded {
@@ -31,11 +35,13 @@ pub struct Loaded {
 type Memo<T> = Mutex<FxHashMap<PathBuf, Arc<OnceLock<Result<Arc<T>, String>>>>>;
 
 pub struct Loader {
+    driver: Driver,
     include: Vec<PathBuf>,
     standard_library: PathBuf,
     /// The files named on the command line, by the units that they define.
     inputs: Mutex<FxHashMap<String, Vec<PathBuf>>>,
     units: Memo<Loaded>,
+    types: Memo<Loaded>,
     origins: Memo<Origin>,
 }
 
@@ -73,12 +79,19 @@ impl Loader {
             bail!("-I {}: no such directory", missing.display());
         }
         Ok(Self {
+            driver: Driver::default(),
             include,
             standard_library,
             inputs: Mutex::default(),
             units: Memo::default(),
+            types: Memo::default(),
             origins: Memo::default(),
         })
+    }
+
+    /// Keeps what is read from compiled files and interfaces below this directory, for later runs.
+    pub fn with_cache(self, directory: Option<&Path>) -> Self {
+        Self { driver: Driver { cache: directory.map(|directory| directory.join("units")) }, ..self }
     }
 
     /// Expands directories to their `.cmt` files, and drops a file that is named twice.
@@ -100,11 +113,17 @@ impl Loader {
     pub fn read(&self, path: &Path) -> Result<Arc<Loaded>> {
         let canonical = canonical(path)?;
         memoised(&self.units, &canonical, || match path.extension().and_then(|extension| extension.to_str()) {
-            Some("cmt") => read_compiled(path, &canonical),
+            Some("cmt") => self.read_compiled(path, &canonical),
             Some("ml" | "raml") => self.read_source(path, &canonical),
             Some("mli" | "cmti" | "cmi") => bail!("{} is an interface; name its .ml or .cmt file", path.display()),
             _ => bail!("{} is not an .ml, .cmt or .raml file, nor a directory", path.display()),
         })
+    }
+
+    /// In rayon's current pool, so that one answer is decoded while the driver works on the next. The error is that
+    /// of the first file that fails.
+    pub fn read_all(&self, paths: &[PathBuf]) -> Result<Vec<Arc<Loaded>>> {
+        paths.par_iter().map(|path| self.read(path)).collect::<Vec<_>>().into_iter().collect()
     }
 
     /// The unit that `from` knows by this name. An error completes "calls `Foo.bar`, ...".
@@ -116,7 +135,7 @@ impl Loader {
             return self.read_prelude(module, earlier).map_err(unreadable);
         }
         let mut failure = None;
-        for candidate in self.candidates(name, &from.path, &from.origin) {
+        for candidate in self.candidates(name, "cmt", &from.path, &from.origin) {
             let cause = match self.read(&candidate) {
                 Ok(found) if agree(name, &from.origin, &found.origin) => return Ok(found),
                 Ok(_) => {
@@ -126,10 +145,10 @@ impl Loader {
             };
             failure.get_or_insert(cause);
         }
-        Err(failure.unwrap_or_else(|| "whose .cmt was not found; pass -I or declare its cost".to_owned()))
+        failure.map_or_else(|| self.read_types(name, &from.path, &from.origin).ok_or(NOT_FOUND.to_owned()), Err)
     }
 
-    /// The file that [`Self::import`] would read. It lowers nothing.
+    /// The file that [`Self::import`] would read. It lowers no code.
     pub fn locate(&self, name: &str, from: &Path) -> Option<PathBuf> {
         if let Some((module, _)) = self.provided(name, from) {
             return Some(module.file.into());
@@ -137,12 +156,12 @@ impl Loader {
         let from = canonical(from).unwrap_or_else(|_| from.to_owned());
         let origin = self.origin(&from).ok()?;
         let mut candidates: Vec<_> =
-            self.candidates(name, &from, &origin).filter_map(|file| canonical(&file).ok()).collect();
+            self.candidates(name, "cmt", &from, &origin).filter_map(|file| canonical(&file).ok()).collect();
         candidates.dedup();
         if candidates.len() > 1 {
             candidates.retain(|file| self.origin(file).is_ok_and(|found| agree(name, &origin, &found)));
         }
-        candidates.into_iter().next()
+        candidates.into_iter().next().or_else(|| Some(self.read_types(name, &from, &origin)?.path.clone()))
     }
 
     /// The `.mli` beside a source file, or the `.cmti` beside a compiled one.
@@ -152,18 +171,18 @@ impl Loader {
             if !path.is_file() {
                 return Ok(None);
             }
-            let (interface, origin) = driver::compiled_interface(&path)?;
+            let (interface, origin) = self.driver.compiled_interface(&path)?;
             return Ok(Some(Interface { source: layout::source_of(&path, &origin, &interface.source), ..interface }));
         }
         let path = Path::new(&of.unit.source).with_extension("mli");
         if !has_extension(&of.path, "ml") || !path.is_file() {
             return Ok(None);
         }
-        driver::interface(&path, text::program(&path, &text::read_source(&path)?)?).map(Some)
+        self.driver.interface(&path, text::program(&path, &text::read_source(&path)?)?).map(Some)
     }
 
     pub fn parse_interface(&self, file: &str, text: &str) -> Result<Interface> {
-        driver::interface(Path::new(file), text::program(Path::new(file), text.as_bytes())?)
+        self.driver.interface(Path::new(file), text::program(Path::new(file), text.as_bytes())?)
     }
 
     fn source_directories(&self, file: &Path) -> Vec<PathBuf> {
@@ -194,44 +213,59 @@ impl Loader {
             |module: &prelude::Module| bytes.windows(module.name.len()).any(|word| word == module.name.as_bytes());
         let prelude = self.prelude_of(path);
         let needed = prelude.iter().rposition(mentions).map_or(0, |last| last + 1);
-        let unit =
-            driver::source(path, text::program(path, &bytes)?, &self.source_directories(path), &prelude[..needed])?;
+        let unit = self.driver.source(
+            path,
+            text::program(path, &bytes)?,
+            &self.source_directories(path),
+            &prelude[..needed],
+        )?;
         Ok(Loaded { unit, path: canonical.to_owned(), digest: blake3::hash(&bytes), origin: Origin::default() })
+    }
+
+    fn read_compiled(&self, path: &Path, canonical: &Path) -> Result<Loaded> {
+        let ((mut unit, origin), digest) = self.driver.compiled(path)?;
+        layout::check_fresh(canonical, &unit.source)?;
+        unit.source = layout::source_of(canonical, &origin, &unit.source);
+        memoised(&self.origins, canonical, || Ok(origin.clone()))?;
+        Ok(Loaded { unit, path: canonical.to_owned(), digest, origin })
+    }
+
+    /// A unit that is only an interface has no `.cmt` file, but its types have sizes.
+    fn read_types(&self, name: &str, from: &Path, origin: &Origin) -> Option<Arc<Loaded>> {
+        let read = |file: PathBuf| {
+            let canonical = canonical(&file).ok()?;
+            memoised(&self.types, &canonical, || self.read_compiled(&file, &canonical)).ok()
+        };
+        self.candidates(name, "cmti", from, origin).filter_map(read).find(|found| agree(name, origin, &found.origin))
     }
 
     fn read_prelude(&self, module: &prelude::Module, earlier: &[prelude::Module]) -> Result<Arc<Loaded>> {
         let (path, text) = (Path::new(module.file), module.text.as_bytes());
         memoised(&self.units, path, || {
-            let unit = driver::source(path, text, std::slice::from_ref(&self.standard_library), earlier)?;
+            let unit = self.driver.source(path, text, std::slice::from_ref(&self.standard_library), earlier)?;
             Ok(Loaded { unit, path: path.to_owned(), digest: blake3::hash(text), origin: Origin::default() })
         })
     }
 
     fn origin(&self, file: &Path) -> Result<Arc<Origin>> {
         memoised(&self.origins, file, || {
-            if has_extension(file, "cmt") { driver::origin(file) } else { Ok(Origin::default()) }
+            if has_extension(file, "cmt") { self.driver.origin(file) } else { Ok(Origin::default()) }
         })
     }
 
     /// The files that may define a unit, best first.
-    fn candidates(&self, name: &str, from: &Path, origin: &Origin) -> impl Iterator<Item = PathBuf> {
+    fn candidates(&self, name: &str, extension: &str, from: &Path, origin: &Origin) -> impl Iterator<Item = PathBuf> {
         let mut directories = vec![directory_of(from).to_owned()];
         directories.extend(layout::load_path(from, origin));
         directories.extend_from_slice(&self.include);
         let mut files: Vec<_> =
-            directories.iter().flat_map(|directory| layout::unit_files(directory, name, "cmt")).collect();
-        files.extend(lock(&self.inputs).get(name).into_iter().flatten().cloned());
-        files.extend(layout::unit_files(&self.standard_library, name, "cmt"));
+            directories.iter().flat_map(|directory| layout::unit_files(directory, name, extension)).collect();
+        if extension == "cmt" {
+            files.extend(lock(&self.inputs).get(name).into_iter().flatten().cloned());
+        }
+        files.extend(layout::unit_files(&self.standard_library, name, extension));
         files.into_iter().filter(|file| file.is_file())
     }
-}
-
-fn read_compiled(path: &Path, canonical: &Path) -> Result<Loaded> {
-    let digest = blake3::hash(&text::read_compiled(path)?);
-    let (mut unit, origin) = driver::compiled(path)?;
-    layout::check_fresh(canonical, &unit.source)?;
-    unit.source = layout::source_of(canonical, &origin, &unit.source);
-    Ok(Loaded { unit, path: canonical.to_owned(), digest, origin })
 }
 
 /// Whether a unit has the interface that its importer was compiled against, as far as both say.

@@ -1,6 +1,7 @@
 //! Reads files as people save them.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -10,19 +11,25 @@ const LARGEST_COMPILED: u64 = 512 << 20;
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 pub fn read_source(path: &Path) -> Result<Vec<u8>> {
-    read(path, LARGEST_SOURCE)
+    let mut bytes = Vec::new();
+    open(path, LARGEST_SOURCE)?.read_to_end(&mut bytes).with_context(|| unreadable(path))?;
+    Ok(bytes)
 }
 
-pub fn read_compiled(path: &Path) -> Result<Vec<u8>> {
-    read(path, LARGEST_COMPILED)
+pub fn digest_compiled(path: &Path) -> Result<blake3::Hash> {
+    let file = open(path, LARGEST_COMPILED)?;
+    Ok(blake3::Hasher::new().update_reader(file).with_context(|| unreadable(path))?.finalize())
 }
 
-fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let failure = || format!("cannot read {}", path.display());
-    let metadata = fs::metadata(path).with_context(failure)?;
+fn unreadable(path: &Path) -> String {
+    format!("cannot read {}", path.display())
+}
+
+fn open(path: &Path, limit: u64) -> Result<File> {
+    let metadata = fs::metadata(path).with_context(|| unreadable(path))?;
     ensure!(metadata.is_file(), "{} is not a regular file", path.display());
     ensure!(metadata.len() <= limit, "{} is larger than the limit of {} MiB", path.display(), limit >> 20);
-    fs::read(path).with_context(failure)
+    File::open(path).with_context(|| unreadable(path))
 }
 
 /// The bytes that the compiler's lexer should see.

@@ -110,3 +110,13 @@ fn lines_are_those_of_the_file_that_the_report_names() {
         assert_eq!(size(&scratch, file)["line"], 3);
     }
 }
+
+#[test]
+fn the_types_of_a_unit_that_is_only_an_interface_have_sizes() {
+    let scratch = Scratch::with(&[
+        ("syntax.mli", "type t = Leaf | Node of pair and pair = t * t"),
+        ("user.ml", "let rec size = function Syntax.Leaf -> 0 | Node (l, r) -> size l + size r"),
+    ]);
+    compile(&scratch, "syntax.mli user.ml");
+    assert_eq!(size(&scratch, "user.cmt")["class"], "depth");
+}
