@@ -160,7 +160,7 @@ pub fn verify(path: &Path, jobs: usize) -> Result<Verdict> {
     for input in [&mut inputs.paths, &mut inputs.include, &mut inputs.assume].into_iter().flatten() {
         *input = beside(input).unwrap_or_else(|| input.clone());
     }
-    let engine = Engine::open(&inputs)?;
+    let engine = Engine::open(&inputs, jobs, None)?;
     let (identified, mut sources) = (engine.identified()?, Sources::default());
     let mut faults = Vec::new();
     let mut blame =

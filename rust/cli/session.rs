@@ -11,6 +11,7 @@ use super::output;
 use crate::check::{self, selects};
 use crate::engine::{Engine, Options};
 use crate::ir::Interface;
+use crate::report::Metric;
 use crate::report::{Report, text};
 use crate::suggest::closest;
 
@@ -33,7 +34,8 @@ impl Session {
         {
             bail!("{word}: no such file or command; did you mean `{command}`?");
         }
-        let engine = Engine::open(&common.inputs(paths))?;
+        let options = common.options(Metric::Stack);
+        let engine = Engine::open(&common.inputs(paths), options.jobs, options.cache.as_deref())?;
         let interfaces =
             engine.units()?.iter().map(|loaded| engine.loader().interface(loaded)).collect::<Result<_>>()?;
         let session = Self { engine, interfaces, started, stats: common.stats };

@@ -1,6 +1,6 @@
 //! Runs the pipeline: read the inputs, specialise their functions, then one job for each.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -79,9 +79,10 @@ impl Options {
 }
 
 impl Engine {
-    pub fn open(inputs: &Inputs) -> Result<Self> {
-        let loader = Loader::new(inputs.include.clone())?;
-        let units = loader.inputs(&inputs.paths)?.iter().map(|path| loader.read(path)).collect::<Result<_>>()?;
+    pub fn open(inputs: &Inputs, jobs: usize, cache: Option<&Path>) -> Result<Self> {
+        let loader = Loader::new(inputs.include.clone())?.with_cache(cache);
+        let files = loader.inputs(&inputs.paths)?;
+        let units = pool(jobs.min(files.len()).max(1))?.install(|| loader.read_all(&files))?;
         let declarations = Declarations::load(&loader, &inputs.assume)?;
         Ok(Self { inputs: inputs.clone(), loader, units, declarations })
     }

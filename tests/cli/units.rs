@@ -1,5 +1,9 @@
 //! Finding the other units that a file uses.
 
+use std::collections::BTreeSet;
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+
 use serde_json::Value;
 
 use crate::support::{Run, Scratch, function};
@@ -28,7 +32,7 @@ fn a_unit_is_found_on_the_recorded_load_path_by_an_option_or_among_the_inputs() 
     assert_eq!(size(&scratch, "app/user.cmt")["file"], "app/user.ml");
     assert_eq!(size(&scratch, "app/user.ml -I lib")["class"], "linear");
 
-    std::fs::rename(scratch.path("lib"), scratch.path("moved")).unwrap();
+    fs::rename(scratch.path("lib"), scratch.path("moved")).unwrap();
     assert!(reason(&size(&scratch, "app/user.cmt")).contains("`Lists.length`, whose .cmt was not found"));
     assert_eq!(size(&scratch, "app/user.cmt -I moved")["class"], "linear");
     assert_eq!(size(&scratch, "app/user.cmt moved/lists.cmt")["class"], "linear");
@@ -119,4 +123,28 @@ fn the_types_of_a_unit_that_is_only_an_interface_have_sizes() {
     ]);
     compile(&scratch, "syntax.mli user.ml");
     assert_eq!(size(&scratch, "user.cmt")["class"], "depth");
+}
+
+#[test]
+fn a_cached_unit_is_reused_until_it_is_stale_or_damaged() {
+    let scratch = Scratch::with(&[("lists.ml", LISTS), ("user.ml", USER)]);
+    compile(&scratch, "lists.ml user.ml");
+    let stored = || {
+        let files = fs::read_dir(scratch.path("cache/units")).unwrap().map(|entry| entry.unwrap().path());
+        files.map(|file| (file.metadata().unwrap().ino(), file)).collect::<BTreeSet<_>>()
+    };
+    let cold = size(&scratch, "user.cmt --cache cache");
+    let written = stored();
+    assert_eq!(size(&scratch, "user.cmt --cache cache"), cold);
+    assert_eq!(stored(), written, "a warm run wrote to the cache");
+
+    for (_, file) in &written {
+        let text = String::from_utf8_lossy(&fs::read(file).unwrap()[32..]).replace("Inner", "Tail");
+        fs::write(file, [&fs::read(file).unwrap()[..32], text.as_bytes()].concat()).unwrap();
+    }
+    assert_eq!(size(&scratch, "user.cmt --cache cache"), cold);
+
+    scratch.write("lists.ml", "let length (_ : 'a list) = 0");
+    compile(&scratch, "lists.ml user.ml");
+    assert_eq!(size(&scratch, "user.cmt --cache cache")["class"], "constant");
 }
