@@ -43,7 +43,11 @@ pub struct Loader {
     units: Memo<Loaded>,
     types: Memo<Loaded>,
     origins: Memo<Origin>,
+    imports: Mutex<Imports>,
 }
+
+/// For each importer's path, the names that it has asked for, and the unit found for each.
+pub type Imports = FxHashMap<PathBuf, FxHashMap<String, Option<Arc<Loaded>>>>;
 
 pub fn ocaml_version() -> &'static str {
     env!("OCAML_BOUNDS_OCAML_VERSION")
@@ -86,6 +90,7 @@ impl Loader {
             units: Memo::default(),
             types: Memo::default(),
             origins: Memo::default(),
+            imports: Mutex::default(),
         })
     }
 
@@ -128,6 +133,17 @@ impl Loader {
 
     /// The unit that `from` knows by this name. An error completes "calls `Foo.bar`, ...".
     pub fn import(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, String> {
+        let found = self.search(name, from);
+        lock(&self.imports).entry(from.path.clone()).or_default().insert(name.to_owned(), found.clone().ok());
+        found
+    }
+
+    /// Every import so far: what the results of an analysis can depend on.
+    pub fn imports(&self) -> Imports {
+        lock(&self.imports).clone()
+    }
+
+    fn search(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, String> {
         let unreadable = |error: anyhow::Error| {
             format!("whose code cannot be read: {}", format!("{error:#}").lines().next().unwrap_or_default())
         };
