@@ -73,7 +73,7 @@ impl Engine {
     /// Each function of the inputs, by what a claim knows it by.
     fn identified(&self) -> Result<BTreeMap<(usize, &str, usize), Subject<'_>>> {
         let (units, mut found) = (self.units()?, BTreeMap::new());
-        for subject @ (loaded, entry) in self.subjects(&[]) {
+        for subject @ (loaded, entry) in self.subjects(&[])? {
             let unit = units.iter().position(|own| own.path == loaded.path).unwrap_or_default();
             let shadows = found.range((unit, entry.name.as_str(), 0)..=(unit, entry.name.as_str(), usize::MAX)).count();
             found.insert((unit, entry.name.as_str(), shadows), subject);
@@ -91,7 +91,7 @@ impl Engine {
             .map(|(identity, (loaded, entry))| ((&loaded.path, entry.binder), identity))
             .collect();
         let (mut functions, mut sources) = (Vec::new(), Sources::default());
-        for (function, (loaded, entry)) in report.functions.iter().zip(self.subjects(&options.only)) {
+        for (function, (loaded, entry)) in report.functions.iter().zip(self.subjects(&options.only)?) {
             let (unit, _, shadows) = identities[&(&loaded.path, entry.binder)];
             functions.extend(function.outcome.bound().map(|bound| Claim {
                 name: entry.name.clone(),
@@ -185,7 +185,7 @@ pub fn verify(path: &Path, jobs: usize) -> Result<Verdict> {
         }
     }
     let (solver, timeout) = (SolverChoice::default(), TIME_FOR_EACH);
-    let options = Options { metric, degree, worldviews, timeout, jobs, solver, only: Vec::new(), cache: None };
+    let options = Options { metric, degree, worldviews, timeout, solver, only: Vec::new() };
     for (claim, derived) in
         claims.into_iter().zip(engine.run(&options, &subjects, &Oracle::Replay(witnesses), &|_, _| ())?)
     {

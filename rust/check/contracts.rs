@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 
 use super::attributes::{Demand, Meaning, Written, written};
 use super::{Analyze, exports, selected};
-use crate::engine::{Engine, Options};
+use crate::engine::{Annotated, Engine, Options};
 use crate::formula::{Class, Formula};
 use crate::frontend::Loaded;
-use crate::ir::{Entry, Interface, Unit};
+use crate::ir::{Entry, Unit};
 use crate::report::{Checked, Finding, FunctionReport, Location, Metric, Outcome, Report, Rule};
 
 /// What one contract asks of one function.
@@ -24,15 +24,14 @@ struct Obligation<'a> {
 
 pub fn check(
     engine: &Engine,
-    interfaces: &[Option<Interface>],
+    annotated: &[Annotated],
     options: &Options,
     analyze: Analyze,
     whole: Option<&Report>,
     checked: &mut Checked,
 ) -> Result<()> {
-    let units = engine.units()?;
     let mut obligations = Vec::new();
-    for (unit, interface) in units.iter().zip(interfaces) {
+    for Annotated { loaded: unit, interface } in annotated {
         let mut found = Vec::new();
         let mut contracts = Vec::new();
         for written in written(Some(&unit.unit), interface.as_ref()) {

@@ -12,24 +12,23 @@ pub use attributes::validate;
 pub use baseline::Baseline;
 pub use changes::Against;
 
-use crate::engine::{Engine, Options};
-use crate::ir::Interface;
+use crate::engine::{Annotated, Engine, Options};
 use crate::report::{Checked, Report};
 
 /// Analyses with a progress bar, or however the caller likes.
 pub type Analyze<'a> = &'a dyn Fn(&Options) -> Result<Report>;
 
-/// `interfaces` has one for each unit. `whole` is a report for `options`, if there is one already. A baseline needs it.
+/// `whole` is a report for `options`, if there is one already. A baseline needs it.
 pub fn check(
     engine: &Engine,
-    interfaces: &[Option<Interface>],
+    annotated: &[Annotated],
     options: &Options,
     analyze: Analyze,
     whole: Option<&Report>,
     against: Option<&Against>,
 ) -> Result<Checked> {
     let mut checked = Checked::default();
-    contracts::check(engine, interfaces, options, analyze, whole, &mut checked)?;
+    contracts::check(engine, annotated, options, analyze, whole, &mut checked)?;
     if let Some((against, report)) = against.zip(whole) {
         changes::check(against, report, &options.only, &mut checked);
     }
@@ -41,6 +40,6 @@ pub fn selects(pattern: &str, name: &str) -> bool {
     name.strip_suffix(pattern).is_some_and(|prefix| prefix.is_empty() || prefix.ends_with('.'))
 }
 
-fn selected(only: &[String], name: &str) -> bool {
+pub fn selected(only: &[String], name: &str) -> bool {
     only.is_empty() || only.iter().any(|pattern| selects(pattern, name))
 }

@@ -178,11 +178,11 @@ pub struct Common {
     /// Read declared costs from an .mli file; may be repeated
     #[arg(long, value_name = "FILE")]
     pub assume: Vec<PathBuf>,
-    /// Keep results in DIR, and reuse them while they are current
+    /// Keep the results for .cmt files in DIR, and reuse them while they are current
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-    cache: Option<PathBuf>,
+    pub cache: Option<PathBuf>,
     #[command(flatten)]
-    jobs: Jobs,
+    pub jobs: Jobs,
     /// Keep at most N worldviews at once; 1 turns superposition and tunneling off
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     worldviews: Option<u16>,
@@ -214,10 +214,8 @@ impl Common {
             degree: self.degree,
             worldviews: self.worldviews.map(usize::from),
             timeout: self.timeout,
-            jobs: self.jobs.count(),
             solver: self.solver,
             only: self.only.clone(),
-            cache: self.cache.clone(),
         }
     }
 }

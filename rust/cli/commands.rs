@@ -102,7 +102,7 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let whole = (against.is_some() || common.format == Format::Html).then(|| session.analyze(&options)).transpose()?;
     let analyze = |options: &Options| session.analyze(options);
     let checked =
-        check::check(&session.engine, &session.interfaces, &options, &analyze, whole.as_ref(), against.as_ref())?;
+        check::check(&session.engine, &session.annotated, &options, &analyze, whole.as_ref(), against.as_ref())?;
 
     let (sources, file) = (Sources::new(source_text), common.output.as_deref());
     let results = match (common.format, &whole) {

@@ -9,9 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::args::{Common, definition};
 use super::output;
 use crate::check::{self, selects};
-use crate::engine::{Engine, Options};
-use crate::ir::Interface;
-use crate::report::Metric;
+use crate::engine::{Annotated, Engine, Options};
 use crate::report::{Report, text};
 use crate::suggest::closest;
 
@@ -20,8 +18,7 @@ const PATIENCE: Duration = Duration::from_millis(500);
 
 pub struct Session {
     pub engine: Engine,
-    /// One for each unit.
-    pub interfaces: Vec<Option<Interface>>,
+    pub annotated: Vec<Annotated>,
     started: Instant,
     stats: bool,
 }
@@ -34,11 +31,8 @@ impl Session {
         {
             bail!("{word}: no such file or command; did you mean `{command}`?");
         }
-        let options = common.options(Metric::Stack);
-        let engine = Engine::open(&common.inputs(paths), options.jobs, options.cache.as_deref())?;
-        let interfaces =
-            engine.units()?.iter().map(|loaded| engine.loader().interface(loaded)).collect::<Result<_>>()?;
-        let session = Self { engine, interfaces, started, stats: common.stats };
+        let engine = Engine::open(&common.inputs(paths), common.jobs.count(), common.cache.as_deref())?;
+        let session = Self { annotated: engine.annotated()?, engine, started, stats: common.stats };
         session.validate_attributes(&common.assume)?;
         for pattern in &common.only {
             session.require(pattern)?;
@@ -53,7 +47,7 @@ impl Session {
             let interface = loader.parse_interface(&path.to_string_lossy(), &String::from_utf8_lossy(&text))?;
             errors.extend(check::validate(None, Some(&interface)));
         }
-        for (loaded, interface) in self.engine.units()?.iter().zip(&self.interfaces) {
+        for Annotated { loaded, interface } in &self.annotated {
             errors.extend(check::validate(Some(&loaded.unit), interface.as_ref()));
         }
         ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));

@@ -1,8 +1,11 @@
 //! Runs the pipeline: read the inputs, specialise their functions, then one job for each.
 
+mod cache;
+mod dependencies;
+
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
@@ -10,11 +13,13 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 
+use self::cache::{Cache, Results};
+use self::dependencies::Graph;
 use crate::analysis::{Analysis, Job, Settings};
-use crate::check::selects;
+use crate::check::selected;
 use crate::formula::Formula;
 use crate::frontend::{Loaded, Loader};
-use crate::ir::{self, Entry, Type};
+use crate::ir::{self, Entry, Interface, Type};
 use crate::link::Linker;
 use crate::report::{Derivation, FunctionReport, Location, Metric, Report};
 use crate::solver::Oracle;
@@ -32,10 +37,8 @@ pub struct Options {
     pub degree: u32,
     pub worldviews: Option<usize>,
     pub timeout: Duration,
-    pub jobs: usize,
     pub solver: SolverChoice,
     pub only: Vec<String>,
-    pub cache: Option<PathBuf>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -49,8 +52,20 @@ pub struct Inputs {
 pub struct Engine {
     pub inputs: Inputs,
     loader: Loader,
-    units: Vec<Arc<Loaded>>,
+    files: Vec<Input>,
     declarations: Declarations,
+    pool: ThreadPool,
+    cache: Option<Cache>,
+}
+
+struct Input {
+    path: PathBuf,
+    unit: OnceLock<Arc<Loaded>>,
+}
+
+pub struct Annotated {
+    pub loaded: Arc<Loaded>,
+    pub interface: Option<Interface>,
 }
 
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -79,25 +94,53 @@ impl Options {
 }
 
 impl Engine {
+    /// Reads an input only when it is needed, which with a `cache` may be never.
     pub fn open(inputs: &Inputs, jobs: usize, cache: Option<&Path>) -> Result<Self> {
         let loader = Loader::new(inputs.include.clone())?.with_cache(cache);
-        let files = loader.inputs(&inputs.paths)?;
-        let units = pool(jobs.min(files.len()).max(1))?.install(|| loader.read_all(&files))?;
+        let files =
+            loader.inputs(&inputs.paths)?.into_iter().map(|path| Input { path, unit: OnceLock::new() }).collect();
         let declarations = Declarations::load(&loader, &inputs.assume)?;
-        Ok(Self { inputs: inputs.clone(), loader, units, declarations })
+        let cache = cache.map(|directory| Cache::open(directory, inputs)).transpose()?;
+        Ok(Self { inputs: inputs.clone(), loader, files, declarations, pool: pool(jobs)?, cache })
     }
 
     pub fn loader(&self) -> &Loader {
         &self.loader
     }
 
-    pub fn units(&self) -> Result<Vec<Arc<Loaded>>> {
-        Ok(self.units.clone())
+    fn read<'a>(&self, files: impl IntoIterator<Item = &'a Input>) -> Result<Vec<&'a Arc<Loaded>>> {
+        let files: Vec<_> = files.into_iter().collect();
+        let paths: Vec<_> = files.iter().map(|file| file.path.clone()).collect();
+        let units = self.pool.install(|| self.loader.read_all(&paths))?;
+        Ok(files.into_iter().zip(units).map(|(file, loaded)| file.unit.get_or_init(|| loaded)).collect())
     }
 
-    pub fn subjects(&self, only: &[String]) -> Vec<Subject<'_>> {
-        let all = self.units.iter().flat_map(|loaded| loaded.unit.entries.iter().map(move |entry| (loaded, entry)));
-        all.filter(|(_, entry)| only.is_empty() || only.iter().any(|pattern| selects(pattern, &entry.name))).collect()
+    pub fn units(&self) -> Result<Vec<Arc<Loaded>>> {
+        Ok(self.read(&self.files)?.into_iter().cloned().collect())
+    }
+
+    /// The inputs that have a `bounds.*` attribute, in their code or their interface.
+    pub fn annotated(&self) -> Result<Vec<Annotated>> {
+        let plain = |file: &Input| self.cache.as_ref().is_some_and(|cache| cache.is_plain(&file.path, &self.loader));
+        let mut annotated = Vec::new();
+        for loaded in self.read(self.files.iter().filter(|file| !plain(file)))? {
+            let interface = self.loader.interface(loaded)?;
+            if !loaded.unit.attributes.is_empty() || interface.iter().any(|interface| !interface.attributes.is_empty())
+            {
+                annotated.push(Annotated { loaded: loaded.clone(), interface });
+            } else if let Some(cache) = &self.cache {
+                cache.note_plain(loaded);
+            }
+        }
+        Ok(annotated)
+    }
+
+    pub fn subjects(&self, only: &[String]) -> Result<Vec<Subject<'_>>> {
+        let all = self
+            .read(&self.files)?
+            .into_iter()
+            .flat_map(|loaded| loaded.unit.entries.iter().map(move |entry| (loaded, entry)));
+        Ok(all.filter(|(_, entry)| selected(only, &entry.name)).collect())
     }
 
     fn specialise(&self, metric: Metric, subjects: &[Subject]) -> (Program, Vec<InstanceId>) {
@@ -121,18 +164,68 @@ impl Engine {
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, subjects.len());
             report
         });
-        Ok(pool(options.jobs)?.install(|| jobs.collect()))
+        Ok(self.pool.install(|| jobs.collect()))
     }
 
+    fn reports(
+        &self,
+        options: &Options,
+        subjects: &[Subject],
+        oracle: &Oracle,
+        progress: Progress,
+    ) -> Result<Vec<FunctionReport>> {
+        let results = self.run(options, subjects, oracle, progress)?;
+        results.into_iter().collect::<Result<_, _>>().map_err(|fault| anyhow!("internal error: {fault}"))
+    }
+
+    /// Never uses the cache, so that the oracle sees every question.
     pub fn report(&self, options: &Options, oracle: &Oracle, progress: Progress) -> Result<Report> {
-        let results = self.run(options, &self.subjects(&options.only), oracle, progress)?;
-        let functions =
-            results.into_iter().collect::<Result<_, _>>().map_err(|fault| anyhow!("internal error: {fault}"))?;
+        let functions = self.reports(options, &self.subjects(&options.only)?, oracle, progress)?;
         Ok(Report { metric: options.metric, functions })
     }
 
     pub fn analyze(&self, options: &Options, progress: Progress) -> Result<Report> {
-        self.report(options, &Oracle::Solve(options.solver), progress)
+        let oracle = Oracle::Solve(options.solver);
+        match &self.cache {
+            Some(cache) => self.report_with_cache(cache, options, &oracle, progress),
+            None => self.report(options, &oracle, progress),
+        }
+    }
+
+    fn report_with_cache(
+        &self,
+        cache: &Cache,
+        options: &Options,
+        oracle: &Oracle,
+        progress: Progress,
+    ) -> Result<Report> {
+        let lacks =
+            |(name, report): &(String, Option<FunctionReport>)| report.is_none() && selected(&options.only, name);
+        let stored = self.files.par_iter().map(|file| cache.results(&file.path, options, &self.loader));
+        let mut known: Vec<_> = self.pool.install(|| stored.collect());
+        let incomplete = |at: &usize| known[*at].as_ref().is_none_or(|results| results.functions.iter().any(lacks));
+        let incomplete: Vec<_> = (0..known.len()).filter(incomplete).collect();
+        let units = self.read(incomplete.iter().map(|&at| &self.files[at]))?;
+
+        let (mut subjects, mut slots) = (Vec::new(), Vec::new());
+        for (&at, &loaded) in incomplete.iter().zip(&units) {
+            let results = known[at].get_or_insert_with(|| Results::empty(loaded));
+            for (position, _) in results.functions.iter().enumerate().filter(|(_, function)| lacks(function)) {
+                subjects.push((loaded, &loaded.unit.entries[position]));
+                slots.push((at, position));
+            }
+        }
+        let mut known: Vec<_> = known.into_iter().flatten().collect();
+        for ((at, position), report) in slots.into_iter().zip(self.reports(options, &subjects, oracle, progress)?) {
+            known[at].functions[position].1 = Some(report);
+        }
+        let mut graph = Graph::new(&self.loader);
+        for (&at, loaded) in incomplete.iter().zip(units) {
+            cache.store(loaded, options, known[at].clone(), &mut graph, &self.loader);
+        }
+        let functions = known.into_iter().flat_map(|results| results.functions);
+        let functions = functions.filter(|(name, _)| selected(&options.only, name)).filter_map(|(_, report)| report);
+        Ok(Report { metric: options.metric, functions: functions.collect() })
     }
 
     fn with_job<T>(&self, options: &Options, subject: Subject, work: impl FnOnce(Job, InstanceId) -> T) -> T {

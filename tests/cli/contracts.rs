@@ -170,6 +170,11 @@ fn an_interface_speaks_of_the_function_that_is_really_exported() {
         (format!("{slow} module M = Slow"), format!("module M : sig {value} end [@@{constant}]"), "OB001"),
         (format!("{slow} include Slow let length _ = 0"), format!("[@@@{constant}] {value}"), "1 proved, 0 failed"),
         ("let length _ = 0 include List".to_owned(), format!("[@@@{constant}] {value}"), "checked for `length`"),
+        (
+            "type t = int let compare = compare let halves l = List.split l".to_owned(),
+            format!("[@@@{constant}] include Set.OrderedType"),
+            "OB001",
+        ),
         ("include List".to_owned(), format!("[@@@{constant}] {value} [@@bounds.stack \"any\"]"), "none found"),
     ] {
         Scratch::with(&[("m.ml", &source), ("m.mli", &interface)]).bounds(&["check", "m.ml"]).prints(verdict);
