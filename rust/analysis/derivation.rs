@@ -65,16 +65,18 @@ impl Job<'_> {
                 _ => continue,
             };
             let mut worldviews: Vec<report::Worldview> = Vec::new();
-            for view in &step.before {
+            for (at, view) in step.paying.iter().chain(&step.before).enumerate() {
                 let potential = value(view).text(&names);
-                let tunnels = !step.paying.is_empty()
-                    && mode != Mode::Monotone
-                    && !step.paying.iter().any(|own| own.0.keys().eq(view.0.keys()) && value(own) == value(view));
-                if worldviews.iter().all(|own| own.potential != potential) {
+                let pays = at < step.paying.len()
+                    || step.paying.iter().any(|own| own.0.keys().eq(view.0.keys()) && value(own) == value(view));
+                let tunnels = !pays && !step.paying.is_empty() && mode != Mode::Monotone;
+                if worldviews.iter().all(|own| (&own.potential, own.tunnels) != (&potential, tunnels)) {
                     worldviews.push(report::Worldview { potential, tunnels });
                 }
             }
-            steps.push(DerivationStep { location: instance.location(step.statement.span), action, worldviews });
+            if !worldviews.is_empty() {
+                steps.push(DerivationStep { location: instance.location(step.statement.span), action, worldviews });
+            }
         }
         steps.sort_by_key(|step| step.location.span.line);
         Ok(Some(Derivation {

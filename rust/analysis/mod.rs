@@ -13,6 +13,7 @@ mod discover;
 mod groups;
 mod integers;
 mod memo;
+mod needs;
 mod pass;
 mod peak;
 mod polynomial;
@@ -24,9 +25,9 @@ mod worldview;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use discover::Purpose;
 use groups::{GroupId, Groups};
 use memo::Memo;
+use needs::Purpose;
 use pass::{Goal, Pass};
 use peak::{GroupPeak, Peak};
 use polynomial::Atom;

@@ -4,8 +4,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::discover::{Discovery, Needs};
+use super::discover::Discovery;
 use super::groups::GroupId;
+use super::needs::Needs;
 use super::polynomial::{Atom, AtomId, Atoms, Monomial, Polynomial, RESULT};
 use super::walk::{Step, Walk};
 use super::worldview::Worldview;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::discover::Purpose;
 use super::groups::GroupId;
+use super::needs::Purpose;
 use super::pass::{Goal, MOST_SPECULATIVE_ROWS, Pass};
 use super::polynomial::{Atom, Polynomial};
 use super::summary::{Summary, project_onto};

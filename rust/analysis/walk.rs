@@ -1,6 +1,6 @@
 //! The backward walk over a body: from the worldviews needed after each statement to those needed before it.
 
-use super::discover::Needs;
+use super::needs::Needs;
 use super::pass::{Goal, Hypothesis, Pass};
 use super::polynomial::{Atom, AtomId, Polynomial, RESULT};
 use super::worldview::{Worldview, collapse};

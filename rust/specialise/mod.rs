@@ -8,10 +8,12 @@ mod apply;
 mod body;
 mod branches;
 mod declared;
+mod declared_call;
 mod primitives;
 mod program;
 mod runtime;
 mod shape;
+mod statements;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
