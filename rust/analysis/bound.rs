@@ -8,7 +8,7 @@ use super::polynomial::{Atom, Polynomial};
 use super::{Job, Mode, Outcome, Stop};
 use crate::formula::{Formula, Place, Size};
 use crate::measure::{describe, describe_integer};
-use crate::report::{self, Bound, Metric};
+use crate::report::{self, Bound, Metric, Reason, ReasonKind};
 use crate::specialise::{Assumption, InstanceId};
 
 /// Each variable is named as the argument of the same number.
@@ -61,8 +61,17 @@ impl Job<'_> {
         &self.analysis.groups.all[self.analysis.groups.of[root]].assumes
     }
 
+    /// A lemma can hold for callers that pass no barred constructor, and still bound nothing for all arguments.
+    pub fn finite_peak(&mut self, root: InstanceId) -> Outcome<Arc<Peak>> {
+        let peak = self.peak_of(root, self.mode_of(root))?.map_err(Stop::Failed)?;
+        let Some(what) = peak.mix.atoms.iter().find_map(Atom::barred) else { return Ok(peak) };
+        let instance = self.instance(root);
+        let (message, location) = (format!("grows with {what}"), instance.location(instance.span));
+        Err(Stop::Failed(Arc::new(Reason { kind: ReasonKind::UnknownSize, message, location })))
+    }
+
     fn bound(&mut self, root: InstanceId) -> Outcome<Bound> {
-        let found = self.peak_of(root, self.mode_of(root))?.map_err(Stop::Failed)?;
+        let found = self.finite_peak(root)?;
         let mut formulas: Vec<Formula> = Vec::new();
         for formula in found.formulas() {
             if !formulas.iter().any(|earlier| earlier.at_most(&formula)) {

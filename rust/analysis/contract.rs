@@ -30,7 +30,7 @@ impl Job<'_> {
 
     fn prove(&mut self, root: InstanceId, claim: &Formula) -> Outcome<bool> {
         let (mode, group) = (self.mode_of(root), self.analysis.groups.of[root]);
-        let Ok(peak) = self.peak_of(root, mode)? else { return Ok(false) };
+        let peak = self.finite_peak(root)?;
         if !peak.mix.atoms.iter().any(counts_containers) && peak.formulas().any(|own| own.loose().at_most(claim)) {
             return Ok(true);
         }

@@ -17,7 +17,7 @@ impl Job<'_> {
 
     fn derive(&mut self, root: InstanceId, parameters: &[String]) -> Outcome<Option<Derivation>> {
         let (mode, group, instance) = (self.mode_of(root), self.analysis.groups.of[root], self.instance(root));
-        let Ok(peak) = self.peak_of(root, mode)? else { return Ok(None) };
+        let peak = self.finite_peak(root)?;
         let mut purpose = self.purpose(group, mode)?.0;
         purpose.degree = peak.searched;
         let discovery = self.discover(&[root], &[], purpose)?;

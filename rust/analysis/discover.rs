@@ -150,7 +150,8 @@ impl<'a> Job<'a> {
             }
             Operation::Charge(amount) if pays => demand_amount(needs, amount),
             Operation::Limit { target, measure, amount } => {
-                if needs.isolate(body, *target).contains(measure) {
+                let demanded = needs.isolate(body, *target);
+                if demanded.contains(measure) {
                     demand_amount(needs, amount);
                 }
             }

@@ -221,8 +221,11 @@ impl<'j, 'a> Pass<'j, 'a> {
     fn note_unknown_sizes(&mut self, view: &Worldview, member: InstanceId) {
         let instance = self.job.instance(member);
         let demanded = view.0.iter().filter(|term| !self.system.never_positive(term.1)).flat_map(|term| term.0);
-        let mut variables = demanded.flat_map(|factor| self.atoms.get(factor.0).variables());
-        let unknown = variables.find_map(|variable| instance.unknown(variable));
+        let unknown = demanded.map(|factor| self.atoms.get(factor.0)).find_map(|atom| {
+            let is_local = atom.mentions(&|variable| variable as usize >= instance.arity);
+            let barred = || Some((atom.barred().filter(|_| is_local)?, instance.span));
+            atom.variables().into_iter().find_map(|variable| instance.unknown(variable)).or_else(barred)
+        });
         if let (Some((what, span)), None) = (unknown, &self.blame) {
             let (message, location) = (format!("grows with {what}"), instance.location(span));
             self.blame = Some(Arc::new(Reason { kind: ReasonKind::UnknownSize, message, location }));

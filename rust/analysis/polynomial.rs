@@ -63,6 +63,21 @@ impl Atom {
         }
     }
 
+    /// What to say after "grows with", if it can be infinite.
+    pub fn barred(&self) -> Option<String> {
+        let label = match self {
+            Self::Of(_, measure) => measure.barred()?.label(),
+            Self::Joint(parts) => return parts.iter().find_map(Self::barred),
+            _ => return None,
+        };
+        Some(match label.as_str() {
+            "Caml_string" | "Format_subst" => {
+                "what a format prints, unless it is a literal without %S or %(".to_owned()
+            }
+            _ => format!("a value that holds `{label}`, where a declared cost does not apply"),
+        })
+    }
+
     pub fn is_max(&self) -> bool {
         matches!(self, Self::Joint(_)) || matches!(self, Self::Of(_, measure) if measure.is_max())
     }

@@ -1,4 +1,5 @@
-(* Costs that are declared because the method cannot derive them. A report lists each one that it rests on. *)
+(* Costs that are declared because the method cannot derive them. A report lists each one that it rests on.
+   Two forms are for this file alone: [provided] adds a condition to that listing, and "unknown" gives no bound. *)
 
 module Stdlib : sig
   (* Merge sort halves the list, which has fewer than 2^60 cells: so a logarithm is at most 60. *)
@@ -71,7 +72,8 @@ module Stdlib : sig
     [@@bounds.assume.calls "512*size(arg0) + 128"]
     [@@bounds.assume.unless "count(Caml_string, arg0) + count(Format_subst, arg0)"]
   end
-  [@@bounds.assume.ticks "0"] [@@bounds.assume.provided "a format passed for %(...%) is short"]
+  [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.provided "a format passed for %(...%) is short"]
 
   (* A formatter keeps its output and tag functions in mutable fields. *)
   module Format : sig
@@ -100,6 +102,7 @@ module Stdlib : sig
     val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
   end
+  [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.heap "unknown"]
   [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
 

@@ -50,7 +50,7 @@ pub fn describe(measure: &Measure, place: &Place) -> Formula {
         describe(inner, &element(slot)).terms.into_iter().flat_map(|term| term.factors).collect()
     };
     Formula::size(match measure {
-        Measure::Count(constructor) => {
+        Measure::Count(constructor) | Measure::Barred(constructor) => {
             let only = constructor.family.inner_constructors().eq([constructor.clone()]);
             let name = (!only).then(|| constructor.label());
             Size::Count { place: place.clone(), constructor: name, list: only && constructor.is_list_cell() }

@@ -27,6 +27,8 @@ pub const MEASURED: Variable = 0;
 pub enum Measure {
     /// The nodes with this constructor: 0 or 1, if the type is not recursive.
     Count(Constructor),
+    /// 0 if no node has this constructor, and infinite otherwise. A declared cost with an exception takes it.
+    Barred(Constructor),
     /// All inner nodes, and those of the containers between them.
     Size(Arc<Family>),
     /// The inner nodes on the longest path, with those of branching containers.
@@ -65,7 +67,7 @@ impl Measure {
 
     pub fn family(&self) -> Option<&Arc<Family>> {
         match self {
-            Self::Count(constructor) => Some(&constructor.family),
+            Self::Count(constructor) | Self::Barred(constructor) => Some(&constructor.family),
             Self::Size(family) | Self::Depth(family) => Some(family),
             Self::Field(slot, _) | Self::Total(slot, _) | Self::Largest(slot, _) | Self::Deepest(slot, _) => {
                 Some(&slot.constructor.family)
@@ -117,6 +119,15 @@ impl Measure {
 
     pub fn is_depth(&self) -> bool {
         self.is_max() && matches!(self.layers().last(), Some(Self::Depth(_)))
+    }
+
+    /// The constructor that makes it infinite, if there is one.
+    pub fn barred(&self) -> Option<&Constructor> {
+        match self {
+            Self::Barred(constructor) => Some(constructor),
+            Self::Total(_, factors) => factors.iter().find_map(|factor| factor.0.barred()),
+            _ => self.inner()?.barred(),
+        }
     }
 
     /// Whether it only says which constructor a value has.
@@ -176,7 +187,7 @@ impl Measure {
         lifted
     }
 
-    /// This measure of a node built with `constructor`. `None` if it is not a measure of that type.
+    /// This measure of a node built with `constructor`. `None` if it is not a measure of that type, or is infinite.
     pub fn unfold(&self, constructor: &Constructor) -> Option<Vec<Alternative>> {
         let constructor = self.family()?.adopt(constructor)?;
         let case = constructor.case();
@@ -186,6 +197,7 @@ impl Measure {
         }
         let mut constant = 0;
         match self {
+            Self::Barred(barred) if *barred == constructor => return None,
             Self::Count(counted) => constant = i64::from(*counted == constructor),
             Self::Size(_) | Self::Depth(_) | Self::Deepest(..) => constant = i64::from(case.is_inner()),
             _ => {}

@@ -19,6 +19,9 @@ use crate::report::Metric;
 
 const PREFIX: &str = "bounds.assume.";
 
+/// In the standard library's declarations, makes a reason name this function rather than its insides.
+const NO_BOUND: &str = "unknown";
+
 /// Declarations from interface files, by the full name of what they declare.
 #[derive(Default)]
 pub struct Declarations(FxHashMap<String, Declaration>);
@@ -225,7 +228,10 @@ impl Specialiser<'_> {
                 sentence: format!("{name} is declared to take at most {cost} {unit}{size}{provided}").into(),
             })
         };
-        let terms = terms().map_err(|error| format!("calls `{name}`, whose declared cost cannot be used: {error:#}"));
+        let terms = match cost {
+            NO_BOUND => Err(format!("calls `{name}`, which has no known bound in {unit}; declare its cost")),
+            _ => terms().map_err(|error| format!("calls `{name}`, whose declared cost cannot be used: {error:#}")),
+        };
         let variadic = sorts
             .last()
             .is_some_and(|sort| self.linker.constructors_of(sort).iter().any(|own| own.case().owner == "format6"));

@@ -51,10 +51,18 @@ impl Translation<'_, '_> {
         self.body.assumes.push(Assumption::Stated(terms.sentence.clone()));
         self.emit(Operation::Charge(cost.clone()));
         if !terms.unless.is_empty() {
-            let why = format!("the arguments of `{}`, unless its format is a literal without %S or %(", declared.name);
+            let why = format!("the arguments of `{}`, where its declared cost does not apply", declared.name);
             let unknown = (self.sizeless(&why, Shapes::EMPTY), Measure::Integer(Linear::variable(MEASURED, false)));
             let mut uncovered = actual(&terms.unless);
-            uncovered.iter_mut().for_each(|term| term.1.push(unknown.clone()));
+            for (_, factors) in &mut uncovered {
+                // A barred constructor can be passed on to callers, so that a wrapper with a literal keeps its bound.
+                match &factors[..] {
+                    [(variable, Measure::Count(barred))] => {
+                        *factors = vec![(*variable, Measure::Barred(barred.clone()))]
+                    }
+                    _ => factors.push(unknown.clone()),
+                }
+            }
             self.emit(Operation::Charge(uncovered));
         }
         let written = written.unwrap_or_else(|| declared.name.clone());

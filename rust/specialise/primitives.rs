@@ -101,8 +101,12 @@ impl Translation<'_, '_> {
             // A shift to the left is as often a way to drop bits, and so to overflow, as it is a product.
             ("%lslint", [a, b]) if a.terms.is_empty() || power(b)? <= 16 => a.scaled(power(b)?),
             ("%divint", [a, b]) => {
-                let divisor = b.as_constant().filter(|&divisor| divisor > 0)?;
-                return self.quotient(a, divisor, self.lower_bound(a) >= Some(0));
+                let natural = self.lower_bound(a) >= Some(0);
+                return match b.as_constant().filter(|&divisor| divisor > 0) {
+                    Some(divisor) => self.quotient(a, divisor, natural),
+                    None if natural => self.between(&a.negated(), a),
+                    None => None,
+                };
             }
             ("%asrint", [a, b]) => return self.quotient(a, power(b)?, true),
             ("%lsrint", [a, b]) if self.lower_bound(a) >= Some(0) => return self.quotient(a, power(b)?, true),
@@ -174,6 +178,13 @@ impl Translation<'_, '_> {
                 let index = self.value_of(*index)?;
                 self.assume_or_raise([length(self, sequence)?.plus(-1, &index)?.offset(-1), index]);
                 return None;
+            }
+            (_, [format, _]) if runtime::formats_number(name) => {
+                let longest = runtime::longest_number(name, length(self, format)?.as_constant()?)?;
+                let target = self.fresh(Value::Bound, Shapes::EMPTY);
+                let measure = Measure::Integer(Linear::variable(MEASURED, true));
+                self.emit(Operation::Limit { target, measure, amount: vec![(longest.into(), Vec::new())] });
+                return Some(target);
             }
             ("%makemutable" | "%ignore", _) => return Some(self.scalar()),
             ("caml_array_append" | "caml_floatarray_append", [a, b]) => length(self, a)?.plus(1, &length(self, b)?),

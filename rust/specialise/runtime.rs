@@ -88,16 +88,31 @@ pub fn makes_sequence(name: &str) -> bool {
     MAKE_ARRAYS.contains(&name) || name == "caml_create_bytes"
 }
 
+/// The most characters that printing a number gives, with a format of this length. Five hold a width below 1000.
+pub fn longest_number(name: &str, format_length: i64) -> Option<i64> {
+    match format_length {
+        ..=2 if name != "caml_format_float" => Some(24),
+        ..=5 => Some(1000),
+        _ => None,
+    }
+}
+
+pub fn formats_number(name: &str) -> bool {
+    ["caml_format_int", "caml_format_float", "caml_int32_format", "caml_int64_format", "caml_nativeint_format"]
+        .contains(&name)
+}
+
 /// What a primitive allocates besides what the driver has counted, if that is known.
 pub fn allocation(name: &str) -> Option<Allocation> {
     let is_array = MAKE_ARRAYS.contains(&name) || name.ends_with("array_sub") || name.ends_with("array_append");
     Some(match name {
         _ if name.starts_with('%') => Allocation::Words(0),
         _ if is_array => Allocation::Array,
-        "caml_create_bytes" => Allocation::Bytes,
+        _ if name == "caml_create_bytes" || formats_number(name) => Allocation::Bytes,
+        "caml_lazy_make_forward" => Allocation::Words(2),
         "caml_modf_float" | "caml_frexp_float" => Allocation::Words(7),
 
-        _ if name.contains("format") || name.starts_with("caml_hexstring") => return None,
+        _ if name.starts_with("caml_hexstring") => return None,
         _ if RETURN_IMMEDIATES.iter().any(|part| name.contains(part)) => Allocation::Words(0),
         _ if RETURN_NUMBERS.iter().any(|prefix| name.starts_with(prefix)) => Allocation::Words(4),
         _ if name.ends_with("_float") => Allocation::Words(2),

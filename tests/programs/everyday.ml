@@ -99,3 +99,15 @@ let elements (s : Numbers.t) = Numbers.elements s
 
 (* expect calls streamed: linear *)
 let streamed l = Seq.fold_left ( + ) 0 (Seq.map succ (List.to_seq l))
+
+(* expect calls fail: none *)
+let fail format = Printf.ksprintf failwith format
+
+(* expect calls checked: constant *)
+let checked n = if n < 0 then fail "negative: %d" n else n
+
+(* expect calls quoted: none *)
+let quoted s = if s = "" then 0 else fail "unexpected %S" s
+
+(* expect heap numbered: linear *)
+let numbered l = List.rev_map (fun n -> "#" ^ string_of_int n) l
