@@ -6,9 +6,19 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(u64);
 
+/// The output function of SplitMix64, a permutation in which each bit affects all the others.
+fn scramble(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
+}
+
 impl Key {
     pub fn of(name: &str) -> Self {
-        Self::digest(name.as_bytes())
+        name.as_bytes().chunks(8).fold(Self(name.len() as u64), |key, chunk| {
+            key.and(chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+        })
     }
 
     pub fn with(self, other: Key) -> Self {
@@ -16,10 +26,6 @@ impl Key {
     }
 
     pub fn and(self, number: u64) -> Self {
-        Self::digest(&(u128::from(self.0) << 64 | u128::from(number)).to_le_bytes())
-    }
-
-    fn digest(bytes: &[u8]) -> Self {
-        Self(blake3::hash(bytes).as_bytes()[..8].iter().fold(0, |key, &byte| key << 8 | u64::from(byte)))
+        Self(scramble(scramble(self.0).wrapping_add(number)))
     }
 }

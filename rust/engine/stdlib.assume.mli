@@ -122,3 +122,11 @@ module Stdlib : sig
   end
   [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]
 end
+
+(* Continuations pile up in these, so tracing them is long work for no result. *)
+module CamlinternalFormat : sig
+  val make_printf : 'k -> 'acc -> 'fmt -> 'a
+  val make_iprintf : 'k -> 'state -> 'fmt -> 'a
+end
+[@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"]
+[@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "unknown"]

@@ -222,7 +222,7 @@ impl Specialiser<'_> {
             Ok(Terms {
                 cost: amount(cost)?,
                 class: Formula::parse(cost, &names)?.class(),
-                calls: text("calls").map(&mut amount).transpose()?,
+                calls: text("calls").filter(|calls| *calls != NO_BOUND).map(&mut amount).transpose()?,
                 unless: unless.map(&mut amount).transpose()?.unwrap_or_default(),
                 result,
                 sentence: format!("{name} is declared to take at most {cost} {unit}{size}{provided}").into(),
