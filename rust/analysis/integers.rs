@@ -12,10 +12,41 @@ impl Walk<'_, '_, '_> {
         self.needs.map_or(&[], |needs| &needs.integers)
     }
 
-    /// `max(0, larger) - k`, if the facts show that to be at least `max(0, smaller)`.
-    fn bound_by(&mut self, smaller: &Linear, larger: Linear, facts: &[&Linear]) -> Option<Polynomial> {
-        let margin = smaller.margin(&larger, facts)?;
-        Some(self.pass.atoms.polynomial(Extent::Integer(larger)).offset(-margin))
+    fn is_parameter(&self, variable: Variable) -> bool {
+        matches!(self.body.values.get(variable as usize), Some(Value::Parameter))
+    }
+
+    /// The sizes that might pay for `max(0, linear)`.
+    fn candidates(&self, linear: &Linear, known: &[&Linear]) -> Vec<Linear> {
+        let mut candidates = self.annotated().to_vec();
+        let first = linear.terms[0].0.variable;
+        if linear.is_sum_of_lengths() || (!self.is_parameter(first) && linear.variables().all(|own| own == first)) {
+            candidates.push(linear.offset(-linear.constant));
+        }
+        // A guard may compare it with a call's result, whose size a summary can bound.
+        let limits = known.iter().flat_map(|fact| &fact.terms).filter(|term| term.1 > 0);
+        let results = limits.filter(|term| matches!(self.body.values[term.0.variable as usize], Value::Result));
+        candidates.extend(results.map(|term| Linear::quantity(term.0.clone())));
+        candidates.push(Linear::default());
+        candidates.sort();
+        candidates.dedup();
+        candidates.retain(|other| other != linear);
+        candidates
+    }
+
+    /// Each polynomial `max(0, candidate) - k` that the facts show to be at least `max(0, linear)`.
+    fn upper_bounds(&mut self, linear: &Linear, known: &[&Linear]) -> Vec<Polynomial> {
+        let to_constant = linear.margin(&Linear::default(), known);
+        let mut bounds = Vec::new();
+        for candidate in self.candidates(linear, known) {
+            // Where a constant bounds it, so does any size plus that constant, to no gain.
+            let is_related = candidate.terms.is_empty() || candidate.terms == linear.terms;
+            if let Some(margin) = linear.margin(&candidate, known).filter(|&own| is_related || Some(own) > to_constant)
+            {
+                bounds.push(self.pass.atoms.polynomial(Extent::Integer(candidate)).offset(-margin));
+            }
+        }
+        bounds
     }
 
     /// Relates the integers that a statement brought in to those of the function's annotation. That is done at
@@ -24,41 +55,15 @@ impl Walk<'_, '_, '_> {
         let mut atoms = std::mem::take(&mut self.unsettled);
         atoms.sort_unstable();
         atoms.dedup();
-        let (body, known) = (self.body, self.body.known(facts));
-        let is =
-            |variable: Variable, wanted: fn(&Value) -> bool| body.values.get(variable as usize).is_some_and(wanted);
         for atom in atoms {
             let Atom::Integer(linear) = self.pass.atoms.get(atom).clone() else { continue };
             if !views.iter().any(|view| view.mentions(|own| own == atom)) {
                 continue;
             }
-            let mut candidates = self.annotated().to_vec();
-            let alone = linear
-                .variables()
-                .all(|own| own == linear.terms[0].0.variable && !is(own, |value| matches!(value, Value::Parameter)));
-            if alone || linear.is_sum_of_lengths() {
-                candidates.push(linear.offset(-linear.constant));
-            }
-            let limits = known.iter().flat_map(|fact| &fact.terms).filter(|term| term.1 > 0);
-            let results = limits.filter(|term| is(term.0.variable, |value| matches!(value, Value::Result)));
-            candidates.extend(results.map(|term| Linear::quantity(term.0.clone())));
-            candidates.push(Linear::default());
-            candidates.sort();
-            candidates.dedup();
-            // Only a constant is compared with one, so a margin that a constant alone explains adds nothing.
-            let is_capped = linear.margin(&Linear::default(), &known).is_some();
-            candidates.retain(|other| {
-                *other != linear
-                    && !(is_capped
-                        && linear.margin(other, &known) <= linear.margin(&Linear::default(), &known)
-                        && other.terms != linear.terms
-                        && !other.terms.is_empty())
-            });
-            let larger: Vec<_> =
-                candidates.into_iter().filter_map(|other| self.bound_by(&linear, other, &known)).collect();
-            let is_final =
-                linear.variables().all(|own| is(own, |value| matches!(value, Value::Parameter | Value::Estimated(_))));
-            let is_kept = !is_final || self.annotated().contains(&linear);
+            let larger = self.upper_bounds(&linear, &self.body.known(facts));
+            let is_estimated = |own: Variable| matches!(self.body.values.get(own as usize), Some(Value::Estimated(_)));
+            let is_bound_earlier = linear.variables().any(|own| !self.is_parameter(own) && !is_estimated(own));
+            let is_kept = is_bound_earlier || self.annotated().contains(&linear);
             for view in views.iter_mut() {
                 if is_kept {
                     view.offer(&mut self.pass.system, atom, &larger);

@@ -161,10 +161,11 @@ fn parents(constructor: &Constructor, field: usize, demanded: &[Measure], purpos
         if matches!(layout, Layout::Node) || (layout.holds_nodes() && (recurs || family.has_deep_containers)) {
             continue;
         }
-        if measure.is_max() || (purpose.largest && measure.degree() == 1) {
+        if measure.is_max() || (purpose.largest && measure.degree() == 1 && !family.is_large()) {
             found.push(Measure::Largest(slot.clone(), Arc::new(measure.clone())));
         }
-        if measure.is_depth() && family.branching && purpose.largest {
+        // Only a container can stand between the nodes of another type, and so be part of their depth.
+        if measure.is_depth() && family.branching && purpose.largest && !matches!(layout, Layout::Other) {
             found.push(Measure::Deepest(slot.clone(), Arc::new(measure.clone())));
         }
         summands.extend((!measure.is_max()).then(|| measure.clone()));

@@ -146,7 +146,7 @@ impl Engine {
     fn specialise(&self, metric: Metric, subjects: &[Subject]) -> (Program, Vec<InstanceId>) {
         let mut specialiser = Specialiser::new(Linker::new(&self.loader), &self.declarations, metric);
         let roots = subjects.iter().map(|(loaded, entry)| specialiser.root(loaded, entry)).collect();
-        (specialiser.finish().0, roots)
+        (specialiser.finish(), roots)
     }
 
     /// For each subject, its report, or what is wrong with the certificate that `oracle` replays.

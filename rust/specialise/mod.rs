@@ -27,7 +27,7 @@ use rustc_hash::FxHashMap;
 use shape::{Callee, ShapeId, Shapes};
 
 use crate::frontend::Loaded;
-use crate::ir::{Definition, Entry, FunctionId, FunctionKind, Type};
+use crate::ir::{Definition, Entry, FunctionId, FunctionKind, Type, TypeId};
 use crate::key::Key;
 use crate::link::{Linker, Namespace, Resolved, ScopeId, module_name};
 use crate::measure::{Constructor, Family, FamilyKind, Linear};
@@ -61,7 +61,7 @@ struct State {
 }
 
 pub struct Specialiser<'a> {
-    pub linker: Linker<'a>,
+    linker: Linker<'a>,
     metric: Metric,
     declarations: &'a Declarations,
     shapes: Shapes,
@@ -141,8 +141,8 @@ impl<'a> Specialiser<'a> {
         id
     }
 
-    pub fn finish(self) -> (Program, Linker<'a>) {
-        (Program { instances: self.instances }, self.linker)
+    pub fn finish(self) -> Program {
+        Program { instances: self.instances }
     }
 
     /// Finishes the recursive group that `first` starts, if it starts one, as in Tarjan's algorithm.
@@ -211,7 +211,7 @@ impl<'a> Specialiser<'a> {
         let function = &loaded.unit.functions[function.index()];
         // Arguments that differ only in ways that cannot matter share an instance.
         for (shape, parameter) in arguments.iter_mut().zip(function.captures.iter().chain(&function.parameters)) {
-            let is_arrow = |ty: &crate::ir::TypeId| matches!(loaded.unit.types[ty.index()], Type::Arrow);
+            let is_arrow = |ty: &TypeId| matches!(loaded.unit.types[ty.index()], Type::Arrow);
             let irrelevant = match &loaded.unit.types[parameter.ty.index()] {
                 _ if *shape == Shapes::FOREIGN || self.shapes.has_closures(*shape) => false,
                 Type::Arrow => false,
