@@ -62,11 +62,14 @@ impl Files {
 pub struct Dependencies {
     /// For each compiled file, its source and their stamp.
     units: BTreeMap<PathBuf, (PathBuf, String)>,
-    /// Each import that failed: the importer, the name, and the file that was tried, with its digest.
-    failures: BTreeSet<(PathBuf, String, Option<(PathBuf, String)>)>,
+    /// Each import that failed: the importer, the name, and what was tried.
+    failures: BTreeSet<(PathBuf, String, Tried)>,
 }
 
-fn tried(loader: &Loader, files: &Files, name: &str, from: &Path) -> Option<(PathBuf, String)> {
+/// The file that an import would read, if there is one, and its digest.
+type Tried = Option<(PathBuf, String)>;
+
+fn tried(loader: &Loader, files: &Files, name: &str, from: &Path) -> Tried {
     let file = files.portable(&loader.locate(name, from)?);
     let digest = files.digest(&file)?.to_string();
     Some((file, digest))
