@@ -28,7 +28,9 @@ let explain error : Json.t =
   match (error, Location.error_of_exn error) with
   | Refusal.Refused message, _ -> Variant ("Message", String message)
   | _, Some (`Ok report) ->
-      Variant ("Message", String (String.trim (Format.asprintf "%a" Location.print_report report)))
+      (* The compiler sets up its quoting of code on the standard formatters only. *)
+      Location.print_report Format.str_formatter report;
+      Variant ("Message", String (String.trim (Format.flush_str_formatter ())))
   | Stack_overflow, _ -> Variant ("Cause", String "it is nested too deeply")
   | Out_of_memory, _ -> Variant ("Cause", String "it needs more memory than there is")
   | Sys_error cause, _ -> Variant ("Cause", String cause)

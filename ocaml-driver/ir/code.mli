@@ -7,7 +7,7 @@ type var = {
   mutable ty : Types.type_expr option;
   mutable static : bool;  (** A literal, which the compiler lays out in advance. *)
   mutable box : int;  (** The words that boxing it takes, if it is known to be a number that may be held unboxed. *)
-  mutable same_as : var option;  (** Set by {!Cells} for the result of a read, which then has no statement. *)
+  mutable same_as : var option;  (** It stands for this other variable, and no statement binds it. *)
 }
 
 type position =

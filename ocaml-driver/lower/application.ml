@@ -28,7 +28,7 @@ let call scope position span ~returns_function callee arguments =
     Scope.allocate scope span boxes;
     Scope.emit scope span (Apply { callee; arguments; position; returns_function; arrows })
   in
-  if Compat.callee_may_come_first && not (is_inert callee) then
+  if not (is_inert callee) then
     (* The arguments keep their order among themselves, so they go as one operand. *)
     let values = ref [] in
     let all scope =

@@ -32,7 +32,7 @@ let test (scope : Scope.t) span subject cases default =
       define content (Read place);
       next ()
   | [ (Lazy, [ content ], next) ] ->
-      define content (Force subject);
+      content.same_as <- Some (Scope.force scope span subject);
       next ()
   | [ (Flat_float, [ content ], next) ] ->
       Scope.allocate scope span Shapes.float_words;

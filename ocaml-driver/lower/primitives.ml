@@ -86,7 +86,7 @@ let apply (scope : Scope.t) position span p operands ~result =
   | ("%raise" | "%reraise" | "%raise_notrace" | "%raise_with_backtrace"), _ ->
       ignore (Scope.values scope operands);
       Builder.raise_ ()
-  | "%lazy_force", [ suspension ] -> Scope.emit scope span (Force (Scope.value scope suspension))
+  | "%lazy_force", [ suspension ] -> Scope.force scope span (Scope.value scope suspension)
   | "%field0", [ operand ] -> field scope span p operand 0 ~result
   | "%field1", [ operand ] -> field scope span p operand 1 ~result
   | ("%send" | "%sendself" | "%sendcache"), _ -> Scope.emit scope span (Unsupported "a method call")

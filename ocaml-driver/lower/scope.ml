@@ -71,6 +71,11 @@ let tuple scope span parts =
 let builtin scope span name arguments =
   emit scope span (Primitive { name; arguments; path = Tables.hidden scope.tables; written = name; builtin = true })
 
+(* If the computation raises, the runtime stores a closure that raises the same exception again. *)
+let force scope span suspension =
+  allocate scope span 4;
+  emit scope span (Force suspension)
+
 let fail scope span =
   allocate scope span 3;
   Builder.raise_ ()

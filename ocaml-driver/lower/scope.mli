@@ -47,5 +47,7 @@ val construct : t -> Location.t -> static:bool -> words:int -> Tables.constructo
 (** A primitive that the source does not name, such as a field's assignment. *)
 val builtin : t -> Location.t -> string -> var list -> var
 
+val force : t -> Location.t -> var -> var
+
 (** Raises a new exception of one argument, as [failwith], [assert] and a failed match do. *)
 val fail : t -> Location.t -> 'a

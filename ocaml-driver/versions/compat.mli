@@ -72,9 +72,6 @@ val has_tail_mod_cons : bool
 (** Whether this primitive may break the rule that operands are evaluated from the right. *)
 val has_own_order : string -> bool
 
-(** Whether a callee may be evaluated before its arguments, as it is when the compiler knows the function. *)
-val callee_may_come_first : bool
-
 (** Whether a function that does nothing but return another is merged with it. *)
 val merges_returned_functions : bool
 

@@ -51,6 +51,7 @@ let applied_once n = ignore (Sys.opaque_identity (merged n))
 let with_default n = let f ?(step = n) x = x + step in ignore (Sys.opaque_identity f)
 let with_exception n = let exception Stop in ignore (Sys.opaque_identity (fun () -> if n > 0 then raise Stop))
 let forced (lazy a, lazy b) = a + b
+let raising () = Lazy.force (lazy (List.tl []))
 let forcing l = forced (lazy (length l), lazy (length l))
 
 let ends_in_a_constant () = 0 :: (ignore (Sys.opaque_identity 1); [])
