@@ -113,3 +113,4 @@ let aliased a b = match (a, b) with (0, _) as both -> both | other -> other
 let primitive_as_value l = List.map2 ( +. ) l l
 let refunded l = refund l; length l
 let ends_in_a_constant () = (0, (Raml.tick 1.; 1))
+let failing_thunk l = Lazy.force (lazy (List.tl l))

@@ -1,4 +1,5 @@
-//! Holds the bounds of random programs to real runs. `FUZZ_PROGRAMS` and `FUZZ_SEED` choose which programs.
+//! Holds the bounds of random programs to real runs. `FUZZ_PROGRAMS` and `FUZZ_SEED` choose which programs,
+//! and `FUZZ_SHRINK` how many failures to shrink.
 
 mod generate;
 mod grammar;
@@ -19,9 +20,8 @@ const PRELUDE: &str = include_str!("prelude.ml");
 /// Programs in one run of the compiler.
 const BATCH: usize = 50;
 const VARIATIONS: usize = 3;
-const MOST_SHRUNK: usize = 6;
 /// Most functions without a bound are exponential, and would take each higher degree in vain.
-const OPTIONS: [&str; 6] = ["--degree", "2", "--timeout", "5", "--jobs", "1"];
+const OPTIONS: [&str; 6] = ["--degree", "2", "--timeout", "2", "--jobs", "1"];
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} is not a number")))
@@ -56,7 +56,7 @@ fn random_programs_stay_within_their_bounds() {
         .for_each(|(metric, seeds)| println!("{metric}: {} programs have a bound that is not constant", seeds.len()));
     let growing = growing.values().flatten().collect::<BTreeSet<_>>().len() as u64;
     println!("any metric: {growing}");
-    let examples: Vec<_> = violations.iter().take(MOST_SHRUNK).collect();
+    let examples: Vec<_> = violations.iter().take(setting("FUZZ_SHRINK", 6) as usize).collect();
     let examples: Vec<_> = examples.par_iter().map(|(seed, metric)| shrink(**seed, metric).unwrap()).collect();
     assert!(violations.is_empty(), "violations, by seed: {violations:?}\n\n{}", examples.join("\n"));
     assert!(2 * growing >= count, "only {growing} of {count} programs have a bound that is not constant");
