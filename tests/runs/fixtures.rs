@@ -95,3 +95,14 @@ fn declared_costs() {
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
 }
+
+#[test]
+fn rules() {
+    check(&repository("tests/runs/programs/rules.ml"), "", &METRICS);
+}
+
+#[test]
+fn everyday_programs() {
+    check(&repository("tests/programs/everyday.ml"), "", &METRICS);
+    check(&repository("tests/programs/paper.ml"), "", &METRICS);
+}

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use tempfile::TempDir;
 
@@ -100,11 +100,9 @@ fn try_out(programs: &[Program], metrics: &[&str]) -> Result<(Vec<Report>, Vec<F
     let reports = metrics.iter().map(|metric| harness::analyse(&file, metric, &OPTIONS)).collect::<Result<Vec<_>>>()?;
     match harness::hold(&source, &reports, VARIATIONS) {
         Err(error) if is_compiler_crash(&error) => {
-            let crashes = |program: &Program| {
-                harness::hold(&self::source(std::slice::from_ref(program)), &[], 0)
-                    .is_err_and(|e| is_compiler_crash(&e))
-            };
-            let crashing = programs.iter().position(crashes).ok_or(error)?;
+            let compiles = |count: &usize| harness::hold(&self::source(&programs[..*count]), &[], 0).is_ok();
+            let crashing = (1..programs.len()).collect::<Vec<_>>().partition_point(compiles);
+            ensure!(!programs[crashing].0.is_empty(), error);
             println!("left out a program that crashes the compiler");
             let mut others = programs.to_vec();
             others[crashing].0.clear();
