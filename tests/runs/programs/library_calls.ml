@@ -63,7 +63,6 @@ let through_list a = Array.of_list (Array.to_list a)
 let numbers n x = (string_of_int n, string_of_float x, Int64.to_string (Int64.of_int n))
 let parsed s = (int_of_string_opt s, float_of_string_opt s)
 let buffered l = let b = Buffer.create 1 in List.iter (Buffer.add_string b) l; Buffer.contents b
-let table n = Hashtbl.create ~random:false (40 * n)
 let hashed l = let t = Hashtbl.create 1 in List.iter (fun x -> Hashtbl.add t x x) l; Hashtbl.length t
 let queued l = let q = Queue.create () in List.iter (fun x -> Queue.add x q) l; Queue.fold ( + ) 0 q
 let stacked l = let s = Stack.create () in List.iter (fun x -> Stack.push x s) l; Stack.fold ( + ) 0 s
