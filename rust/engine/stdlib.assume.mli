@@ -15,13 +15,9 @@ module Stdlib : sig
     [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
   end
 
-  (* These double a size that starts at 1 or more and stays below 2^60. *)
+  (* It doubles a size that starts at 1 or more and stays below 2^60. *)
   module Buffer : sig
     val resize : t -> int -> unit [@@bounds.assume.calls "64"] [@@bounds.assume.stack_naive "4"]
-  end
-
-  module Hashtbl : sig
-    val power_2_above : int -> int -> int [@@bounds.assume.calls "64"] [@@bounds.assume.stack_naive "64"]
   end
 
   (* A format is interpreted in continuation-passing style. Quoting with %S loops over its argument, and %(...%)

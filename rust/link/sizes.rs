@@ -9,6 +9,7 @@ use crate::formula::{Formula, Place, Selector, Size, Step};
 use crate::frontend::Loaded;
 use crate::ir::{Entry, parameter_names};
 use crate::measure::{Linear, MEASURED, Measure, Slot, Variable};
+use crate::suggest::closest;
 
 impl Linker<'_> {
     /// Fails if a contract names a size that the function's arguments do not have.
@@ -58,8 +59,20 @@ impl Linker<'_> {
                 Step::Part(field) => ("", field),
                 Step::Case { constructor: name, field } | Step::Each { each: name, field } => (name.as_str(), field),
             };
-            let missing = || format!("`{}` names a part that its type does not have", place.text(names));
             let own = self.constructors_of(&sort);
+            let missing = || {
+                let fields = own.iter().flat_map(|own| &own.case().fields).filter_map(|field| field.0.as_deref());
+                let constructors = own.iter().map(|own| own.case().name.as_str());
+                let nearest = match selector {
+                    Selector::Name(field) if constructors.clone().any(|own| own == name) => closest(field, fields),
+                    _ => closest(name, constructors),
+                };
+                let advice = nearest
+                    .filter(|own| *own != name)
+                    .map(|own| format!("; did you mean `{own}`?"))
+                    .unwrap_or_default();
+                format!("`{}` names a part that its type does not have{advice}", place.text(names))
+            };
             let whole_family = own.first().into_iter().flat_map(|first| first.family.constructors());
             let slot =
                 own.iter().cloned().chain(whole_family).filter(|own| own.case().name == name).find_map(|constructor| {

@@ -208,6 +208,10 @@ impl Constructor {
         }
     }
 
+    pub fn is_format(&self) -> bool {
+        self.case().owner == "format6"
+    }
+
     pub fn is_list_cell(&self) -> bool {
         self.case().name == "::" && matches!(self.case().fields[..], [(None, _), (None, Layout::Node)])
     }

@@ -39,6 +39,8 @@ pub struct Translation<'s, 'a> {
     renamed: FxHashMap<Var, Variable>,
     /// Names of globals and mutable places, for messages.
     pub written: FxHashMap<Variable, Arc<str>>,
+    /// The variables that are literal formats.
+    pub formats: Vec<Variable>,
     /// Booleans that say how an expression relates to 0.
     pub tests: FxHashMap<Variable, (Relation, Linear)>,
     pub frames: Vec<Frame>,
@@ -67,6 +69,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             homes: Vec::new(),
             renamed: FxHashMap::default(),
             written: FxHashMap::default(),
+            formats: Vec::new(),
             tests: FxHashMap::default(),
             frames: vec![Frame::default()],
             facts: None,

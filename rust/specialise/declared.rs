@@ -15,6 +15,7 @@ use crate::frontend::Loader;
 use crate::ir::{self, Attribute, Definition, Interface};
 use crate::key::Key;
 use crate::link::{Resolved, Site, Sort, module_name};
+use crate::measure::Constructor;
 use crate::report::Metric;
 
 const PREFIX: &str = "bounds.assume.";
@@ -232,9 +233,8 @@ impl Specialiser<'_> {
             NO_BOUND => Err(format!("calls `{name}`, which has no known bound in {unit}; declare its cost")),
             _ => terms().map_err(|error| format!("calls `{name}`, whose declared cost cannot be used: {error:#}")),
         };
-        let variadic = sorts
-            .last()
-            .is_some_and(|sort| self.linker.constructors_of(sort).iter().any(|own| own.case().owner == "format6"));
+        let variadic =
+            sorts.last().is_some_and(|sort| self.linker.constructors_of(sort).iter().any(Constructor::is_format));
         Some(Declared { arity: names.len().max(1), variadic, name, terms })
     }
 

@@ -6,7 +6,8 @@ use super::apply::Site;
 use super::body::Translation;
 use super::declared::ResultSize;
 use super::program::{Amount, Assumption, End, Operation, Value};
-use super::shape::{Callee, Shapes};
+use super::shape::{Callee, ShapeId, Shapes};
+use crate::ir;
 use crate::measure::{Linear, MEASURED, Measure, Variable};
 use crate::report::{Metric, ReasonKind};
 
@@ -68,7 +69,7 @@ impl Translation<'_, '_> {
         let written = written.unwrap_or_else(|| declared.name.clone());
         self.emit(Operation::Declared { written, name: declared.name.clone(), class: terms.class });
         let transient = matches!(self.specialiser.metric, Metric::Stack | Metric::StackNaive);
-        let mut returned = Shapes::EMPTY;
+        let mut returned = None;
         for (at, &argument) in all.iter().enumerate() {
             if arrows(at) == 0 && self.specialiser.shapes.get(self.shape(argument)).closures.is_empty() {
                 continue;
@@ -82,18 +83,71 @@ impl Translation<'_, '_> {
             let printed =
                 all.get(at + 1).copied().filter(|_| declared.variadic && at >= declared.arity && arrows(at) == 2);
             let (block, _) = self.arm(|this| End::Yield(this.callback(argument, arrows(at), printed)));
-            let shape = self.shape_of_end(&block.end);
-            returned = self.specialiser.shapes.join(returned, shape);
+            if at < declared.arity {
+                returned = Some(self.shape_of_end(&block.end));
+            }
             self.emit(Operation::Callback { amount, block });
         }
-        if declared.variadic && (site.returns_function || all.len() == declared.arity) {
-            return self.partial(callee, all, new.len(), site);
-        }
         if declared.variadic {
-            // A printer returns what its continuation does.
-            return self.sizeless(&format!("the result of `{}`, whose size is not declared", declared.name), returned);
+            let waiting = site.returns_function || !self.formats.contains(&all[declared.arity - 1]);
+            return self.printed(callee, all, new.len(), site, waiting, returned);
         }
         self.declared_result(&declared.name, terms.result.as_ref(), &all, actual)
+    }
+
+    /// A printer returns what its continuation does, unless its format may be waiting for more arguments.
+    fn printed(
+        &mut self,
+        callee: Callee,
+        all: Vec<Variable>,
+        new: usize,
+        site: Site,
+        waiting: bool,
+        returned: Option<ShapeId>,
+    ) -> Variable {
+        let why = "_, which a printer returned";
+        if !waiting {
+            // A type's abbreviation can hide that it is waiting after all.
+            return if self.only_raises(self.shape(all[0])) { self.scalar() } else { self.unknown(why) };
+        }
+        let closure = self.partial(callee, all, new, site);
+        match returned.filter(|&shape| {
+            self.specialiser.shapes.has_closures(shape) || self.specialiser.shapes.get(shape).untraced.is_some()
+        }) {
+            Some(shape) => {
+                let either = self.specialiser.shapes.join(shape, self.shape(closure));
+                self.sizeless(why, either)
+            }
+            None => closure,
+        }
+    }
+
+    /// A wrapper that was given a literal format, and all its arguments, has not returned a printer that waits.
+    pub fn without_printers(&mut self, result: Variable) -> Variable {
+        let shape = self.specialiser.shapes.get(self.shape(result));
+        let declared = &self.specialiser.declared;
+        let is_printer = |callee: &Callee| matches!(callee, Callee::Declared(_, index) if declared[*index].variadic);
+        if shape.closures.is_empty() || !shape.fields.is_empty() || !shape.closures.iter().all(|own| is_printer(&own.0))
+        {
+            return result;
+        }
+        if !shape.foreign
+            && shape.closures.iter().all(|own| own.1.first().is_some_and(|&first| self.only_raises(first)))
+        {
+            return self.scalar();
+        }
+        self.unknown("_, which a printer returned")
+    }
+
+    /// Whether a continuation never returns, as in `ksprintf failwith`.
+    fn only_raises(&self, continuation: ShapeId) -> bool {
+        let shape = self.specialiser.shapes.get(continuation);
+        let raises = |callee: &Callee| {
+            let Callee::Code(_, code) = callee else { return false };
+            let (scope, function) = self.specialiser.codes[*code].0;
+            matches!(self.specialiser.linker.unit(scope).unit.functions[function.index()].body.end, ir::End::Raise)
+        };
+        !shape.foreign && !shape.closures.is_empty() && shape.closures.iter().all(|own| raises(&own.0))
     }
 
     fn declared_result(

@@ -68,6 +68,7 @@ impl Translation<'_, '_> {
             None => self.sizeless("_, whose type could not be found", shape),
             Some(constructor) if constructor.family.recursive => {
                 let target = self.fresh(Value::Bound, shape);
+                self.formats.extend(constructor.is_format().then_some(target));
                 self.emit(Operation::Construct { target, constructor, fields });
                 target
             }
@@ -187,7 +188,9 @@ impl Translation<'_, '_> {
             }
             Source::Apply { callee, arguments, position, returns_function, arrows } => {
                 let (callee, arguments) = (self.variable(*callee), self.variables(arguments));
-                self.apply(callee, &arguments, Site::at(*position, *returns_function, arrows))
+                let result = self.apply(callee, &arguments, Site::at(*position, *returns_function, arrows));
+                let printed = !returns_function && arguments.iter().any(|argument| self.formats.contains(argument));
+                if printed { self.without_printers(result) } else { result }
             }
             Source::Primitive { name, arguments, path, written, builtin } => {
                 let arguments = self.variables(arguments);

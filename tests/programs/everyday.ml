@@ -111,3 +111,16 @@ let quoted s = if s = "" then 0 else fail "unexpected %S" s
 
 (* expect heap numbered: linear *)
 let numbered l = List.rev_map (fun n -> "#" ^ string_of_int n) l
+
+type path = Root | Inside of path * string
+
+(* expect stack print_path: linear *)
+let rec print_path ppf = function
+  | Root -> Format.fprintf ppf "/"
+  | Inside (parent, name) -> Format.fprintf ppf "%a%s/" print_path parent name
+
+let with_one format x = Printf.sprintf format x
+
+(* The printer's last argument arrives after a wrapper has returned. *)
+(* expect stack printed_late: none *)
+let printed_late hook = with_one "%d%t" 1 !hook
