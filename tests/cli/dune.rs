@@ -1,4 +1,4 @@
-use crate::support::{Run, Scratch, repository};
+use crate::support::{Run, Scratch, repository, stdlib};
 
 fn dune(scratch: &Scratch, arguments: &str) -> Run {
     Run::of(scratch.command("dune").args(arguments.split(' ')).args(["--root", "."]))
@@ -47,6 +47,10 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
 
 #[test]
 fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
+    // `make test` installs it for Debian's compiler, and asks for it with any other.
+    if !["ppx_deriving", "../ppx_deriving"].iter().any(|library| std::path::Path::new(&stdlib(library)).exists()) {
+        return eprintln!("skipped: this compiler has no ppx_deriving");
+    }
     let project = Scratch::with(&[
         ("dune-project", "(lang dune 2.0)"),
         ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.enum)))"),

@@ -227,6 +227,6 @@ fn effects_and_domains_get_a_reason_from_5_1() {
             let ask () = Effect.perform Ask
             let handle f = Effect.Deep.try_with f () { effc = (fun _ -> None) }
             let spawn f = Domain.spawn f";
-        check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "unsupported")]);
+        check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "no-bound")]);
     }
 }

@@ -24,7 +24,7 @@ let printer l = Printf.sprintf "%a" (fun () l -> string_of_int (List.length (Lis
 let thunk l = Printf.printf "%t" (fun _ -> List.iter (fun _ -> Raml.tick 1.) l)
 let continued l = Printf.ksprintf (fun _ -> List.map succ l) "%d" 1
 let each_printed l = List.iter (Printf.printf "%d\n") l
-let printed n s = Printf.printf "%d%s" n s; Printf.eprintf "%.0s" ""; Printf.fprintf stdout "%x" n
+let printed n s = Printf.printf "%d%s" n s; Printf.eprintf "%s" ""; Printf.fprintf stdout "%x" n
 let buffer_printed n = Printf.bprintf (Buffer.create 1) "%d %a" n Buffer.add_char 'c'
 let plain n = Printf.sprintf "%d" n
 
