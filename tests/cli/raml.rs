@@ -5,8 +5,8 @@ use serde_json::Value;
 use crate::support::{Scratch, bounds, function, stdlib};
 
 fn verdicts(comparison: &Value, verdict: &str) -> Vec<String> {
-    let functions = comparison["functions"].as_array().unwrap().iter().filter(|row| row["verdict"] == verdict);
-    functions.map(|row| row["name"].as_str().unwrap().to_owned()).collect()
+    let functions = comparison["functions"].as_array().expect("a list").iter().filter(|row| row["verdict"] == verdict);
+    functions.map(|row| row["name"].as_str().expect("a name").to_owned()).collect()
 }
 
 #[track_caller]
