@@ -151,5 +151,7 @@ fn save(name: &str, source: &str) -> PathBuf {
 fn shrinking_keeps_programs_well_typed() {
     let programs: Vec<_> = (0..20).flat_map(|seed| generate::program(seed).smaller().into_iter().step_by(10)).collect();
     assert!(programs.len() > 20);
-    harness::hold(&source(&programs), &[], 0).unwrap();
+    // They are only typed: from 4.14, ocamlopt itself fails on some of them, in `Selection.size_expr`.
+    let file = save("shrunk.ml", &format!("module Raml = struct let tick (_ : float) = () end\n{}", source(&programs)));
+    harness::toolchain::output(std::process::Command::new("ocamlc").args(["-w", "-a", "-i"]).arg(file)).unwrap();
 }
