@@ -17,8 +17,8 @@ use interop::{OCaml, OCamlBytes, OCamlRuntime, ToOCaml};
 
 use super::{crash, lock};
 
-/// The type checker recurses on the program. Only the pages that are used count as memory.
-const STACK_BYTES: usize = 256 << 20;
+/// The type checker recurses on the program. OCaml 4 does so on this stack; OCaml 5 grows stacks of its own.
+const STACK_BYTES: usize = if cfg!(feature = "ocaml5") { 16 << 20 } else { 256 << 20 };
 /// Type inference can take exponential time, and cannot be interrupted.
 const LONGEST_REQUEST: Duration = Duration::from_secs(120);
 
