@@ -90,7 +90,7 @@ fn declared_costs() {
         }
     }
     // These are private, and no bound outside their own module rests on them.
-    untested.retain(|name| !name.starts_with("pp_output_") && *name != "power_2_above");
+    untested.retain(|name| !name.starts_with("pp_output_"));
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
