@@ -105,6 +105,8 @@ let on_enter () =
     end;
     measuring := true;
     if above > 0 then incr calls;
+    (* Frames that are not counted still make each probe slower. *)
+    if above > 2 * most_frames then fuel := 0;
     decr fuel
   end
 
