@@ -233,7 +233,7 @@ mod tests {
         system.require(x.minus(&y.scaled(&3.into())));
         system.require(y.minus(&Expression::constant(lowest.into())));
         system.rows.extend(highest.map(|highest| Expression::constant(highest.into()).minus(&y)));
-        project(&system, &[Role::Kept, Role::Minimised, Role::Inner], &[0])
+        project(&system, &[Role::Kept, Role::Minimised, Role::Inner], &[0, 2])
     }
 
     #[test]
