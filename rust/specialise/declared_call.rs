@@ -125,10 +125,7 @@ impl Translation<'_, '_> {
     /// A wrapper that was given a literal format, and all its arguments, has not returned a printer that waits.
     pub fn without_printers(&mut self, result: Variable) -> Variable {
         let shape = self.specialiser.shapes.get(self.shape(result));
-        let declared = &self.specialiser.declared;
-        let is_printer = |callee: &Callee| matches!(callee, Callee::Declared(_, index) if declared[*index].variadic);
-        if shape.closures.is_empty() || !shape.fields.is_empty() || !shape.closures.iter().all(|own| is_printer(&own.0))
-        {
+        if !self.is_printer(self.shape(result)) {
             return result;
         }
         if !shape.foreign
@@ -137,6 +134,13 @@ impl Translation<'_, '_> {
             return self.scalar();
         }
         self.unknown("_, which a printer returned")
+    }
+
+    /// Whether every closure that it can be is a declared function that takes a format.
+    fn is_printer(&self, shape: ShapeId) -> bool {
+        let (shape, declared) = (self.specialiser.shapes.get(shape), &self.specialiser.declared);
+        let is_variadic = |callee: &Callee| matches!(callee, Callee::Declared(_, index) if declared[*index].variadic);
+        !shape.closures.is_empty() && shape.fields.is_empty() && shape.closures.iter().all(|own| is_variadic(&own.0))
     }
 
     /// Whether a continuation never returns, as in `ksprintf failwith`.
@@ -191,7 +195,12 @@ impl Translation<'_, '_> {
             if let Some(second) = second.take() {
                 arguments[1] = second;
             }
+            // A printer whose format is not known would wait for arguments without end, and one more stage pays for all.
+            let is_last = self.is_printer(self.shape(result));
             result = self.apply(result, &arguments, Site::INNER);
+            if is_last && self.is_printer(self.shape(result)) {
+                return result;
+            }
         }
         self.fail(ReasonKind::Limit, "passes a declared function a callback that keeps returning functions".into())
     }

@@ -124,3 +124,6 @@ let with_one format x = Printf.sprintf format x
 (* The printer's last argument arrives after a wrapper has returned. *)
 (* expect stack printed_late: none *)
 let printed_late hook = with_one "%d%t" 1 !hook
+
+(* expect stack print_with: linear *)
+let print_with ppf format = Format.fprintf ppf "%a" (fun ppf () -> Format.fprintf ppf format) ()
