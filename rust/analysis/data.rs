@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::Outcome;
 use super::polynomial::{AtomId, Monomial, Polynomial};
 use super::walk::{Views, Walk};
-use super::worldview::{Unfolding, Worldview, picked, picks};
-use super::{Outcome, Stop};
+use super::worldview::{Unfolding, Worldview, collapse, picked, picks};
 use crate::measure::{Constructor, Measure, Variable};
 use crate::rational::Rational;
 use crate::specialise::{Extent, Facts};
@@ -33,14 +33,22 @@ impl Walk<'_, '_, '_> {
         Some(found)
     }
 
-    pub fn rewrite(&self, views: Views, unfolding: &Unfolding) -> Outcome<Views> {
+    pub fn rewrite(&mut self, views: Views, unfolding: &Unfolding) -> Outcome<Views> {
         let mut rewritten = Vec::new();
         for view in views {
             let mentioned = unfolding.iter().filter(|own| own.1.len() > 1 && view.mentions(|atom| atom == own.0));
-            if mentioned.fold(1_usize, |product, own| product.saturating_mul(own.1.len())) > MOST_ALTERNATIVES {
-                return Err(Stop::Limit(format!("needs more than {MOST_ALTERNATIVES} worldviews for one value")));
+            if mentioned.fold(1_usize, |product, own| product.saturating_mul(own.1.len())) <= MOST_ALTERNATIVES {
+                rewritten.extend(view.rewrite(unfolding));
+                continue;
             }
-            rewritten.extend(view.rewrite(unfolding));
+            // Too many to list: split on one measure at a time, and merge the alternatives again.
+            let mut merged = vec![view];
+            for one in unfolding.chunks(1) {
+                let split = merged.into_iter().flat_map(|view| view.rewrite(one)).collect();
+                merged = collapse(split, 1, &mut self.pass.system);
+            }
+            rewritten.extend(merged);
+            self.pass.job.check_time()?;
         }
         Ok(rewritten)
     }
