@@ -37,7 +37,7 @@ lint:
 	cargo fmt --check
 	cargo clippy --all-targets $(CARGO_FLAGS) -- --deny warnings
 	@mkdir -p target
-	dune build --root ocaml-driver --build-dir "$(CURDIR)/target/lint-$$(ocamlopt -version)" @check
+	dune build --root . --build-dir "$(CURDIR)/target/lint-$$(ocamlopt -version)" @check
 	shellcheck .ci/run .ci/require .ci/web/check
 	opam lint ocaml-bounds.opam
 	.ci/web/check

@@ -89,13 +89,13 @@ impl Compiler {
 fn build_driver() -> Result<PathBuf> {
     let build = PathBuf::from(env::var("OUT_DIR")?).join("dune");
     let output = Command::new("dune")
-        .args(["build", "--profile", "release", "--root", DRIVER, "--build-dir"])
+        .args(["build", "--profile", "release", "--root", ".", "--build-dir"])
         .arg(&build)
-        .arg("./driver.exe.o")
+        .arg(format!("./{DRIVER}/driver.exe.o"))
         .output()
         .context("dune was not found. Install ocaml-dune (Debian, Ubuntu, Fedora), or run `opam install dune`")?;
     if !output.status.success() {
         bail!("dune could not build the driver:\n{}", String::from_utf8_lossy(&output.stderr));
     }
-    Ok(build.join("default/driver.exe.o"))
+    Ok(build.join("default").join(DRIVER).join("driver.exe.o"))
 }
