@@ -54,7 +54,7 @@ let () =
   Gc.set { (Gc.get ()) with space_overhead = 300; max_overhead = 1_000_000 };
   Clflags.color := Some Never;
   Clflags.native_code := true;
-  Clflags.transparent_modules := true;
+  Compat.no_alias_deps := true;
   Location.warning_reporter := (fun _ _ -> None);
   Location.alert_reporter := (fun _ _ -> None);
   ignore (Warnings.parse_options false "-a");

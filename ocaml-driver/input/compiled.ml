@@ -13,7 +13,8 @@ let release magic =
   | "033" -> "OCaml 5.1"
   | "034" -> "OCaml 5.2"
   | "035" -> "OCaml 5.3"
-  | format -> if format < "030" then "an OCaml older than 4.13" else "an OCaml newer than 5.3"
+  | "036" -> "OCaml 5.4"
+  | format -> if format < "030" then "an OCaml older than 4.13" else "an OCaml newer than 5.4"
 
 let check_magic file =
   let channel = open_in_bin file in

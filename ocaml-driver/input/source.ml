@@ -45,11 +45,11 @@ let accept_any_column =
   let expr mapper e =
     let e = Ast_mapper.default_mapper.expr mapper e in
     match e.pexp_desc with
-    | Pexp_construct
-        (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ file; line; column ]; _ }) ->
+    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple parts; _ }) ->
         let open Ast_helper in
-        let column = Exp.let_ Nonrecursive [ Vb.mk (Pat.any ()) column ] (Exp.constant (Const.int 0)) in
-        { e with pexp_desc = Pexp_construct (name, Some (Exp.tuple ~loc:e.pexp_loc [ file; line; column ])) }
+        let zero column = Exp.let_ Nonrecursive [ Vb.mk (Pat.any ()) column ] (Exp.constant (Const.int 0)) in
+        let parts = List.mapi (fun index part -> if index = 2 then zero part else part) (Compat.components parts) in
+        { e with pexp_desc = Pexp_construct (name, Some (Exp.tuple ~loc:e.pexp_loc (Compat.unlabelled parts))) }
     | _ -> e
   in
   { Ast_mapper.default_mapper with expr }

@@ -35,7 +35,7 @@ let fingerprint t variant =
     | Tarrow _ -> node "->" []
     | Tconstr (path, [], _) -> node (named path) []
     | Tconstr (path, arguments, _) -> shared ty (fun () -> node (named path) arguments)
-    | Ttuple parts -> shared ty (fun () -> node "*" parts)
+    | Ttuple parts -> shared ty (fun () -> node "*" (Compat.components parts))
     | Tpoly (body, _) -> add body
     | Tvariant row ->
         shared ty (fun () ->
@@ -69,7 +69,7 @@ and shape t e =
   | Tvar _ | Tunivar _ -> (
       match index_of e t.parameters with Some index -> Variant ("Parameter", Int index) | None -> String "Variable")
   | Tarrow _ -> String "Arrow"
-  | Ttuple parts -> Variant ("Tuple", list (number t) parts)
+  | Ttuple parts -> Variant ("Tuple", list (number t) (Compat.components parts))
   | Tconstr (path, arguments, _) -> named (Tables.path t.tables path) (List.map (number t) arguments)
   | Tvariant row -> (
       match Compat.row_name row with

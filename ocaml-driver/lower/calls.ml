@@ -67,7 +67,7 @@ let application (scope : Scope.t) position e =
       | None -> Primitives.apply scope position span p given ~result:e.exp_type)
   | _, _, Some p when is_direct && List.length given > p.description.prim_arity ->
       let operands, extra = Misc.Stdlib.List.split_at p.description.prim_arity arguments in
-      let saturated = { e with exp_desc = Texp_apply (callee, operands); exp_type = Btype.newgenvar () } in
+      let saturated = { e with exp_desc = Compat.application callee operands; exp_type = Btype.newgenvar () } in
       Application.labelled scope position span ~returns_function saturated extra
   | _ ->
       let position, callee = redirect scope position e callee in

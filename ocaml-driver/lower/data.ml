@@ -16,7 +16,7 @@ let tuple (scope : Scope.t) position span parts =
   let arity = List.length parts in
   block scope position span ~static:true ~words:(1 + arity) (Tables.constructor scope.tables Tuple "" ~arity) parts
 
-let construct (scope : Scope.t) position span (c : Types.constructor_description) arguments =
+let construct (scope : Scope.t) position span (c : Compat.constructor_description) arguments =
   match (c.cstr_inlined, arguments) with
   | Some _, [ inline_record ] -> Scope.lower scope position inline_record
   | _ ->
@@ -33,7 +33,7 @@ let variant (scope : Scope.t) position e tag argument =
   let constructor = Constructors.of_tag scope.tables e.exp_type tag ~arity:(List.length fields) in
   block scope position e.exp_loc ~static:true ~words:3 constructor fields
 
-let read (scope : Scope.t) span subject (label : Types.label_description) ~place =
+let read (scope : Scope.t) span subject (label : Compat.label_description) ~place =
   Scope.emit scope span
     (match (label.lbl_mut, label.lbl_repres) with
     | Mutable, _ -> Read place
@@ -41,8 +41,8 @@ let read (scope : Scope.t) span subject (label : Types.label_description) ~place
     | Immutable, _ -> Field { subject; constructor = Constructors.of_label scope.tables label; index = label.lbl_pos })
 
 let record (scope : Scope.t) position span fields base =
-  let label : Types.label_description = fst fields.(0) and size = Array.length fields in
-  let immutable = Array.for_all (fun (l : Types.label_description) -> l.lbl_mut = Immutable) label.lbl_all in
+  let label : Compat.label_description = fst fields.(0) and size = Array.length fields in
+  let immutable = Array.for_all (fun (l : Compat.label_description) -> l.lbl_mut = Immutable) label.lbl_all in
   let static, words =
     match label.lbl_repres with
     | Record_unboxed _ -> (immutable, 0)
@@ -54,7 +54,7 @@ let record (scope : Scope.t) position span fields base =
   let base = Option.map (Scope.value scope) base in
   let position = if is_plain_block then position else Code.Inner in
   Tail_mod_cons.block scope position span ~words (Syntax.given_fields fields) @@ fun ~words given ->
-  let field given ((label : Types.label_description), definition) =
+  let field given ((label : Compat.label_description), definition) =
     match (definition, given, base) with
     | Overridden _, value :: rest, _ -> (rest, value)
     | Kept _, _, Some base -> (given, read scope span base label ~place:label.lbl_name)
@@ -65,13 +65,13 @@ let record (scope : Scope.t) position span fields base =
   Scope.construct scope span ~static ~words (Constructors.of_label scope.tables label) values
 
 (* A local record of one mutable field is a reference to the compiler, which may hold its number unboxed. *)
-let box tables (label : Types.label_description) result =
+let box tables (label : Compat.label_description) result =
   match (label.lbl_repres, label.lbl_all) with
   | Record_float, _ -> Shapes.float_words
   | _, [| { lbl_mut = Mutable; _ } |] -> Shapes.box_words tables result
   | _ -> 0
 
-let field (scope : Scope.t) e record (label : Types.label_description) =
+let field (scope : Scope.t) e record (label : Compat.label_description) =
   let place = if label.lbl_name = "contents" then Syntax.place record else label.lbl_name in
   let var = read scope e.exp_loc (Scope.value scope record) label ~place in
   var.box <- box scope.tables label e.exp_type;
@@ -85,3 +85,9 @@ let array (scope : Scope.t) span elements =
   let is_generic e = Shapes.may_be_float scope.tables e.exp_type && Shapes.box_words scope.tables e.exp_type = 0 in
   let copies = match elements with [] -> 0 | first :: _ -> if is_generic first then 2 else 1 in
   Scope.emit scope span (Array { length; words = copies * (1 + length) })
+
+(* A pair of the record and the field's offset. *)
+let atomic_location scope position span record =
+  Tail_mod_cons.block scope position span ~words:3 [ record ] @@ fun ~words _ ->
+  Scope.allocate scope span words;
+  Scope.emit scope span (Unknown "an atomic location")

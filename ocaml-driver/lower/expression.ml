@@ -12,6 +12,8 @@ let rec lower (scope : Scope.t) position e =
       Condition.lower scope condition
         ~yes:(Once (fun () -> Scope.unit scope span))
         ~no:(Exit (fun () -> Scope.fail scope span))
+  | Array elements -> Data.array scope span elements
+  | Atomic_location record -> Data.atomic_location scope position span record
   | Common description -> common scope position e description
 
 and common scope position e description =
@@ -31,14 +33,13 @@ and common scope position e description =
   | Texp_let (Recursive, bindings, body) -> lower (Functions.let_rec scope bindings) position body
   | Texp_lazy body -> Functions.lazy_ scope span body
   | Texp_constant c -> Data.constant scope span c
-  | Texp_tuple parts -> Data.tuple scope position span parts
+  | Texp_tuple parts -> Data.tuple scope position span (Compat.components parts)
   | Texp_construct (_, c, arguments) -> Data.construct scope position span c arguments
   | Texp_variant (tag, argument) -> Data.variant scope position e tag argument
   | Texp_record { fields; extended_expression; _ } -> Data.record scope position span fields extended_expression
   | Texp_field (record, _, label) -> Data.field scope e record label
   | Texp_setfield (record, _, _, content) ->
       Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
-  | Texp_array elements -> Data.array scope span elements
   | Texp_extension_constructor _ -> Scope.emit scope span Scalar
   | Texp_ifthenelse (condition, yes, no) ->
       let otherwise () = match no with Some no -> lower scope position no | None -> Scope.unit scope span in

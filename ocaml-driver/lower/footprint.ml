@@ -13,7 +13,7 @@ let environment (scope : Scope.t) ~own expressions =
     in
     List.iter note (Path.heads path)
   in
-  let constructor (c : Types.constructor_description) =
+  let constructor (c : Compat.constructor_description) =
     match c.cstr_tag with Cstr_extension (path, _) -> mention path | _ -> ()
   in
   let default = Tast_iterator.default_iterator in

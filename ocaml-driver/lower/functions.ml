@@ -79,7 +79,8 @@ and bind scope pattern e body =
   match (pattern.pat_desc, e.exp_desc) with
   | Tpat_tuple patterns, Texp_tuple parts ->
       ignore (Scope.charge scope e);
-      List.fold_left2 (fun body pattern part scope -> bind scope pattern part body) body patterns parts scope
+      let bind_part body pattern part scope = bind scope pattern part body in
+      List.fold_left2 bind_part body (Compat.components patterns) (Compat.components parts) scope
   | _ -> Matching.bind scope pattern (Scope.value scope e) body
 
 (* Binds functions that share one closure. Identifiers are unique, so it does no harm to treat them as recursive. *)
@@ -112,6 +113,17 @@ and functions (scope : Scope.t) definitions =
   List.iteri define members;
   scope
 
+(* Whether its value may be a [lazy e] that stands somewhere inside it. *)
+let may_hide_lazy e =
+  let default = Tast_iterator.default_iterator in
+  let expr iterator e = match e.exp_desc with Texp_lazy _ -> raise_notrace Exit | _ -> default.expr iterator e in
+  match e.exp_desc with
+  | Texp_lazy _ | Texp_function _ | Texp_tuple _ | Texp_variant _ | Texp_array _
+  | Texp_construct (_, { cstr_tag = Cstr_block _ | Cstr_extension _; _ }, _)
+  | Texp_record { representation = Record_regular; _ } ->
+      false
+  | _ -> ( match expr { default with expr } e with () -> false | exception Exit -> true)
+
 (* Each value is allocated twice: first as an empty block for the others to point to, which is then filled in. *)
 let cyclic_values (scope : Scope.t) span ids bindings =
   let declare scope id { vb_expr = e; _ } =
@@ -120,6 +132,8 @@ let cyclic_values (scope : Scope.t) span ids bindings =
   let scope = List.fold_left2 declare scope ids bindings in
   let operand { vb_expr = e; _ } =
     let evaluate scope =
+      if Compat.wraps_recursive_lazy && may_hide_lazy e then
+        ignore (Scope.emit scope e.exp_loc (Unsupported "a `let rec` of a lazy value that is not just `lazy e`"));
       let block = Scope.block scope (fun () -> Scope.value scope e) in
       Scope.allocate scope e.exp_loc (max (words_allocated block) (Footprint.closure ~arities:[ 2 ] ~environment:1));
       Builder.splice scope.builder block

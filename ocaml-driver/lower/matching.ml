@@ -145,7 +145,7 @@ let try_ scope position span body cases =
   handle scope span (fun () -> Scope.lower scope (inside position) body) (arms scope position cases)
 
 let match_with_handler (scope : Scope.t) span e ~values ~exceptions ~fail =
-  let parts = match e.exp_desc with Texp_tuple parts -> Some parts | _ -> None in
+  let parts = match e.exp_desc with Texp_tuple parts -> Some (Compat.components parts) | _ -> None in
   let evaluate () =
     match parts with
     | Some parts ->
@@ -162,7 +162,7 @@ let match_with_handler (scope : Scope.t) span e ~values ~exceptions ~fail =
 let subject scope e : Decision.subject =
   let e = Scope.charge scope e in
   match e.exp_desc with
-  | Texp_tuple parts -> Parts (Scope.from_left (Scope.value scope) parts)
+  | Texp_tuple parts -> Parts (Scope.from_left (Scope.value scope) (Compat.components parts))
   | _ -> Value (Scope.value scope e)
 
 let match_ (scope : Scope.t) position span e cases partial =

@@ -14,7 +14,8 @@ let rec is_inert e =
   match (e.exp_desc, Syntax.primitive e) with
   | (Texp_ident _ | Texp_constant _ | Texp_function _ | Texp_lazy _), _ -> true
   | Texp_field (record, _, _), _ -> is_inert record
-  | (Texp_tuple parts | Texp_construct (_, _, parts)), _ -> List.for_all is_inert parts
+  | Texp_tuple parts, _ -> List.for_all is_inert (Compat.components parts)
+  | Texp_construct (_, _, parts), _ -> List.for_all is_inert parts
   | Texp_record { fields; extended_expression = None; _ }, _ -> List.for_all is_inert (Syntax.given_fields fields)
   | _, Some (name, operands) -> (not (is_control name)) && List.for_all is_inert operands
   | _, None -> false

@@ -26,7 +26,7 @@ let constant : Asttypes.constant -> head =
   | Const_int64 n -> opaque (Int64.to_string n)
   | Const_nativeint n -> opaque (Nativeint.to_string n)
 
-let constructor_head tables (c : Types.constructor_description) =
+let constructor_head tables (c : Compat.constructor_description) =
   match c.cstr_tag with
   | Cstr_extension (path, _) ->
       let key = String.concat " " (Path.name path :: List.map Ident.unique_name (Path.heads path)) in
@@ -35,7 +35,7 @@ let constructor_head tables (c : Types.constructor_description) =
       let among = Some (c.cstr_consts + c.cstr_nonconsts) in
       Constructor { name = c.cstr_name; constructor = Constructors.of_description tables c; among }
 
-let is_boolean (c : Types.constructor_description) =
+let is_boolean (c : Compat.constructor_description) =
   match Compat.type_desc c.cstr_res with Tconstr (path, _, _) -> Path.same path Predef.path_bool | _ -> false
 
 let rec of_typed tables (p : pattern) =
@@ -46,7 +46,8 @@ let rec of_typed tables (p : pattern) =
       let left = of_typed tables left in
       Or (left, of_typed tables right)
   | Tpat_constant c -> Test (constant c, [])
-  | Tpat_tuple parts -> Test (only (Tables.constructor tables Tuple "" ~arity:(List.length parts)), all parts)
+  | Tpat_tuple parts ->
+      Test (only (Tables.constructor tables Tuple "" ~arity:(List.length parts)), all (Compat.components parts))
   | Tpat_construct (_, c, [], _) when is_boolean c -> Test (Boolean (c.cstr_name = "true"), [])
   | Tpat_construct (_, { cstr_consts = 1; cstr_nonconsts = 0; cstr_generalized = false; _ }, [], _) -> Any
   | Tpat_construct (_, ({ cstr_inlined = Some _; _ } as c), [ record ], _) -> inline_record tables p.pat_type c record
@@ -58,7 +59,8 @@ let rec of_typed tables (p : pattern) =
   | Tpat_record ([], _) -> Any
   | Tpat_record (((_, label, _) :: _ as given), _) ->
       Test (only (Constructors.of_label tables label), fields tables (Array.length label.lbl_all) given)
-  | Tpat_array elements ->
+  | Tpat_array _ ->
+      let elements = Compat.array_elements p in
       let element e =
         if Shapes.may_be_float tables e.pat_type then under Flat_float (of_typed tables e) else of_typed tables e
       in
@@ -73,7 +75,7 @@ and binding p ty ~default lower =
 
 and fields tables arity given =
   let fields = Array.make arity Any in
-  let set (_, (label : Types.label_description), p) =
+  let set (_, (label : Compat.label_description), p) =
     let p = of_typed tables p in
     let p = match label.lbl_repres with Record_float -> under Flat_float p | _ -> p in
     fields.(label.lbl_pos) <- (if label.lbl_mut = Mutable then under (Mutable label.lbl_name) p else p)

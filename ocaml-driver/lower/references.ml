@@ -37,7 +37,7 @@ let stays_local id body =
         operand Read body;
         List.iter (iterator.case iterator) cases
     | _, Common (Texp_apply (_, arguments))
-      when List.exists (fun (_, argument) -> Option.is_none argument) arguments -> descend Nothing
+      when List.exists (fun (_, argument) -> Option.is_none argument) (Compat.arguments arguments) -> descend Nothing
     | _, (Function _ | Effect_handler | Common (Texp_lazy _ | Texp_letop _ | Texp_object _)) -> descend Nothing
     | _ -> descend Read
   in

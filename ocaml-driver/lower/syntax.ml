@@ -26,10 +26,10 @@ let complete arguments = List.for_all (fun (_, argument) -> Option.is_some argum
 let rec application e =
   match e.exp_desc with
   | Texp_apply (({ exp_desc = Texp_apply (_, first); _ } as inner), rest)
-    when complete first && complete rest && not (Ticks.marks inner) ->
+    when complete (Compat.arguments first) && complete (Compat.arguments rest) && not (Ticks.marks inner) ->
       let callee, first = application inner in
-      (callee, first @ rest)
-  | Texp_apply (callee, arguments) -> (callee, arguments)
+      (callee, first @ Compat.arguments rest)
+  | Texp_apply (callee, arguments) -> (callee, Compat.arguments arguments)
   | _ -> (e, [])
 
 let primitive e =

@@ -19,4 +19,4 @@ val variable : Location.t -> Ident.t -> Types.type_expr -> expression
 val place : expression -> string
 
 (** The fields that a record expression does not take from another record. *)
-val given_fields : (Types.label_description * record_label_definition) array -> expression list
+val given_fields : (Compat.label_description * record_label_definition) array -> expression list

@@ -46,7 +46,9 @@ let rec calls scope e =
     | Common (Texp_let (_, _, body) | Texp_sequence (_, body) | Texp_open (_, body)) -> [ body ]
     | Common (Texp_letmodule (_, _, _, _, body) | Texp_letexception (_, body)) -> [ body ]
     | Common (Texp_ifthenelse (_, yes, no)) -> yes :: Option.to_list no
-    | Common (Texp_tuple parts | Texp_construct (_, _, parts)) -> parts
+    | Atomic_location record -> [ record ]
+    | Common (Texp_tuple parts) -> Compat.components parts
+    | Common (Texp_construct (_, _, parts)) -> parts
     | Common (Texp_variant (_, argument)) -> Option.to_list argument
     | Common (Texp_record { representation = Record_float; _ }) -> []
     | Common (Texp_record { fields; _ }) -> Syntax.given_fields fields

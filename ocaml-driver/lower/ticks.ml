@@ -58,7 +58,7 @@ let rec of_argument e =
   | _ when marks e -> None
   | Texp_constant (Const_float text) -> amount text
   | Texp_constant (Const_int n) -> Some (string_of_int n)
-  | Texp_apply ({ exp_desc = Texp_ident (_, _, { val_kind = Val_prim p; _ }); _ }, [ (_, Some operand) ])
-    when p.prim_name = "%negfloat" ->
-      Option.map negate (of_argument operand)
+  | Texp_apply ({ exp_desc = Texp_ident (_, _, { val_kind = Val_prim p; _ }); _ }, given)
+    when p.prim_name = "%negfloat" -> (
+      match Compat.arguments given with [ (_, Some operand) ] -> Option.map negate (of_argument operand) | _ -> None)
   | _ -> None
