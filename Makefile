@@ -1,8 +1,6 @@
 # `make demo` and `make test` first install what is missing, on Debian and its relatives. docs/install.md has the rest.
 
-# Expanded in each recipe, since the compiler may have only just been installed.
-OCAML_MAJOR = $$(ocamlopt -version | cut -d. -f1)
-CARGO_FLAGS = --locked --no-default-features --features ocaml$(OCAML_MAJOR)
+CARGO_FLAGS = --locked
 BINARY = $(or $(CARGO_TARGET_DIR),target)/release/ocaml-bounds
 
 FUZZ_PROGRAMS ?= 10000

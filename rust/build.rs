@@ -7,7 +7,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail, ensure};
 
 const DRIVER: &str = "ocaml-driver";
-const SUPPORTED: [(u32, u32); 5] = [(4, 13), (4, 14), (5, 1), (5, 2), (5, 3)];
+const SUPPORTED: [(u32, u32); 6] = [(4, 13), (4, 14), (5, 1), (5, 2), (5, 3), (5, 4)];
 
 fn main() -> ExitCode {
     match build() {
@@ -22,6 +22,7 @@ fn main() -> ExitCode {
 fn build() -> Result<()> {
     let compiler = Compiler::find()?;
     compiler.check()?;
+    compiler.declare_configuration();
     println!("cargo::rerun-if-changed={DRIVER}");
     println!("cargo::rerun-if-changed={}", compiler.library().join("Makefile.config").display());
     println!("cargo::rerun-if-env-changed=PATH");
@@ -31,16 +32,10 @@ fn build() -> Result<()> {
     let driver = build_driver()?;
     println!("cargo::rustc-env=OCAML_BOUNDS_DRIVER_DIGEST={}", blake3::hash(&fs::read(&driver)?));
     cc::Build::new().object(driver).try_compile("ocaml_driver")?;
-    for flag in compiler.setting("native_c_libraries").split_whitespace() {
-        if let Some(library) = flag.strip_prefix("-l") {
-            println!("cargo::rustc-link-lib={library}");
-        } else if let Some(directory) = flag.strip_prefix("-L") {
-            println!("cargo::rustc-link-search={directory}");
-        }
-    }
+    compiler.link_c_libraries()?;
     pkg_config::probe_library("clp").context(
-        "CBC was not found. Install coinor-libcbc-dev and pkg-config (Debian, Ubuntu), coin-or-Cbc-devel (Fedora) \
-         or cbc (Homebrew)",
+        "CBC was not found. Install coinor-libcbc-dev, zlib1g-dev and pkg-config (Debian, Ubuntu), \
+         coin-or-Cbc-devel (Fedora) or cbc (Homebrew)",
     )?;
     Ok(())
 }
@@ -50,9 +45,10 @@ struct Compiler(String);
 
 impl Compiler {
     fn find() -> Result<Self> {
-        let output = Command::new("ocamlopt").arg("-config").output().context(
-            "OCaml was not found. Install ocaml and ocaml-compiler-libs (Debian, Ubuntu), or run `eval $(opam env)`",
-        )?;
+        let output = Command::new("ocamlopt")
+            .arg("-config")
+            .output()
+            .context("OCaml was not found. Install ocaml (Debian, Ubuntu, Fedora), or run `eval $(opam env)`")?;
         Ok(Self(String::from_utf8(output.stdout)?))
     }
 
@@ -64,24 +60,70 @@ impl Compiler {
         Path::new(self.setting("standard_library"))
     }
 
+    fn compiler_libraries(&self) -> PathBuf {
+        self.library().join("compiler-libs/ocamlcommon.cmxa")
+    }
+
+    fn release(&self) -> (u32, u32) {
+        let mut numbers = self.setting("version").split('.').map(|number| number.parse().unwrap_or(0));
+        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0))
+    }
+
     fn check(&self) -> Result<()> {
-        let version = self.setting("version");
-        let mut numbers = version.split('.').map(|number| number.parse().unwrap_or(0));
-        let (major, minor) = (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0));
+        if !SUPPORTED.contains(&self.release()) {
+            let mismatch = format!(
+                "the compiler on the PATH is OCaml {}, and ocaml-bounds supports 4.13, 4.14 and 5.1 to 5.4",
+                self.setting("version")
+            );
+            ensure!(SUPPORTED.iter().all(|known| *known < self.release()), mismatch);
+            println!("cargo::warning={mismatch}. Trying anyway: run `make test` before you trust a bound");
+        }
         ensure!(
-            SUPPORTED.contains(&(major, minor)),
-            "the compiler on the PATH is OCaml {version}, and ocaml-bounds supports 4.13, 4.14 and 5.1 to 5.3"
+            self.compiler_libraries().exists(),
+            "OCaml's compiler libraries were not found. Install libcompiler-libs-ocaml-dev (Debian from 13) or \
+             ocaml-compiler-libs (Debian 12, Ubuntu, Fedora)"
         );
-        let enabled = |major: u32| env::var_os(format!("CARGO_FEATURE_OCAML{major}")).is_some();
-        ensure!(
-            enabled(major) && !(enabled(4) && enabled(5)),
-            "the compiler on the PATH is OCaml {version}: give cargo `--no-default-features --features ocaml{major}`, \
-             or run `make`, which chooses"
-        );
-        ensure!(
-            self.library().join("compiler-libs/ocamlcommon.cmxa").exists(),
-            "OCaml's compiler libraries were not found. Install ocaml-compiler-libs (Debian, Ubuntu, Fedora)"
-        );
+        Ok(())
+    }
+
+    /// Sets `ocaml_since = "5.1"` and the like for each release up to this one, and `has_ppx_deriving`.
+    fn declare_configuration(&self) {
+        for (major, minor) in SUPPORTED {
+            println!("cargo::rustc-check-cfg=cfg(ocaml_since, values(\"{major}.{minor}\"))");
+            if (major, minor) <= self.release() {
+                println!("cargo::rustc-cfg=ocaml_since=\"{major}.{minor}\"");
+            }
+        }
+        // An opam switch keeps its packages beside the standard library, and Debian inside it.
+        let packages = self.library().parent().filter(|parent| parent.join("stublibs").exists());
+        let packages = packages.unwrap_or(self.library());
+        let ppx_deriving = packages.join("ppx_deriving");
+        println!("cargo::rustc-check-cfg=cfg(has_ppx_deriving)");
+        if ppx_deriving.exists() {
+            println!("cargo::rustc-cfg=has_ppx_deriving");
+        }
+        // Cargo takes a missing path to have changed, every time.
+        println!("cargo::rerun-if-changed={}", if ppx_deriving.exists() { &ppx_deriving } else { packages }.display());
+    }
+
+    /// Those of the runtime, and those that the compiler libraries record: from 5.1.1, what reads compressed files.
+    fn link_c_libraries(&self) -> Result<()> {
+        let listing = Command::new("ocamlobjinfo").arg(self.compiler_libraries()).output();
+        let listing = listing.context("ocamlobjinfo was not found, although it comes with OCaml")?;
+        ensure!(listing.status.success(), "ocamlobjinfo cannot read {}", self.compiler_libraries().display());
+        let listing = String::from_utf8_lossy(&listing.stdout);
+        let recorded = listing.lines().filter_map(|line| Some(line.strip_prefix("Extra C ")?.split_once(':')?.1));
+        for flag in recorded.chain([self.setting("native_c_libraries")]).flat_map(str::split_whitespace) {
+            match flag.split_at_checked(2) {
+                Some(("-l", name)) if self.library().join(format!("lib{name}.a")).exists() => {
+                    println!("cargo::rustc-link-search=native={}", self.library().display());
+                    println!("cargo::rustc-link-lib=static={name}");
+                }
+                Some(("-l", name)) => println!("cargo::rustc-link-lib={name}"),
+                Some(("-L", directory)) => println!("cargo::rustc-link-search={directory}"),
+                _ => {}
+            }
+        }
         Ok(())
     }
 }

@@ -1,24 +1,20 @@
 //! The OCaml runtime, which lives on one thread of its own. It starts with the first request and is never stopped.
 
+use std::ffi::c_char;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, OnceLock};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{ptr, thread};
 
 use anyhow::{Result, anyhow, bail};
-#[cfg(not(feature = "ocaml5"))]
-use ocaml_interop_4 as interop;
-#[cfg(feature = "ocaml5")]
-use ocaml_interop_5 as interop;
-
-use interop::internal::OCamlClosure;
-use interop::{OCaml, OCamlBytes, OCamlRuntime, ToOCaml};
+use ocaml_interop::internal::{OCamlClosure, recover_runtime_handle_mut};
+use ocaml_interop::{OCaml, OCamlBytes, ToOCaml};
 
 use super::{crash, lock};
 
 /// The type checker recurses on the program. OCaml 4 does so on this stack; OCaml 5 grows stacks of its own.
-const STACK_BYTES: usize = if cfg!(feature = "ocaml5") { 16 << 20 } else { 256 << 20 };
+const STACK_BYTES: usize = if cfg!(ocaml_since = "5.1") { 16 << 20 } else { 256 << 20 };
 /// Type inference can take exponential time, and cannot be interrupted.
 const LONGEST_REQUEST: Duration = Duration::from_secs(120);
 
@@ -55,27 +51,20 @@ pub fn call(file: &Path, message: Vec<u8>) -> Result<Vec<u8>> {
     }
 }
 
-/// Starts the runtime, and returns a way to get a handle to it on this thread.
-#[cfg(not(feature = "ocaml5"))]
-fn start() -> Option<unsafe fn() -> &'static mut OCamlRuntime> {
-    OCamlRuntime::init_persistent();
-    Some(OCamlRuntime::recover_handle)
-}
-
-#[cfg(feature = "ocaml5")]
-fn start() -> Option<unsafe fn() -> &'static mut OCamlRuntime> {
+/// Starts the runtime, which this thread then holds for good. `OCamlRuntime::init` would also set up roots, which
+/// nothing here needs, and whose C code must match the version of OCaml.
+fn start() {
     unsafe extern "C" {
-        fn caml_leave_blocking_section();
+        fn caml_startup(arguments: *const *const c_char);
     }
-    std::mem::forget(OCamlRuntime::init().ok()?);
-    // `with_domain_lock` would do this too, but it needs OCaml's threads library, to register other threads.
-    // SAFETY: `init` has just released the domain lock on this thread, and no other thread runs OCaml.
-    unsafe { caml_leave_blocking_section() };
-    Some(interop::internal::recover_runtime_handle_mut)
+    // The runtime keeps the pointer.
+    let arguments = Box::leak(Box::new([c"ocaml".as_ptr(), ptr::null()]));
+    // SAFETY: the list ends in a null pointer, and only one thread ever gets here.
+    unsafe { caml_startup(arguments.as_ptr()) };
 }
 
 fn serve(requests: Receiver<Request>) {
-    let Some(handle) = start() else { return };
+    start();
     let Some(driver) = OCamlClosure::named("ocaml_bounds_serve") else { return };
     crash::install();
     for Request { file, message, reply } in requests {
@@ -85,7 +74,7 @@ fn serve(requests: Receiver<Request>) {
         let answer: Vec<u8> = crash::guard(&last_words, || {
             // SAFETY: this thread owns the runtime. Neither value needs a root, since OCaml allocates nothing between
             // the making of the request and the call, or between the call and the copying of its answer.
-            let (for_request, for_call) = unsafe { (handle(), handle()) };
+            let (for_request, for_call) = unsafe { (recover_runtime_handle_mut(), recover_runtime_handle_mut()) };
             let request: OCaml<OCamlBytes> = message.to_ocaml(for_request);
             driver.call::<_, OCamlBytes>(for_call, request.as_ref()).as_bytes().to_vec()
         });

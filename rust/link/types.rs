@@ -87,7 +87,7 @@ impl Linker<'_> {
     pub fn predefined(&self, name: &str, arguments: Vec<Sort>) -> Sort {
         match name {
             "int" | "char" => Sort::Integer,
-            "string" | "bytes" | "array" | "floatarray" => Sort::Sized,
+            "string" | "bytes" | "array" | "iarray" | "floatarray" => Sort::Sized,
             "list" => Sort::Builtin(self.types.list.clone(), arguments),
             "option" => Sort::Builtin(self.types.option.clone(), arguments),
             _ => Sort::Other,

@@ -125,7 +125,7 @@ pub static VERSION: LazyLock<(u32, u32)> = LazyLock::new(|| {
 /// Built once for each compiler and each state of the sources.
 static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| tools().unwrap_or_else(|error| panic!("{error:#}")));
 
-fn sources() -> [(&'static str, &'static str); 11] {
+fn sources() -> [(&'static str, &'static str); 12] {
     macro_rules! source {
         ($name:literal) => {
             ($name, include_str!(concat!("ocaml/", $name)))
@@ -134,7 +134,9 @@ fn sources() -> [(&'static str, &'static str); 11] {
     let types = if *VERSION < (4, 14) { source!("versions/types_4_13.ml") } else { source!("versions/types_4_14.ml") };
     let functions =
         if *VERSION < (5, 2) { source!("versions/functions_4_13.ml") } else { source!("versions/functions_5_2.ml") };
+    let tuples = if *VERSION < (5, 4) { source!("versions/tuples_4_13.ml") } else { source!("versions/tuples_5_4.ml") };
     [
+        ("tuples_api.ml", tuples.1),
         ("types_api.ml", types.1),
         ("functions_api.ml", functions.1),
         source!("instrument.ml"),
@@ -165,7 +167,7 @@ fn tools() -> Result<PathBuf> {
 
 fn build_tools(root: &Path) -> Result<()> {
     let sources = sources();
-    let (tool, runtime) = sources.split_at(5);
+    let (tool, runtime) = sources.split_at(6);
     tool.iter().try_for_each(|(name, text)| fs::write(root.join(name), text))?;
     let mut compiler = ocamlopt(root);
     compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa"]);

@@ -45,7 +45,7 @@ let rec ty env parameters t =
   | Tvar _ as variable -> Option.fold ~none:int ~some:parameter (position variable parameters)
   | Tpoly (t, []) -> inner t
   | Tarrow (_, _, result, _) -> sprintf {|{"arrow":%s}|} (inner result)
-  | Ttuple parts -> sprintf {|{"tuple":%s}|} (array (List.map inner parts))
+  | Ttuple parts -> sprintf {|{"tuple":%s}|} (array (List.map inner (Tuples_api.components parts)))
   | Tvariant row ->
       let tags = List.sort (fun (a, _) (b, _) -> String.compare a b) (Types_api.tags row) in
       let tag (name, arguments) =
@@ -73,7 +73,7 @@ and constructed env path arguments =
   | _ when is Predef.path_char -> {|"char"|}
   | _ when is Predef.path_float -> {|"float"|}
   | _ when is Predef.path_string || is Predef.path_bytes -> {|"string"|}
-  | _ when is Predef.path_array -> sprintf {|{"array":%s}|} (List.hd arguments)
+  | _ when is Predef.path_array || Path.name path = "iarray" -> sprintf {|{"array":%s}|} (List.hd arguments)
   | Type_record (labels, Record_regular), _, _ -> data (fun _ -> [ case "" 0 (List.map label labels) ])
   | Type_variant (constructors, Variant_regular), _, _ when List.for_all (fun c -> c.cd_res = None) constructors ->
       let constants = ref (-1) and blocks = ref (-1) in

@@ -8,7 +8,7 @@ type build =
   | Naive  (** Also a handler around each body, which rules out tail calls: for stack-naive and calls. *)
 
 let build_named = function "plain" -> Plain | "tail" -> Tail | "naive" -> Naive | name -> invalid_arg name
-let member unit name = Location.mknoloc (Longident.Ldot (Lident unit, name))
+let member unit name = Location.mknoloc (Option.get (Longident.unflatten [ unit; name ]))
 let constructor name = Exp.construct (Location.mknoloc (Longident.Lident name)) None
 
 let call unit name arguments =

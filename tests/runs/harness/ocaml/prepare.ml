@@ -77,8 +77,9 @@ let is_main_program item =
 let forget_columns =
   let expr self e =
     match e.pexp_desc with
-    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple [ f; l; _ ]; _ }) ->
-        Exp.construct name (Some (Exp.tuple [ f; l; Exp.constant (Const.int 0) ]))
+    | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple parts; _ }) ->
+        let forget index part = if index = 2 then Exp.constant (Const.int 0) else part in
+        Exp.construct name (Some (Exp.tuple (Tuples_api.unlabelled (List.mapi forget (Tuples_api.components parts)))))
     | _ -> Ast_mapper.default_mapper.expr self e
   in
   let mapper = { Ast_mapper.default_mapper with expr } in

@@ -1,0 +1,2 @@
+let components = Fun.id
+let unlabelled = Fun.id
