@@ -12,7 +12,6 @@ use crate::measure::{Function, Reason, bounds, files, hold, once, percent, show}
 use crate::speed::stdlib_units;
 
 pub const LIBRARIES: [&str; 4] = ["stdlib", "ocamlgraph", "batteries", "base"];
-const BASE_NEEDS: [&str; 4] = ["base/base_internalhash_types", "base/caml", "base/shadow_stdlib", "sexplib0"];
 const LEADING: usize = 5;
 
 /// Debian installs a library inside the standard library's folder, and opam beside it.
@@ -30,10 +29,8 @@ pub fn run(libraries: &[&str], metrics: &[&str]) -> Result<()> {
                 continue;
             }
         };
-        let needs = BASE_NEEDS.into_iter().filter(|_| library == "base").filter_map(installed);
-        let include: Vec<_> = needs.flat_map(|folder| ["-I".into(), folder]).collect();
         for &metric in metrics {
-            let run = once(bounds(metric).args(&include).args(&units))?;
+            let run = once(bounds(metric).args(&units))?;
             let functions = run.functions()?;
             let bounded = functions.iter().filter(|function| function.status == "bounded").count();
             show(&format!("{library}, {metric}"), &run);

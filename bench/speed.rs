@@ -74,7 +74,7 @@ pub fn compiler_libs() -> Result<()> {
     let directory = STDLIB.join("compiler-libs");
     let units = files(&directory, "cmt")?;
     ensure!(!units.is_empty(), "{} has no .cmt files", directory.display());
-    let run = once(bounds("stack").arg("-I").arg(&directory).args(&units))?;
+    let run = once(bounds("stack").args(&units))?;
     show(&format!("{} modules", units.len()), &run);
     let functions = run.functions()?;
     let share =

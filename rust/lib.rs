@@ -12,6 +12,7 @@ mod frontend;
 mod ir;
 mod key;
 mod link;
+mod location;
 mod measure;
 mod raml;
 mod rational;

@@ -57,7 +57,8 @@ and signature found known prefix = function
       signature found known prefix rest
 
 let describe ~source items =
-  let found = { annotations = Annotations.create (Lines.create ~source (lazy None)); values = [] } in
+  let lines = Lines.create ~source (lazy None) in
+  let found = { annotations = Annotations.create lines; values = [] } in
   signature found [] "" items;
   Annotations.add_rest_of_signature found.annotations items;
-  Json.List [ String source; Annotations.to_json found.annotations; List (List.rev found.values) ]
+  Json.List [ String source; Annotations.to_json found.annotations; List (List.rev found.values); Lines.regions lines ]

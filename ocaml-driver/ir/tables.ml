@@ -141,4 +141,5 @@ let to_json t ~source ~root =
       Int root;
       List (List.rev t.entries);
       Annotations.to_json t.annotations;
+      Lines.regions t.lines;
     ]

@@ -59,7 +59,9 @@ impl Job<'_> {
                         _ if callee.is_loop => CauseKind::Loop,
                         _ if !closes_cycle => CauseKind::Call,
                         _ if search.mode == Mode::Transient && !call.charged => continue,
-                        Some(span) if search.mode == Mode::Transient => CauseKind::RecursionUnderHandler(span),
+                        Some(span) if search.mode == Mode::Transient => {
+                            CauseKind::RecursionUnderHandler(instance.location(span))
+                        }
                         _ => CauseKind::Recursion,
                     };
                     (&call.written, &callee.name, kind, class, (!closes_cycle).then_some(call.callee))
@@ -70,7 +72,7 @@ impl Job<'_> {
                 (written.to_string(), callee.to_string(), instance.location(statement.span));
             found.push((Cause { written, callee, location, kind, class, causes: Vec::new() }, target));
         }
-        found.sort_by_key(|(cause, _)| (std::cmp::Reverse(cause.class), cause.location.span));
+        found.sort_by_key(|(cause, _)| (std::cmp::Reverse(cause.class), cause.location.range));
         found.truncate(if search.reason.is_some() { 1 } else { MOST_SIBLINGS });
         for (cause, target) in &mut found {
             if let Some(target) =

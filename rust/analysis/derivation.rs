@@ -78,7 +78,7 @@ impl Job<'_> {
                 steps.push(DerivationStep { location: instance.location(step.statement.span), action, worldviews });
             }
         }
-        steps.sort_by_key(|step| step.location.span.line);
+        steps.sort_by_key(|step| step.location.range.line);
         Ok(Some(Derivation {
             argument: argument.text(parameters),
             result: result.text(&["result".to_owned()]),

@@ -12,8 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{Engine, Inputs, Options, Progress, SolverChoice, Subject};
 use crate::formula::Formula;
-use crate::frontend::{ocaml_version, source_text};
-use crate::ir::Span;
+use crate::frontend::{Loaded, ocaml_version, read_document, source_text};
+use crate::ir::Entry;
+use crate::location::Location;
 use crate::report::{Bound, FunctionReport, Metric, Report};
 use crate::solver::{Oracle, Witnesses};
 
@@ -61,10 +62,11 @@ pub struct Verdict {
 struct Sources(BTreeMap<String, Option<Vec<String>>>);
 
 impl Sources {
-    fn digest(&mut self, file: &str, span: Span) -> Option<String> {
-        let read = || source_text(file).map(|text| text.lines().map(str::to_owned).collect());
-        let lines = self.0.entry(file.to_owned()).or_insert_with(read).as_ref()?;
-        let own = lines.get((span.line as usize).checked_sub(1)?..span.end_line as usize)?;
+    fn digest(&mut self, loaded: &Loaded, entry: &Entry) -> Option<String> {
+        let Location { file, range } = loaded.locations.compiled(entry.span);
+        let read = |file: &String| source_text(file).map(|text| text.lines().map(str::to_owned).collect());
+        let lines = self.0.entry(file).or_insert_with_key(read).as_ref()?;
+        let own = lines.get((range.line as usize).checked_sub(1)?..range.end_line as usize)?;
         Some(blake3::hash(own.join("\n").as_bytes()).to_hex()[..32].to_owned())
     }
 }
@@ -97,9 +99,9 @@ impl Engine {
                 name: entry.name.clone(),
                 unit,
                 shadows,
-                file: loaded.unit.source.clone(),
-                line: entry.name_span.line,
-                source: sources.digest(&loaded.unit.source, entry.span),
+                file: function.location.file.clone(),
+                line: function.location.range.line,
+                source: sources.digest(loaded, entry),
                 bound: bound.clone(),
                 assumes: function.assumes.clone(),
             }));
@@ -119,7 +121,7 @@ impl Engine {
 }
 
 fn read(path: &Path) -> Result<Certificate> {
-    let json: serde_json::Value = serde_json::from_slice(&std::fs::read(path)?)?;
+    let json: serde_json::Value = serde_json::from_str(&read_document(path)?)?;
     let version = json["version"].as_u64().context("it has no version")?;
     ensure!(version == VERSION, "it has version {version}, and this release reads version {VERSION}");
     let certificate: Certificate = serde_json::from_value(json)?;
@@ -170,11 +172,7 @@ pub fn verify(path: &Path, jobs: usize) -> Result<Verdict> {
         match identified.get(&(claim.unit, claim.name.as_str(), claim.shadows)) {
             None => blame(claim, "is no longer in the source"),
             Some((loaded, entry))
-                if claim
-                    .source
-                    .as_ref()
-                    .zip(sources.digest(&loaded.unit.source, entry.span))
-                    .is_some_and(|(then, now)| *then != now) =>
+                if claim.source.as_ref().zip(sources.digest(loaded, entry)).is_some_and(|(then, now)| *then != now) =>
             {
                 blame(claim, "its source has changed");
             }

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use super::exports;
 use crate::engine::parameter_names;
 use crate::formula::{Class, Formula};
-use crate::frontend::source_text;
+use crate::frontend::{Loaded, LoadedInterface, Locations, source_text};
 use crate::ir::{Attribute, Entry, Interface, Unit};
 use crate::report::{Location, Metric, Palette, Sources};
 use crate::suggest::{advice, closest};
@@ -34,17 +34,20 @@ pub enum Demand {
 #[derive(Clone, Copy)]
 pub struct Written<'a> {
     pub attribute: &'a Attribute,
-    pub file: &'a str,
+    locations: &'a Locations,
     /// `None` in an implementation.
     pub interface: Option<&'a Interface>,
 }
 
 /// Those of the implementation, then those of the interface.
-pub fn written<'a>(unit: Option<&'a Unit>, interface: Option<&'a Interface>) -> impl Iterator<Item = Written<'a>> {
-    let own = unit.map(|unit| (&unit.attributes, &unit.source, None));
-    let exported = interface.map(|interface| (&interface.attributes, &interface.source, Some(interface)));
-    own.into_iter().chain(exported).flat_map(|(attributes, file, interface)| {
-        attributes.iter().map(move |attribute| Written { attribute, file, interface })
+pub fn written<'a>(
+    unit: Option<&'a Loaded>,
+    interface: Option<&'a LoadedInterface>,
+) -> impl Iterator<Item = Written<'a>> {
+    let own = unit.map(|loaded| (&loaded.unit.attributes, &loaded.locations, None));
+    let exported = interface.map(|own| (&own.interface.attributes, &own.locations, Some(&own.interface)));
+    own.into_iter().chain(exported).flat_map(|(attributes, locations, interface)| {
+        attributes.iter().map(move |attribute| Written { attribute, locations, interface })
     })
 }
 
@@ -104,7 +107,7 @@ fn demand(text: &str, parameters: &[String]) -> Result<Demand> {
 
 impl Written<'_> {
     pub fn location(&self) -> Location {
-        Location { file: self.file.to_owned(), span: self.attribute.span }
+        self.locations.of(self.attribute.span)
     }
 
     /// Gives an error the compiler's format.
@@ -219,6 +222,6 @@ impl Written<'_> {
 }
 
 /// The errors in a unit and its interface, or in a file of declarations, which has no unit.
-pub fn validate(unit: Option<&Unit>, interface: Option<&Interface>) -> Vec<anyhow::Error> {
-    written(unit, interface).filter_map(|written| written.validate(unit).err()).collect()
+pub fn validate(loaded: Option<&Loaded>, interface: Option<&LoadedInterface>) -> Vec<anyhow::Error> {
+    written(loaded, interface).filter_map(|written| written.validate(loaded.map(|loaded| &loaded.unit)).err()).collect()
 }

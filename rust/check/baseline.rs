@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use crate::formula::{Class, Formula};
+use crate::frontend::read_document;
 use crate::report::{FunctionReport, Metric, Report, json};
 use crate::suggest::advice;
 
@@ -95,7 +96,7 @@ fn keys<'a>(functions: impl DoubleEndedIterator<Item = (&'a str, &'a str)>) -> V
 }
 
 pub fn keyed(report: &Report) -> impl Iterator<Item = (Key, &FunctionReport)> {
-    let names = report.functions.iter().map(|function| (function.location.file.as_str(), function.name.as_str()));
+    let names = report.functions.iter().map(|function| (function.source.as_str(), function.name.as_str()));
     keys(names).into_iter().zip(&report.functions)
 }
 
@@ -110,8 +111,7 @@ impl Baseline {
     /// Reads what `--format baseline` or `--format json` wrote.
     pub fn read(path: &Path) -> Result<Self> {
         let read = || {
-            let text = std::fs::read_to_string(path)?;
-            let text = text.trim_start_matches('\u{feff}');
+            let text = &read_document(path)?;
             if text.trim_start().starts_with('{') { Self::from_json(text) } else { Self::from_text(text) }
         };
         read().with_context(|| format!("cannot read the baseline {}", path.display()))
@@ -166,6 +166,7 @@ impl Baseline {
         #[derive(Deserialize)]
         struct Function {
             file: String,
+            compiled_from: Option<String>,
             name: String,
             class: Option<Class>,
             peak: Option<Peak>,
@@ -177,7 +178,11 @@ impl Baseline {
         let Versioned { schema } = serde_json::from_str(text)?;
         ensure!(schema == json::SCHEMA, "it has schema {schema}, and this ocaml-bounds reads schema {}", json::SCHEMA);
         let Document { metric, functions } = serde_json::from_str(text)?;
-        let keys = keys(functions.iter().map(|function| (function.file.as_str(), function.name.as_str())));
+        let keys = keys(
+            functions
+                .iter()
+                .map(|function| (function.compiled_from.as_deref().unwrap_or(&function.file), function.name.as_str())),
+        );
         let states = functions.into_iter().map(|function| match (function.class, function.peak) {
             (Some(class), Some(peak)) => Ok(State::Bounded { class, formula: peak.text }),
             (None, None) => Ok(State::Unbounded),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::baseline::{Baseline, Key, State, keyed};
 use super::selected;
-use crate::ir::Span;
+use crate::location::Range;
 use crate::report::{Change, ChangeKind, Checked, Finding, Location, Report, Rule, summary};
 
 /// A baseline to hold the code to.
@@ -76,12 +76,11 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
 
     let differs = changes.iter().any(|change| !matches!(change.kind, ChangeKind::Unchanged | ChangeKind::Introduced));
     if exact && differs {
-        let span = Span { line: 1, column: 0, end_line: 1, end_column: 0 };
         checked.faults.push(Finding {
             rule: Rule::BaselineDiffers,
             metric: report.metric,
             name: String::new(),
-            location: Location { file: path.display().to_string(), span },
+            location: Location { file: path.display().to_string(), range: Range::in_line(1, 0..0) },
             message: "The baseline is out of date.".to_owned(),
             contract: None,
             function: None,

@@ -34,7 +34,7 @@ pub fn check(
     for Annotated { loaded: unit, interface } in annotated {
         let mut found = Vec::new();
         let mut contracts = Vec::new();
-        for written in written(Some(&unit.unit), interface.as_ref()) {
+        for written in written(Some(unit), interface.as_ref()) {
             if let Meaning::Contract(metric) = written.meaning()? {
                 contracts.push((written, metric));
             }
@@ -177,7 +177,7 @@ impl Obligation<'_> {
     }
 
     fn location(&self) -> Location {
-        Location { file: self.unit.unit.source.clone(), span: self.entry().name_span }
+        self.unit.location_of(self.entry())
     }
 
     /// The degree that the search must reach.

@@ -57,7 +57,7 @@ pub enum Command {
         /// The directory that holds dune-project
         #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
         dir: PathBuf,
-        /// Build and check only this directory of the project; may be repeated
+        /// Build and check only this directory of the project, in place of an earlier choice; may be repeated
         #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         within: Vec<PathBuf>,
     },
@@ -86,6 +86,9 @@ pub struct Include {
     /// Also look for .cmt and .cmi files in DIR; may be repeated
     #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub directories: Vec<PathBuf>,
+    /// Let .ml inputs use this installed library and those that it needs; may be repeated
+    #[arg(long = "package", value_name = "NAME", value_delimiter = ',')]
+    pub packages: Vec<String>,
 }
 
 #[derive(Args)]
@@ -126,6 +129,12 @@ pub struct Check {
     /// For dune's `diff?`: where the baseline fails, write one that passes to FILE, and exit 0
     #[arg(long, value_name = "FILE", requires = "baseline", conflicts_with = "only")]
     pub corrected: Option<PathBuf>,
+    /// Print no report and exit 0: only write what --corrected asks for
+    #[arg(long, requires = "corrected")]
+    pub quiet: bool,
+    /// If the baseline is still empty, fill it in and exit 0
+    #[arg(long, requires = "exact", conflicts_with = "only")]
+    pub record_first: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -205,7 +214,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Common {
     pub fn inputs(&self, paths: &[PathBuf]) -> Inputs {
-        Inputs { paths: paths.to_vec(), include: self.include.directories.clone(), assume: self.assume.clone() }
+        let (include, packages) = (self.include.directories.clone(), self.include.packages.clone());
+        Inputs { paths: paths.to_vec(), include, packages, assume: self.assume.clone() }
     }
 
     pub fn options(&self, default: Metric) -> Options {

@@ -5,14 +5,15 @@ use std::slice;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::args::{Analyze, Check, Compare, Explain};
+use super::args::{Analyze, Check, Compare, Explain, Include};
 use super::session::Session;
 use super::{Status, output};
 use crate::check::{self, Against, Baseline, selects};
 use crate::engine::Options;
-use crate::frontend::{Loader, source_text};
+use crate::frontend::dune::BuildContext;
+use crate::frontend::{Loader, source_path, source_text};
 use crate::report::summary::counted;
-use crate::report::{self, Checked, Format, Metric, Rule, Sources, html, json, markdown, sarif, text};
+use crate::report::{self, Format, Metric, Rule, Sources, html, json, markdown, sarif, text};
 use crate::{certificate, ir, raml};
 
 pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Status> {
@@ -63,10 +64,9 @@ pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<S
     let report = session.analyze(&options)?;
     let mut explained = Vec::new();
     for (loaded, (position, entry)) in found {
-        let function = report.functions.iter().find(|function| {
-            (&function.name, &function.location.file, function.location.span)
-                == (&entry.name, &loaded.unit.source, entry.name_span)
-        });
+        let location = loaded.location_of(entry);
+        let function =
+            report.functions.iter().find(|function| function.name == entry.name && function.location == location);
         let derived = if *derivation { session.engine.derivation(&options, loaded, position)? } else { None };
         explained.push((function.with_context(|| format!("`{}` was not analysed", entry.name))?, derived));
     }
@@ -86,7 +86,13 @@ pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<S
 }
 
 pub fn check(arguments: &Check) -> Result<Status> {
-    let Check { paths, baseline: path, exact, corrected, common } = arguments;
+    let Check { paths, baseline: path, exact, corrected, record_first, quiet, common } = arguments;
+    let context = BuildContext::running();
+    if let Some(checked) = context.as_ref().and_then(BuildContext::deferring_to) {
+        let note =
+            format!("Not checked here: dune writes the .cmt files of this workspace in the context `{checked}`.\n");
+        return output::print(if *quiet { "" } else { &note });
+    }
     ensure!(common.format != Format::Baseline, "`check` reads baselines; to write one, leave `check` out");
     let baseline = path.as_deref().map(Baseline::read).transpose()?;
     let against =
@@ -104,6 +110,27 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let checked =
         check::check(&session.engine, &session.annotated, &options, &analyze, whole.as_ref(), against.as_ref())?;
 
+    let only_the_baseline =
+        checked.faults.iter().all(|fault| matches!(fault.rule, Rule::Worse | Rule::BaselineDiffers));
+    let current = whole.as_ref().map(Baseline::of);
+    if let Some((path, current)) = path.as_deref().zip(current.as_ref())
+        && *exact
+        && only_the_baseline
+        && checked.baseline_is_empty()
+        && !current.functions.is_empty()
+        && (*record_first || corrected.is_some())
+    {
+        return record(current, path, corrected.as_deref().filter(|_| !record_first));
+    }
+    // A broken contract cannot be promoted away.
+    let offer = corrected.as_deref().zip(current.as_ref()).filter(|_| only_the_baseline);
+    if let Some((corrected, current)) = offer.filter(|_| !checked.faults.is_empty()) {
+        output::write_atomically(corrected, current.to_string().as_bytes())?;
+    }
+    if *quiet {
+        return Ok(Status::Success);
+    }
+
     let (sources, file) = (Sources::new(source_text), common.output.as_deref());
     let results = match (common.format, &whole) {
         (Format::Json, _) => json::check(&checked)?,
@@ -113,25 +140,26 @@ pub fn check(arguments: &Check) -> Result<Status> {
         _ => text::check(&checked, &sources, output::palette(file)),
     };
     output::results(file, &results)?;
-    match corrected.as_deref().zip(whole.as_ref()) {
-        Some((corrected, report)) => leave_to_dune(&checked, &Baseline::of(report), corrected),
-        None if checked.faults.is_empty() => Ok(Status::Success),
-        None => Ok(Status::Fault),
+    if context.is_some() || corrected.is_some() {
+        if only_the_baseline && !checked.faults.is_empty() {
+            output::note("To accept the change, run `dune promote`.\n");
+        } else if checked.baseline_is_empty() && current.as_ref().is_some_and(|own| !own.functions.is_empty()) {
+            output::note("To record today's bounds, run `dune build @bounds-baseline --auto-promote`.\n");
+        }
     }
+    // Dune offers a promotion only if its own `diff?` is what fails.
+    Ok(if checked.faults.is_empty() || offer.is_some() { Status::Success } else { Status::Fault })
 }
 
-/// Dune offers a promotion only if its own `diff?` is what fails. A broken contract cannot be promoted away.
-fn leave_to_dune(checked: &Checked, current: &Baseline, corrected: &Path) -> Result<Status> {
-    if checked.faults.iter().any(|fault| !matches!(fault.rule, Rule::Worse | Rule::BaselineDiffers)) {
-        return Ok(Status::Fault);
-    }
-    if !checked.faults.is_empty() {
+/// A first baseline has nothing to differ from. It goes straight into the sources, or else to `corrected`.
+fn record(current: &Baseline, path: &Path, corrected: Option<&Path>) -> Result<Status> {
+    let functions = counted(current.functions.len(), "function");
+    if let Some(corrected) = corrected {
         output::write_atomically(corrected, current.to_string().as_bytes())?;
-        output::note("To accept the change, run `dune promote`.\n");
-    } else if checked.baseline_is_empty() && !current.functions.is_empty() {
-        output::note("To record today's bounds, run `dune build @bounds-baseline --auto-promote`.\n");
+        return output::print(&format!("The first baseline, of {functions}, is ready to be promoted.\n"));
     }
-    Ok(Status::Success)
+    output::write_atomically(&source_path(path), current.to_string().as_bytes())?;
+    output::print(&format!("Recorded the bounds of {functions} in {}. Commit it.\n", path.display()))
 }
 
 pub fn compare(Compare { path, raml, common }: &Compare) -> Result<Status> {
@@ -154,8 +182,8 @@ pub fn verify(path: &Path, jobs: usize) -> Result<Status> {
     Ok(if faults.is_empty() { Status::Success } else { Status::Fault })
 }
 
-pub fn ir(paths: &[PathBuf], include: Vec<PathBuf>) -> Result<Status> {
-    let loader = Loader::new(include)?;
+pub fn ir(paths: &[PathBuf], include: Include) -> Result<Status> {
+    let loader = Loader::new(include.directories, &include.packages)?;
     let dumps = loader.inputs(paths)?.into_iter().map(|path| Ok(ir::dump(&loader.read(&path)?.unit)));
     output::print(&dumps.collect::<Result<String>>()?)
 }

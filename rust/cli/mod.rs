@@ -2,7 +2,6 @@
 
 mod args;
 mod commands;
-mod dune_file;
 mod init;
 mod manual;
 mod output;
@@ -15,6 +14,8 @@ use std::{panic, thread};
 use anyhow::{Result, anyhow};
 
 use args::Command;
+
+use crate::frontend::dune::leave_sandbox;
 
 /// The analysis recurses along the program's nesting. A stack costs only the pages that are used.
 const STACK_MIBS: [usize; 4] = [1024, 256, 64, 8];
@@ -65,11 +66,17 @@ fn dispatch() -> Result<Status> {
     match command {
         Command::Analyze(arguments) => commands::analyze(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
-        Command::Check(arguments) => commands::check(&arguments),
+        Command::Check(mut arguments) => {
+            // Other commands, and a rule that names files, get what the rule depends on and no more.
+            if arguments.paths.paths.iter().all(|path| !path.is_file()) {
+                leave_sandbox(arguments.corrected.iter_mut().chain(&mut arguments.common.output))?;
+            }
+            commands::check(&arguments)
+        }
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Verify { certificate, jobs } => commands::verify(&certificate, jobs.count()),
         Command::Init { dir, within } => output::print(&init::init(&dir, &within)?),
-        Command::Ir { paths, include } => commands::ir(&paths.paths, include.directories),
+        Command::Ir { paths, include } => commands::ir(&paths.paths, include),
         Command::Completions { shell } => output::print(&manual::completions(shell)),
         Command::Man => output::print(&manual::page()?),
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::args::{Common, definition};
@@ -43,12 +43,10 @@ impl Session {
     fn validate_attributes(&self, declarations: &[PathBuf]) -> Result<()> {
         let (loader, mut errors) = (self.engine.loader(), Vec::new());
         for path in declarations {
-            let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-            let interface = loader.parse_interface(&path.to_string_lossy(), &String::from_utf8_lossy(&text))?;
-            errors.extend(check::validate(None, Some(&interface)));
+            errors.extend(check::validate(None, Some(&loader.read_interface(path)?)));
         }
         for Annotated { loaded, interface } in &self.annotated {
-            errors.extend(check::validate(Some(&loaded.unit), interface.as_ref()));
+            errors.extend(check::validate(Some(loaded), interface.as_ref()));
         }
         ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
         Ok(())

@@ -59,7 +59,7 @@ fn is_compiled(path: &Path) -> bool {
 }
 
 impl Cache {
-    pub fn open(directory: &Path, inputs: &Inputs) -> Result<Self> {
+    pub fn open(directory: &Path, inputs: &Inputs, loader: &Loader) -> Result<Self> {
         let directory = directory.join("results");
         fs::create_dir_all(&directory).with_context(|| format!("cannot create the cache {}", directory.display()))?;
         let files = Files::new();
@@ -69,7 +69,7 @@ impl Cache {
             (env!("CARGO_PKG_VERSION"), binary.len(), binary.modified().ok()),
             ["OCAMLLIB", "CAMLLIB"].map(env::var_os),
             inputs.assume.iter().map(|file| files.digest(file)).collect::<Vec<_>>(),
-            inputs.include.iter().map(|directory| (directory, compiled_names(directory))).collect::<Vec<_>>(),
+            loader.include().iter().map(|directory| (directory, compiled_names(directory))).collect::<Vec<_>>(),
         );
         Ok(Self { directory, context: format!("{context:?}"), files })
     }

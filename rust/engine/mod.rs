@@ -18,10 +18,10 @@ use self::dependencies::Graph;
 use crate::analysis::{Analysis, Job, Settings};
 use crate::check::selected;
 use crate::formula::Formula;
-use crate::frontend::{Loaded, Loader};
-use crate::ir::{self, Entry, Interface, Type};
+use crate::frontend::{Loaded, LoadedInterface, Loader};
+use crate::ir::{self, Entry, Type};
 use crate::link::Linker;
-use crate::report::{Derivation, FunctionReport, Location, Metric, Report};
+use crate::report::{Derivation, FunctionReport, Metric, Report};
 use crate::solver::Oracle;
 pub use crate::solver::SolverChoice;
 use crate::specialise::{Assumption, Declarations, InstanceId, Program, Specialiser};
@@ -45,6 +45,9 @@ pub struct Options {
 pub struct Inputs {
     pub paths: Vec<PathBuf>,
     pub include: Vec<PathBuf>,
+    /// Installed libraries, by their findlib names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub packages: Vec<String>,
     /// Interfaces that declare costs.
     pub assume: Vec<PathBuf>,
 }
@@ -65,7 +68,7 @@ struct Input {
 
 pub struct Annotated {
     pub loaded: Arc<Loaded>,
-    pub interface: Option<Interface>,
+    pub interface: Option<LoadedInterface>,
 }
 
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -96,11 +99,11 @@ impl Options {
 impl Engine {
     /// Reads an input only when it is needed, which with a `cache` may be never.
     pub fn open(inputs: &Inputs, jobs: usize, cache: Option<&Path>) -> Result<Self> {
-        let loader = Loader::new(inputs.include.clone())?.with_cache(cache);
+        let loader = Loader::new(inputs.include.clone(), &inputs.packages)?.with_cache(cache);
         let files =
             loader.inputs(&inputs.paths)?.into_iter().map(|path| Input { path, unit: OnceLock::new() }).collect();
         let declarations = Declarations::load(&loader, &inputs.assume)?;
-        let cache = cache.map(|directory| Cache::open(directory, inputs)).transpose()?;
+        let cache = cache.map(|directory| Cache::open(directory, inputs, &loader)).transpose()?;
         Ok(Self { inputs: inputs.clone(), loader, files, declarations, pool: pool(jobs)?, cache })
     }
 
@@ -125,8 +128,7 @@ impl Engine {
         let mut annotated = Vec::new();
         for loaded in self.read(self.files.iter().filter(|file| !plain(file)))? {
             let interface = self.loader.interface(loaded)?;
-            if !loaded.unit.attributes.is_empty() || interface.iter().any(|interface| !interface.attributes.is_empty())
-            {
+            if !loaded.unit.attributes.is_empty() || interface.iter().any(|own| !own.interface.attributes.is_empty()) {
                 annotated.push(Annotated { loaded: loaded.clone(), interface });
             } else if let Some(cache) = &self.cache {
                 cache.note_plain(loaded);
@@ -261,7 +263,16 @@ fn report(mut job: Job, root: InstanceId, (loaded, entry): Subject) -> Result<Fu
         assumes.extend(functions.is_empty().then(|| "a function inside an argument costs one call".to_owned()));
     }
     assumes.sort();
-    let location = Location { file: loaded.unit.source.clone(), span: entry.name_span };
+    let (location, source) = (loaded.location_of(entry), loaded.unit.source.clone());
     let causes = job.causes(root);
-    Ok(FunctionReport { name: entry.name.clone(), location, parameters, outcome, assumes, causes, work: job.work() })
+    Ok(FunctionReport {
+        name: entry.name.clone(),
+        location,
+        source,
+        parameters,
+        outcome,
+        assumes,
+        causes,
+        work: job.work(),
+    })
 }

@@ -7,6 +7,9 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 
 use super::driver::Origin;
+use super::dune::BuildContext;
+use super::locations::Locations;
+use crate::ir::Region;
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension() == Some(OsStr::new(extension))
@@ -30,20 +33,9 @@ pub fn unit_files(directory: &Path, unit: &str, extension: &str) -> [PathBuf; 2]
     [lower.as_str(), unit].map(|stem| directory.join(format!("{stem}.{extension}")))
 }
 
-/// The dune build context, such as `/project/_build/default`, that holds this canonical path. An opam switch may
-/// itself lie in one, but what it installs is not part of the build.
-fn build_context(path: &Path) -> Option<&Path> {
-    let is_context = |directory: &&Path| directory.parent().and_then(Path::file_name) == Some(OsStr::new("_build"));
-    path.ancestors().find(is_context).filter(|context| !context.ends_with("install"))
-}
-
-fn project_root(context: &Path) -> &Path {
-    context.ancestors().nth(2).unwrap_or(context)
-}
-
 /// The directory that the recorded paths of a compiled file start from. A project may have moved since it was built.
-fn compilation_directory<'a>(canonical: &'a Path, origin: &'a Origin) -> &'a Path {
-    build_context(canonical).unwrap_or(&origin.directory)
+fn compilation_directory(canonical: &Path, origin: &Origin) -> PathBuf {
+    BuildContext::holding(canonical).map_or_else(|| origin.directory.clone(), |context| context.directory)
 }
 
 pub fn load_path(canonical: &Path, origin: &Origin) -> Vec<PathBuf> {
@@ -58,30 +50,75 @@ fn before_preprocessing(recorded: &str) -> String {
     }
 }
 
-fn from_here(path: &Path) -> String {
-    let current = env::current_dir().ok();
-    current.and_then(|current| path.strip_prefix(current).ok()).unwrap_or(path).to_string_lossy().into_owned()
+/// The directory that reports name files from: the current one, or under a dune rule its counterpart in the sources.
+pub fn here() -> PathBuf {
+    let current = env::current_dir().unwrap_or_default();
+    BuildContext::holding(&current).and_then(|context| context.source(&current)).unwrap_or(current)
 }
 
-/// The source of a compiled file, from the current directory if it can be found, and otherwise as it was recorded.
-pub fn source_of(canonical: &Path, origin: &Origin, recorded: &str) -> String {
+fn from_here(path: &Path) -> String {
+    path.strip_prefix(here()).unwrap_or(path).to_string_lossy().into_owned()
+}
+
+/// The file behind a name in a report. One that dune generates is only in the build.
+pub fn readable(name: &str) -> Option<PathBuf> {
+    let source = here().join(name);
+    let built = || BuildContext::checking(source.parent()?)?.built(&source);
+    [Some(PathBuf::from(name)), Some(source.clone())].into_iter().flatten().find(|path| path.is_file()).or_else(built)
+}
+
+/// A source file.
+pub struct Found {
+    /// What reports call it. That is never a path into a build context.
+    pub name: String,
+    pub readable: PathBuf,
+    /// Whether it exists in a build context alone.
+    pub generated: bool,
+}
+
+/// Looks for a file that the compiler or a directive names, from each directory in turn.
+pub fn find_source(recorded: &Path, directories: &[PathBuf]) -> Option<Found> {
+    directories.iter().find_map(|directory| {
+        let file = directory.join(recorded);
+        // The file itself may be a link, which keeps its name.
+        let file = fs::canonicalize(file.parent()?).ok()?.join(file.file_name()?);
+        let source = BuildContext::holding(&file).and_then(|context| context.source(&file)).unwrap_or(file.clone());
+        let generated = !source.is_file();
+        let readable = if generated { file } else { source.clone() };
+        readable.is_file().then(|| Found { name: from_here(&source), readable, generated })
+    })
+}
+
+/// The name of a compiled file's source, and where its spans lead. If it cannot be found it keeps its recorded name.
+pub fn compiled_source(canonical: &Path, origin: &Origin, recorded: &str, regions: &[Region]) -> (String, Locations) {
     let recorded = before_preprocessing(recorded);
-    let built = compilation_directory(canonical, origin).join(&recorded);
-    let beside = directory_of(canonical).join(Path::new(&recorded).file_name().unwrap_or_default());
-    let candidates = match build_context(canonical) {
-        Some(context) if env::current_dir().is_ok_and(|current| current.starts_with(context)) => vec![built, beside],
-        Some(context) => vec![project_root(context).join(&recorded), built, beside],
-        None => vec![beside, built],
+    let (base, beside) = (compilation_directory(canonical, origin), directory_of(canonical).to_owned());
+    let as_recorded = || find_source(Path::new(&recorded), std::slice::from_ref(&base));
+    let as_installed = || find_source(Path::new(&recorded).file_name()?.as_ref(), std::slice::from_ref(&beside));
+    let source = match BuildContext::holding(canonical) {
+        Some(_) => as_recorded().or_else(as_installed),
+        None => as_installed().or_else(as_recorded),
     };
-    candidates.iter().find(|candidate| candidate.is_file()).map_or(recorded, |found| from_here(found))
+    // ocamllex and menhir run where the compiler does, and cppo beside its input.
+    let directories = [base.clone(), base.join(directory_of(Path::new(&recorded))), beside.clone()];
+    let name = source.as_ref().map_or(recorded.clone(), |found| found.name.clone());
+    let locations = Locations::new(regions, source, &name, &directories);
+    (name, locations)
+}
+
+/// Where the spans of a file that was read as text lead.
+pub fn text_source(path: &Path, regions: &[Region]) -> Locations {
+    let name = path.to_string_lossy().into_owned();
+    let source = path.is_file().then(|| Found { name: name.clone(), readable: path.to_owned(), generated: false });
+    Locations::new(regions, source, &name, &[PathBuf::from("."), directory_of(path).to_owned()])
 }
 
 /// Fails if the source of a file that dune compiled has been edited since.
 pub fn check_fresh(canonical: &Path, recorded: &str) -> Result<()> {
-    let Some(context) = build_context(canonical) else { return Ok(()) };
+    let Some(context) = BuildContext::holding(canonical) else { return Ok(()) };
     let source = before_preprocessing(recorded);
-    let edited = project_root(context).join(&source);
-    if let (Ok(now), Ok(then)) = (fs::read(&edited), fs::read(context.join(&source))) {
+    let edited = context.source_root.join(&source);
+    if let (Ok(now), Ok(then)) = (fs::read(&edited), fs::read(context.directory.join(&source))) {
         ensure!(now == then, "{} has changed since it was compiled; run `dune build @check`", from_here(&edited));
     }
     Ok(())
@@ -90,10 +127,7 @@ pub fn check_fresh(canonical: &Path, recorded: &str) -> Result<()> {
 /// The `.cmt` files of a dune project or a part of it, of a build directory, or of an installed library.
 pub fn compiled_files(directory: &Path) -> Result<Vec<PathBuf>> {
     let canonical = fs::canonicalize(directory).with_context(|| format!("cannot read {}", directory.display()))?;
-    let built = canonical.ancestors().find_map(|root| {
-        let inside = root.join("_build/default").join(canonical.strip_prefix(root).ok()?);
-        inside.is_dir().then_some(inside)
-    });
+    let built = BuildContext::checking(&canonical).and_then(|context| context.built(&canonical));
     let mut files = Vec::new();
     collect(built.as_deref().unwrap_or(directory), &mut files)?;
     ensure!(

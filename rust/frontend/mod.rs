@@ -3,11 +3,15 @@
 mod cache;
 mod crash;
 mod driver;
+pub mod dune;
+mod findlib;
 mod layout;
+mod locations;
 mod prelude;
 mod runtime;
 mod text;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs};
@@ -16,9 +20,13 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Interface, Unit};
+use crate::ir::{Entry, Interface, Unit};
+use crate::location::Location;
 use driver::{Driver, Origin};
+pub use findlib::Findlib;
 use layout::{directory_of, has_extension};
+pub use locations::Locations;
+pub use text::read_document;
 
 const NOT_FOUND: &str = "whose .cmt was not found; pass -I or declare its cost";
 
@@ -28,7 +36,25 @@ pub struct Loaded {
     /// The canonical path of the file that was read.
     pub path: PathBuf,
     pub digest: blake3::Hash,
+    pub locations: Locations,
     origin: Origin,
+}
+
+impl Loaded {
+    /// Where the function's name is bound.
+    pub fn location_of(&self, entry: &Entry) -> Location {
+        self.locations.of_binding(&entry.name, entry.name_span)
+    }
+
+    fn from_text(unit: Unit, named: &Path, canonical: &Path, text: &[u8]) -> Self {
+        let locations = layout::text_source(named, &unit.regions);
+        Self { unit, path: canonical.to_owned(), digest: blake3::hash(text), locations, origin: Origin::default() }
+    }
+}
+
+pub struct LoadedInterface {
+    pub interface: Interface,
+    pub locations: Locations,
 }
 
 /// A file is read once, by the first thread that asks for it.
@@ -38,6 +64,9 @@ pub struct Loader {
     driver: Driver,
     include: Vec<PathBuf>,
     standard_library: PathBuf,
+    findlib: Findlib,
+    /// For each directory of installed units, where their imports may be.
+    installed_load_paths: Memo<Vec<PathBuf>>,
     /// The files named on the command line, by the units that they define.
     inputs: Mutex<FxHashMap<String, Vec<PathBuf>>>,
     units: Memo<Loaded>,
@@ -58,15 +87,24 @@ pub fn source_text(file: &str) -> Option<String> {
     if let Some(module) = prelude::ALL.iter().find(|module| module.file == file) {
         return Some(module.text.to_owned());
     }
-    let path = Path::new(file);
-    Some(text::decode(text::program(path, &text::read_source(path).ok()?).ok()?.to_vec()))
+    let path = layout::readable(file)?;
+    Some(text::decode(text::program(&path, &text::read_source(&path).ok()?).ok()?.to_vec()))
+}
+
+/// The file that the user keeps, for a path that a dune rule gives to its copy.
+pub fn source_path(path: &Path) -> PathBuf {
+    layout::here().join(path)
+}
+
+pub fn standard_library() -> PathBuf {
+    let named = ["OCAMLLIB", "CAMLLIB"].into_iter().find_map(env::var_os);
+    PathBuf::from(named.unwrap_or(env!("OCAML_BOUNDS_OCAML_LIBRARY").into()))
 }
 
 impl Loader {
     /// As for the compiler, `+name` is a directory of the standard library.
-    pub fn new(include_dirs: Vec<PathBuf>) -> Result<Self> {
-        let standard_library = ["OCAMLLIB", "CAMLLIB"].into_iter().find_map(env::var_os);
-        let standard_library = PathBuf::from(standard_library.unwrap_or(env!("OCAML_BOUNDS_OCAML_LIBRARY").into()));
+    pub fn new(include_dirs: Vec<PathBuf>, packages: &[String]) -> Result<Self> {
+        let standard_library = standard_library();
         ensure!(
             standard_library.join("stdlib.cmi").is_file(),
             "the standard library of OCaml {}, which ocaml-bounds was built with, is not in {}; \
@@ -78,20 +116,29 @@ impl Loader {
             Some(inside) => standard_library.join(inside),
             None => directory,
         };
-        let include: Vec<_> = include_dirs.into_iter().map(expand).collect();
+        let mut include: Vec<_> = include_dirs.into_iter().map(expand).collect();
         if let Some(missing) = include.iter().find(|directory| !directory.is_dir()) {
             bail!("-I {}: no such directory", missing.display());
         }
+        let findlib = Findlib::new(&standard_library);
+        include.extend(findlib.load_path(packages)?);
         Ok(Self {
             driver: Driver::default(),
             include,
             standard_library,
+            findlib,
+            installed_load_paths: Memo::default(),
             inputs: Mutex::default(),
             units: Memo::default(),
             types: Memo::default(),
             origins: Memo::default(),
             imports: Mutex::default(),
         })
+    }
+
+    /// The directories that options have added to the search.
+    pub fn include(&self) -> &[PathBuf] {
+        &self.include
     }
 
     /// Keeps what is read from compiled files and interfaces below this directory, for later runs.
@@ -171,34 +218,39 @@ impl Loader {
         }
         let from = canonical(from).unwrap_or_else(|_| from.to_owned());
         let origin = self.origin(&from).ok()?;
-        let mut candidates: Vec<_> =
-            self.candidates(name, "cmt", &from, &origin).filter_map(|file| canonical(&file).ok()).collect();
-        candidates.dedup();
-        if candidates.len() > 1 {
-            candidates.retain(|file| self.origin(file).is_ok_and(|found| agree(name, &origin, &found)));
-        }
-        candidates.into_iter().next().or_else(|| Some(self.read_types(name, &from, &origin)?.path.clone()))
+        let mut candidates = self.candidates(name, "cmt", &from, &origin).filter_map(|file| canonical(&file).ok());
+        let agrees = |file: &PathBuf| self.origin(file).is_ok_and(|found| agree(name, &origin, &found));
+        let first = candidates.next();
+        let best = first.iter().cloned().chain(candidates).find(agrees).or(first);
+        best.or_else(|| Some(self.read_types(name, &from, &origin)?.path.clone()))
     }
 
     /// The `.mli` beside a source file, or the `.cmti` beside a compiled one.
-    pub fn interface(&self, of: &Loaded) -> Result<Option<Interface>> {
+    pub fn interface(&self, of: &Loaded) -> Result<Option<LoadedInterface>> {
         if has_extension(&of.path, "cmt") {
             let path = of.path.with_extension("cmti");
             if !path.is_file() {
                 return Ok(None);
             }
             let (interface, origin) = self.driver.compiled_interface(&path)?;
-            return Ok(Some(Interface { source: layout::source_of(&path, &origin, &interface.source), ..interface }));
+            let (source, locations) = layout::compiled_source(&path, &origin, &interface.source, &interface.regions);
+            return Ok(Some(LoadedInterface { interface: Interface { source, ..interface }, locations }));
         }
         let path = Path::new(&of.unit.source).with_extension("mli");
         if !has_extension(&of.path, "ml") || !path.is_file() {
             return Ok(None);
         }
-        self.driver.interface(&path, text::program(&path, &text::read_source(&path)?)?).map(Some)
+        self.read_interface(&path).map(Some)
     }
 
-    pub fn parse_interface(&self, file: &str, text: &str) -> Result<Interface> {
-        self.driver.interface(Path::new(file), text::program(Path::new(file), text.as_bytes())?)
+    /// Reads an `.mli` file.
+    pub fn read_interface(&self, path: &Path) -> Result<LoadedInterface> {
+        self.parse_interface(path, &text::read_source(path)?)
+    }
+
+    pub fn parse_interface(&self, file: &Path, text: &[u8]) -> Result<LoadedInterface> {
+        let interface = self.driver.interface(file, text::program(file, text)?)?;
+        Ok(LoadedInterface { locations: layout::text_source(file, &interface.regions), interface })
     }
 
     fn source_directories(&self, file: &Path) -> Vec<PathBuf> {
@@ -235,15 +287,16 @@ impl Loader {
             &self.source_directories(path),
             &prelude[..needed],
         )?;
-        Ok(Loaded { unit, path: canonical.to_owned(), digest: blake3::hash(&bytes), origin: Origin::default() })
+        Ok(Loaded::from_text(unit, path, canonical, &bytes))
     }
 
     fn read_compiled(&self, path: &Path, canonical: &Path) -> Result<Loaded> {
         let ((mut unit, origin), digest) = self.driver.compiled(path)?;
         layout::check_fresh(canonical, &unit.source)?;
-        unit.source = layout::source_of(canonical, &origin, &unit.source);
+        let locations;
+        (unit.source, locations) = layout::compiled_source(canonical, &origin, &unit.source, &unit.regions);
         memoised(&self.origins, canonical, || Ok(origin.clone()))?;
-        Ok(Loaded { unit, path: canonical.to_owned(), digest, origin })
+        Ok(Loaded { unit, path: canonical.to_owned(), digest, locations, origin })
     }
 
     /// A unit that is only an interface has no `.cmt` file, but its types have sizes.
@@ -259,7 +312,7 @@ impl Loader {
         let (path, text) = (Path::new(module.file), module.text.as_bytes());
         memoised(&self.units, path, || {
             let unit = self.driver.source(path, text, std::slice::from_ref(&self.standard_library), earlier)?;
-            Ok(Loaded { unit, path: path.to_owned(), digest: blake3::hash(text), origin: Origin::default() })
+            Ok(Loaded::from_text(unit, path, path, text))
         })
     }
 
@@ -271,16 +324,34 @@ impl Loader {
 
     /// The files that may define a unit, best first.
     fn candidates(&self, name: &str, extension: &str, from: &Path, origin: &Origin) -> impl Iterator<Item = PathBuf> {
+        let inside = move |directory: PathBuf| layout::unit_files(&directory, name, extension);
+        let is_installed = has_extension(from, "cmt") && dune::BuildContext::holding(from).is_none();
         let mut directories = vec![directory_of(from).to_owned()];
         directories.extend(layout::load_path(from, origin));
         directories.extend_from_slice(&self.include);
-        let mut files: Vec<_> =
-            directories.iter().flat_map(|directory| layout::unit_files(directory, name, extension)).collect();
+        let mut files: Vec<_> = directories.into_iter().flat_map(inside).collect();
         if extension == "cmt" {
             files.extend(lock(&self.inputs).get(name).into_iter().flatten().cloned());
         }
-        files.extend(layout::unit_files(&self.standard_library, name, extension));
-        files.into_iter().filter(|file| file.is_file())
+        if is_installed {
+            files.extend(self.installed_load_path(directory_of(from)).into_iter().flat_map(inside));
+        }
+        files.extend(inside(self.standard_library.clone()));
+        // This reads every input's header, so it waits until all else has failed.
+        let of_inputs = is_installed.then_some(()).into_iter().flat_map(|()| self.load_path_of_inputs());
+        files.into_iter().chain(of_inputs.flat_map(inside)).filter(|file| file.is_file())
+    }
+
+    fn installed_load_path(&self, directory: &Path) -> Vec<PathBuf> {
+        let found = memoised(&self.installed_load_paths, directory, || Ok(self.findlib.load_path_of(directory)));
+        found.map(Arc::unwrap_or_clone).unwrap_or_default()
+    }
+
+    /// The libraries that the inputs were compiled against. They need not be where findlib looks today.
+    fn load_path_of_inputs(&self) -> BTreeSet<PathBuf> {
+        let inputs: Vec<_> = lock(&self.inputs).values().flatten().filter_map(|file| canonical(file).ok()).collect();
+        let origins = inputs.iter().filter_map(|file| self.origin(file).ok());
+        origins.flat_map(|origin| origin.load_path.clone()).filter(|directory| directory.is_absolute()).collect()
     }
 }
 

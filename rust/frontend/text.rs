@@ -32,6 +32,21 @@ fn open(path: &Path, limit: u64) -> Result<File> {
     File::open(path).with_context(|| unreadable(path))
 }
 
+/// Reads one of our own files, such as a baseline. Windows PowerShell saves what a command prints as UTF-16.
+pub fn read_document(path: &Path) -> Result<String> {
+    let bytes = fs::read(path)?;
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => bail!("it is saved as UTF-32; save it as UTF-8"),
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => return Ok(decode(bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&bytes).to_vec())),
+    };
+    let (pairs, rest) = bytes.as_chunks();
+    let text =
+        String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok().filter(|_| rest.is_empty());
+    Ok(text.context("it starts as UTF-16, and does not go on so")?.trim_start_matches('\u{feff}').to_owned())
+}
+
 /// The bytes that the compiler's lexer should see.
 pub fn program<'a>(path: &Path, bytes: &'a [u8]) -> Result<&'a [u8]> {
     let encoding = match bytes {

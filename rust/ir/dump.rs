@@ -131,7 +131,7 @@ impl Printer<'_> {
         };
         let (name, parameters, captures) =
             (self.unit.function_text(id), typed(parameters, captures.len()), typed(captures, 0));
-        self.lines.push(format!("\n{kind:?} {name} [{captures}] ({parameters}), line {}", span.line));
+        self.lines.push(format!("\n{kind:?} {name} [{captures}] ({parameters}), line {}", span.range.line));
     }
 
     fn block(&mut self, depth: usize, block: &Block) {

@@ -11,7 +11,9 @@ pub use code::*;
 pub use dump::dump;
 pub use modules::*;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
+
+use crate::location::Range;
 
 macro_rules! indices {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
@@ -42,13 +44,22 @@ indices! {
     Var,
 }
 
-/// A range of the unit's source. Lines count from 1 and columns from 0, as in the compiler's messages.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+/// A range of source, as the compiler's messages give it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 pub struct Span {
-    pub line: u32,
-    pub column: u32,
-    pub end_line: u32,
-    pub end_column: u32,
+    /// The regions in which it starts and ends, which say whose lines it counts.
+    pub region: u32,
+    pub end_region: u32,
+    pub range: Range,
+}
+
+/// The part of a compiled file that one line directive, such as `# 12 "lexer.mll"`, governs.
+#[derive(Debug, Deserialize)]
+pub struct Region {
+    /// As the directive names it. `None` for the compiled file's own lines.
+    pub file: Option<String>,
+    /// Adding this to a line gives the compiled file's own.
+    pub shift: i32,
 }
 
 #[derive(Debug, Deserialize)]
@@ -70,6 +81,7 @@ pub struct Unit {
     pub entries: Vec<Entry>,
     /// Every `bounds.*` attribute on a value, an external or a module.
     pub attributes: Vec<Attribute>,
+    pub regions: Vec<Region>,
 }
 
 /// A function bound by a `let` at the top of the unit, of a submodule or of a functor's body.
@@ -113,6 +125,7 @@ pub struct Interface {
     pub source: String,
     pub attributes: Vec<Attribute>,
     pub values: Vec<InterfaceValue>,
+    pub regions: Vec<Region>,
 }
 
 #[derive(Debug, Deserialize)]

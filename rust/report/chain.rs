@@ -135,10 +135,9 @@ impl Builder {
             let callee = familiar(&cause.callee);
             let sentence = self.sentence(caller.name, cause, &callee);
             self.chain.steps.push(Step::new(depth, sentence, cause.location.clone()));
-            if let CauseKind::RecursionUnderHandler(span) = cause.kind {
+            if let CauseKind::RecursionUnderHandler(handler) = &cause.kind {
                 let sentence = "The `try` that keeps the frame alive".to_owned();
-                let location = Location { file: cause.location.file.clone(), span };
-                self.chain.steps.push(Step::new(depth + 1, sentence, location));
+                self.chain.steps.push(Step::new(depth + 1, sentence, handler.clone()));
             }
             let in_library = cause.callee.starts_with("Stdlib");
             let shallow = caller.class == Some(Class::Depth);

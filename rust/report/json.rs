@@ -21,6 +21,8 @@ struct Function<'a> {
     name: &'a str,
     file: &'a str,
     line: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    compiled_from: Option<&'a str>,
     parameters: &'a [String],
     status: &'static str,
     #[serde(flatten)]
@@ -61,7 +63,8 @@ fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
     Function {
         name: &function.name,
         file: &function.location.file,
-        line: function.location.span.line,
+        line: function.location.range.line,
+        compiled_from: Some(function.source.as_str()).filter(|source| *source != function.location.file),
         parameters: &function.parameters,
         status: function.outcome.status(),
         bounded: function.outcome.bound().map(|bound| Bounded {
@@ -76,7 +79,7 @@ fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
             kind: reason.kind,
             message: &reason.message,
             file: &reason.location.file,
-            line: reason.location.span.line,
+            line: reason.location.range.line,
         }),
         assumes: &function.assumes,
     }
@@ -96,7 +99,7 @@ pub fn report(report: &Report) -> anyhow::Result<String> {
 
 fn steps(chain: &Chain) -> Vec<Value> {
     let steps = chain.steps.iter().map(|step| {
-        json!({ "depth": step.depth, "message": step.sentence, "file": step.location.file, "line": step.location.span.line })
+        json!({ "depth": step.depth, "message": step.sentence, "file": step.location.file, "line": step.location.range.line })
     });
     steps.collect()
 }
@@ -105,7 +108,7 @@ fn derivation(derivation: &Derivation) -> Value {
     let steps = derivation.steps.iter().map(|step| {
         let worldviews =
             step.worldviews.iter().map(|view| json!({ "potential": view.potential, "tunnels": view.tunnels }));
-        json!({ "line": step.location.span.line, "action": step.action, "worldviews": Value::from_iter(worldviews) })
+        json!({ "line": step.location.range.line, "action": step.action, "worldviews": Value::from_iter(worldviews) })
     });
     json!({
         "argument": derivation.argument,
@@ -141,7 +144,7 @@ pub fn check(checked: &Checked) -> anyhow::Result<String> {
             "metric": fault.metric,
             "name": fault.name,
             "file": fault.location.file,
-            "line": fault.location.span.line,
+            "line": fault.location.range.line,
             "message": fault.message,
             "chain": steps(&chain),
             "hints": chain.hints,

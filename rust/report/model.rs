@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::formula::{Class, Formula};
-use crate::ir::Span;
+pub use crate::location::Location;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -86,6 +86,8 @@ pub struct FunctionReport {
     pub name: String,
     /// Where the name is bound.
     pub location: Location,
+    /// The file that was compiled, which differs from the location's if a tool generated it.
+    pub source: String,
     /// A distinct name for each argument: the source's, or `arg0` and so on.
     pub parameters: Vec<String>,
     pub outcome: Outcome,
@@ -95,12 +97,6 @@ pub struct FunctionReport {
     pub causes: Vec<Cause>,
     #[serde(skip)]
     pub work: Work,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Location {
-    pub file: String,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -200,8 +196,8 @@ pub enum CauseKind {
     Call,
     /// A call back into a function of the chain.
     Recursion,
-    /// A recursive call that would be a tail call but for the handler at this span.
-    RecursionUnderHandler(Span),
+    /// A recursive call that would be a tail call but for this handler.
+    RecursionUnderHandler(Location),
     Loop,
     /// A call whose cost is declared.
     Declared,

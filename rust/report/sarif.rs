@@ -24,7 +24,7 @@ fn message(text: &str) -> Value {
     json!({ "text": if text.contains("](") { text.replace('[', "\\[").replace(']', "\\]") } else { text.to_owned() } })
 }
 
-fn physical(Location { file, span }: &Location, sources: &Sources) -> Value {
+fn physical(Location { file, range }: &Location, sources: &Sources) -> Value {
     let path = utf8_percent_encode(file.trim_start_matches("./"), ENCODED);
     let artifact = match file.starts_with('/') {
         true => json!({ "uri": format!("file://{path}") }),
@@ -33,10 +33,10 @@ fn physical(Location { file, span }: &Location, sources: &Sources) -> Value {
     let column =
         |line, bytes| 1 + sources.before(file, line, bytes).map_or(bytes as usize, |text| text.chars().count());
     let region = json!({
-        "startLine": span.line.max(1),
-        "startColumn": column(span.line, span.column),
-        "endLine": span.end_line.max(span.line).max(1),
-        "endColumn": column(span.end_line, span.end_column),
+        "startLine": range.line.max(1),
+        "startColumn": column(range.line, range.column),
+        "endLine": range.end_line.max(range.line).max(1),
+        "endColumn": column(range.end_line, range.end_column),
     });
     json!({ "artifactLocation": artifact, "region": region })
 }

@@ -2,11 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::fmt;
 use std::rc::Rc;
 
 use super::{Location, Palette};
-use crate::ir::Span;
+use crate::location::Range;
 
 /// Longer lines are cut around the span.
 const EXCERPT_WIDTH: usize = 160;
@@ -14,18 +13,12 @@ const EXCERPT_WIDTH: usize = 160;
 impl Location {
     /// The line that editors jump to.
     pub fn header(&self) -> String {
-        let span = self.span;
-        let lines = match span.end_line > span.line {
-            true => format!("lines {}-{}", span.line, span.end_line),
-            false => format!("line {}", span.line),
+        let range = self.range;
+        let lines = match range.end_line > range.line {
+            true => format!("lines {}-{}", range.line, range.end_line),
+            false => format!("line {}", range.line),
         };
-        format!("File \"{}\", {lines}, characters {}-{}:", self.file, span.column, span.end_column)
-    }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{}:{}", self.file, self.span.line)
+        format!("File \"{}\", {lines}, characters {}-{}:", self.file, range.column, range.end_column)
     }
 }
 
@@ -60,21 +53,23 @@ impl Sources {
         format!("{header}\n{}", self.underlined(location, palette).unwrap_or_default())
     }
 
-    fn underlined(&self, Location { file, span }: &Location, palette: Palette) -> Option<String> {
-        let width = |column| Some(self.before(file, span.line, column)?.chars().count());
-        let start = width(span.column)?;
-        let end = width(if span.end_line > span.line { u32::MAX } else { span.end_column })?;
-        let line = self.before(file, span.line, u32::MAX)?;
+    fn underlined(&self, Location { file, range }: &Location, palette: Palette) -> Option<String> {
+        let width = |column| Some(self.before(file, range.line, column)?.chars().count());
+        let start = width(range.column)?;
+        let end = width(if range.end_line > range.line { u32::MAX } else { range.end_column })?;
+        let line = self.before(file, range.line, u32::MAX)?;
         // A span includes its brackets, and a line that only opens one shows nothing.
-        if span.end_line > span.line && matches!(line.get(span.column as usize..).map(str::trim), Some("(" | "begin")) {
-            let next = self.before(file, span.line + 1, u32::MAX)?;
-            let span = Span { line: span.line + 1, column: (next.len() - next.trim_start().len()) as u32, ..*span };
-            return self.underlined(&Location { file: file.clone(), span }, palette);
+        if range.end_line > range.line
+            && matches!(line.get(range.column as usize..).map(str::trim), Some("(" | "begin"))
+        {
+            let next = self.before(file, range.line + 1, u32::MAX)?;
+            let range = Range { line: range.line + 1, column: (next.len() - next.trim_start().len()) as u32, ..*range };
+            return self.underlined(&Location { file: file.clone(), range }, palette);
         }
         let skipped = if end > EXCERPT_WIDTH { start.saturating_sub(EXCERPT_WIDTH / 4) } else { 0 };
         let visible = |letter: char| if letter.is_control() { ' ' } else { letter };
         let shown: String = line.chars().skip(skipped).take(EXCERPT_WIDTH).map(visible).collect();
-        let gutter = format!("{} | {}", span.line, if skipped > 0 { "..." } else { "" });
+        let gutter = format!("{} | {}", range.line, if skipped > 0 { "..." } else { "" });
         let rest = if line.chars().count() > skipped + EXCERPT_WIDTH { "..." } else { "" };
         let marks = "^".repeat(end.min(skipped + EXCERPT_WIDTH).saturating_sub(start).max(1));
         let margin = " ".repeat(gutter.len() + start - skipped);
@@ -85,11 +80,11 @@ impl Sources {
 #[cfg(test)]
 mod tests {
     use super::{Location, Palette, Sources};
-    use crate::ir::Span;
+    use crate::location::Range;
 
     fn excerpt(line: u32, column: u32, end_column: u32) -> String {
         let sources = Sources::new(|_| Some(format!("(* é *)\tf x\r\n{}g y{}", " ".repeat(500), ";".repeat(500))));
-        let location = Location { file: "a.ml".to_owned(), span: Span { line, column, end_line: line, end_column } };
+        let location = Location { file: "a.ml".to_owned(), range: Range { line, column, end_line: line, end_column } };
         sources.excerpt(&location, Palette::PLAIN)
     }
 

@@ -107,8 +107,16 @@ pub fn total(report: &Report) -> String {
     format!("{functions}: {}. Bounds count {}.", counts.join(", "), report.metric.unit())
 }
 
-/// The functions of each file in turn.
-pub fn by_file(report: &Report) -> impl Iterator<Item = (&str, &[FunctionReport])> {
-    let files = report.functions.chunk_by(|left, right| left.location.file == right.location.file);
-    files.map(|functions| (functions[0].location.file.as_str(), functions))
+/// The functions of each file, in the order in which the files first come. Line directives can interleave them.
+pub fn by_file(report: &Report) -> Vec<(&str, Vec<&FunctionReport>)> {
+    let (mut files, mut positions) = (Vec::new(), HashMap::new());
+    for function in &report.functions {
+        let file = function.location.file.as_str();
+        let position = *positions.entry(file).or_insert_with(|| {
+            files.push((file, Vec::new()));
+            files.len() - 1
+        });
+        files[position].1.push(function);
+    }
+    files
 }

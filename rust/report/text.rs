@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::chain::Chain;
+use super::chain::{Chain, Step};
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, total};
 use super::{Checked, Finding, Palette, Report, Sources};
 
@@ -61,30 +61,34 @@ pub fn section(heading: &str, lines: impl Iterator<Item = String>, palette: Pale
     if body.is_empty() { body } else { format!("{}\n{body}\n", palette.bold(heading)) }
 }
 
-pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
-    let mut out = String::new();
-    for step in &chain.steps {
-        let columns = 2 + 2 * step.depth.min(INDENT_LEVELS);
-        let place = match step.repeats {
-            true => format!(" ({}, as above).", step.location),
-            false => format!(":\n{}", sources.excerpt(&step.location, palette)),
+/// Each step is indented and starts with its place, so that dune and editors take it for a related location.
+fn steps(chain: &Chain, sources: &Sources, palette: Palette) -> String {
+    let step = |step: &Step| {
+        let text = match step.repeats {
+            true => format!("{} ({}, as above).", step.sentence, step.location),
+            false => format!("{}{}.", sources.excerpt(&step.location, palette), step.sentence),
         };
-        out += &indented(&format!("{}{place}", step.sentence), columns);
-    }
-    for hint in &chain.hints {
-        out += &format!("{}: {hint}\n", palette.hint("Hint"));
-    }
-    out
+        indented(&text, 2 + 2 * step.depth.min(INDENT_LEVELS))
+    };
+    chain.steps.iter().map(step).collect()
 }
 
-/// In the compiler's format.
+fn hints(chain: &Chain, palette: Palette) -> String {
+    chain.hints.iter().map(|hint| format!("{}: {hint}\n", palette.hint("Hint"))).collect()
+}
+
+pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
+    steps(chain, sources, palette) + &hints(chain, palette)
+}
+
+/// In the compiler's format, which dune parses: the word `Error`, a colon, and only then the code.
 fn fault(finding: &Finding, causes: &Chain, sources: &Sources, palette: Palette) -> String {
     let mut out = sources.excerpt(&finding.location, palette);
-    out += &format!("{} [{}]: {}\n", palette.error("Error"), finding.rule.text().code, finding.message);
+    out += &format!("{}: [{}] {}\n", palette.error("Error"), finding.rule.text().code, finding.message);
     if let Some(contract) = &finding.contract {
         out += &format!("  The contract is at {contract}.\n");
     }
-    out + &chain(causes, sources, palette) + "\n"
+    out + &indented(&hints(causes, palette), 2) + &steps(causes, sources, palette) + "\n"
 }
 
 pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {

@@ -13,7 +13,7 @@ use crate::ir::{self, FunctionId, Relation, Span, Var};
 use crate::link::{Resolved, ScopeId};
 use crate::measure::{Linear, Slot, Variable};
 use crate::rational::Rational;
-use crate::report::{Location, Metric, Reason, ReasonKind};
+use crate::report::{Metric, Reason, ReasonKind};
 
 pub const UNANALYSED: &str = "_, which comes from code that cannot be analysed";
 
@@ -171,7 +171,7 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     pub fn fail(&mut self, kind: ReasonKind, message: String) -> Variable {
-        let location = Location { file: self.loaded.unit.source.clone(), span: self.span };
+        let location = self.loaded.locations.of(self.span);
         self.block_on(Arc::new(Reason { kind, message, location }));
         self.unknown(UNANALYSED)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
 
 use super::Specialiser;
@@ -77,10 +77,10 @@ impl Declarations {
     /// The standard library's declarations, then the user's, which override them.
     pub fn load(loader: &Loader, files: &[PathBuf]) -> Result<Self> {
         let mut declarations = Self::default();
-        declarations.add(&loader.parse_interface("stdlib.assume.mli", include_str!("../engine/stdlib.assume.mli"))?);
+        let standard = include_bytes!("../engine/stdlib.assume.mli");
+        declarations.add(&loader.parse_interface("stdlib.assume.mli".as_ref(), standard)?.interface);
         for file in files {
-            let bytes = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
-            declarations.add(&loader.parse_interface(&file.to_string_lossy(), &String::from_utf8_lossy(&bytes))?);
+            declarations.add(&loader.read_interface(file)?.interface);
         }
         Ok(declarations)
     }
@@ -166,7 +166,7 @@ impl Specialiser<'_> {
             if !["Stdlib", "Camlinternal"].iter().any(|prefix| loaded.unit.name.starts_with(prefix))
                 && let Ok(Some(interface)) = self.linker.loader.interface(&loaded)
             {
-                declarations.add(&interface);
+                declarations.add(&interface.interface);
             }
             Rc::new(declarations)
         });

@@ -52,7 +52,7 @@ impl Instance {
     }
 
     pub fn location(&self, span: Span) -> Location {
-        Location { file: self.loaded.unit.source.clone(), span }
+        self.loaded.locations.of(span)
     }
 }
 

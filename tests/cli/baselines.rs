@@ -108,3 +108,16 @@ fn a_failed_run_keeps_the_old_file_and_a_link_stays_a_link() {
     scratch.bounds(&["m.ml", "--format", "baseline", "-o", "link"]).exits(0);
     assert!(scratch.path("link").is_symlink() && !scratch.read("base").contains("send"));
 }
+
+#[test]
+fn a_baseline_that_powershell_saved_is_read() {
+    let scratch = recorded();
+    let json = scratch.bounds(&["m.ml", "--format", "json"]).stdout;
+    for text in [scratch.read("base"), json] {
+        let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            scratch.write("saved", text.encode_utf16().flat_map(bytes).collect::<Vec<_>>());
+            scratch.bounds(&["check", "m.ml", "--exact", "--baseline", "saved"]).exits(0).prints("4 unchanged");
+        }
+    }
+}

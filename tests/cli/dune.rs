@@ -1,4 +1,10 @@
-use crate::support::{Run, Scratch, repository, stdlib};
+use crate::support::{Run, Scratch, repository};
+
+/// The newest language that the installed dune speaks, as `dune init` writes it.
+fn newest_language() -> String {
+    let version = Run::of(std::process::Command::new("dune").arg("--version")).exits(0).stdout;
+    format!("(lang dune {})\n", version.trim().split('.').take(2).collect::<Vec<_>>().join("."))
+}
 
 fn dune(scratch: &Scratch, arguments: &str) -> Run {
     Run::of(scratch.command("dune").args(arguments.split(' ')).args(["--root", "."]))
@@ -12,15 +18,17 @@ fn edit(scratch: &Scratch, path: &str, old: &str, new: &str) {
 
 #[test]
 fn the_example_goes_from_init_through_a_fault_to_promote() {
-    let project = Scratch::with(&[]);
+    let project = Scratch::with(&[("dune-project", &newest_language())]);
     let example = repository("examples/address-book");
-    let files = ["dune-project", "app", "store"].map(|name| example.join(name));
+    let files = ["app", "store"].map(|name| example.join(name));
     Run::of(project.command("cp").arg("-R").args(files).arg(".")).exits(0);
     project.bounds(&["."]).exits(2).complains("dune build");
     project.bounds(&["init"]).exits(0);
     dune(&project, "build @bounds").exits(0).complains("5 proved, 0 failed").complains("@bounds-baseline");
     project.bounds(&["."]).exits(0).prints("app/names.ml\n").prints("store/book.ml\n");
-    dune(&project, "build @bounds-baseline --auto-promote");
+    let recorded = dune(&project, "build @bounds-baseline --auto-promote").exits(0).complains("Recorded the bounds");
+    assert!(!recorded.stderr.contains("Error"), "{}", recorded.stderr);
+    assert!(project.path("_build/.ocaml-bounds/results").is_dir(), "the cache did not outlive the sandbox");
     assert!(project.read("bounds.baseline").contains("app/names.ml\tnames\tconstant"));
 
     let (safe, deep) = ("List.rev (List.rev_map f l)", "List.fold_right (fun x rest -> f x :: rest) l []");
@@ -46,11 +54,8 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
 }
 
 #[test]
+#[cfg_attr(not(has_ppx_deriving), ignore = "this compiler has no ppx_deriving")]
 fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
-    // `make test` installs it for Debian's compiler, and asks for it with any other.
-    if !["ppx_deriving", "../ppx_deriving"].iter().any(|library| std::path::Path::new(&stdlib(library)).exists()) {
-        return eprintln!("skipped: this compiler has no ppx_deriving");
-    }
     let project = Scratch::with(&[
         ("dune-project", "(lang dune 2.0)"),
         ("src/deep/dune", "(include_subdirs unqualified) (library (name deep) (preprocess (pps ppx_deriving.enum)))"),
@@ -58,8 +63,11 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
             "src/deep/inner/nat.ml",
             "type t = Z | S [@@deriving enum]\nlet same a b = to_enum a = to_enum b [@@bounds.calls \"2\"]",
         ),
-        ("bin/dune", "(executable (name main) (libraries deep result))"),
-        ("bin/main.ml", "let get r = Result.is_ok r [@@bounds.stack \"constant\"]\nlet _ = get (Ok Deep.Nat.Z)"),
+        ("bin/dune", "(executable (name main) (libraries deep ppx_deriving.runtime))"),
+        (
+            "bin/main.ml",
+            "let get r = Ppx_deriving_runtime.List.hd r [@@bounds.stack \"constant\"]\nlet _ = get [ Deep.Nat.Z ]",
+        ),
         ("lex/dune", "(ocamllex words) (library (name words))"),
         ("lex/words.mll", "{ let id x = x }\nrule next = parse _ { id () }"),
         ("old/dune", "(library (name old))"),
@@ -122,6 +130,85 @@ fn within_leaves_out_a_part_that_does_not_build() {
         ("bench/bench.ml", ""),
     ]);
     project.bounds(&["init", "--within", ".."]).exits(2).complains("not a directory of the project");
-    project.bounds(&["init", "--within", "my lib (1)"]).exits(0);
+    project
+        .bounds(&["init"])
+        .exits(0)
+        .prints("bench/dune needs not_installed")
+        .prints("ocaml-bounds init --within 'my lib (1)'\n");
+    dune(&project, "build @bounds").exits(1).complains("not_installed");
+
+    // What the user has added to the rules stays.
+    project.write("dune", project.read("dune").replace("--cache", "--jobs 1 ; one\n --cache"));
+    let updated = project.bounds(&["init", "--within", "my lib (1)"]).exits(0).prints("Updated");
+    assert!(!updated.stdout.contains("not_installed"), "{}", updated.stdout);
+    assert_eq!(project.read("dune").matches("--jobs 1 ; one").count(), 3);
     dune(&project, "build @bounds").exits(0).complains("1 proved");
+}
+
+const DEEP: &str = "let rec copy = function [] -> [] | x :: r -> x :: copy r";
+
+#[test]
+fn the_rules_of_the_first_release_still_work_and_init_moves_them_to_a_newer_language() {
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.9)"),
+        ("dune", include_str!("../stored/rules-1.dune")),
+        ("bounds.baseline", "ocaml-bounds baseline 1\nmetric stack\n"),
+        ("lib/dune", "(library (name lib))"),
+        ("lib/lib.ml", "let copy l = l"),
+    ]);
+    let first = dune(&project, "build @bounds-baseline --auto-promote").exits(1);
+    assert!(!first.stderr.contains("OB004"), "{}", first.stderr);
+    dune(&project, "build @bounds").exits(0).complains("1 unchanged");
+    project.write("lib/lib.ml", DEEP);
+    dune(&project, "build @bounds").exits(1).complains("`copy` got worse");
+    dune(&project, "promote").exits(0);
+    dune(&project, "build @bounds").exits(0);
+
+    project.write("dune-project", "(lang dune 3.23)");
+    project.bounds(&["init"]).exits(0).prints("Updated");
+    assert_eq!(project.read("dune"), include_str!("../stored/rules-1.dune").replace("\n  (sandbox none)", ""));
+    project.write("dune-project", newest_language());
+    dune(&project, "build @bounds --sandbox symlink").exits(0).complains("1 unchanged");
+}
+
+#[test]
+fn a_workspace_of_several_contexts_is_checked_in_the_one_that_has_cmt_files() {
+    for (contexts, checked) in [
+        ("(context default) (context (default (name b)))", "default"),
+        ("(context (default (name a))) (context (default (name b) (merlin)))", "b"),
+    ] {
+        let project = Scratch::with(&[
+            ("dune-project", &newest_language()),
+            ("dune-workspace", &format!("(lang dune 2.9)\n{contexts}")),
+            ("lib/dune", "(library (name lib))"),
+            ("lib/lib.ml", "let copy l = l [@@bounds.stack \"constant\"]"),
+        ]);
+        project.bounds(&["init"]).exits(0);
+        dune(&project, "build @bounds").exits(0).complains("1 proved").complains(&format!("the context `{checked}`"));
+        project.bounds(&["check", "."]).exits(0).prints("1 proved");
+        project.write("lib/lib.ml", format!("{DEEP} [@@bounds.stack \"constant\"]"));
+        dune(&project, "build @bounds").exits(1).complains("0 proved, 1 failed");
+    }
+}
+
+/// Dune takes a failed command's output for diagnostics if it starts with a place, an excerpt and `Error:`.
+#[test]
+fn a_contract_and_a_regression_both_fail_in_the_compiler_s_format() {
+    let project = Scratch::with(&[
+        ("dune-project", &newest_language()),
+        ("lib/dune", "(library (name lib))"),
+        ("lib/lib.ml", "let copy l = l"),
+    ]);
+    project.bounds(&["init"]).exits(0);
+    dune(&project, "build @bounds-baseline").exits(0);
+    for (contract, code) in [("", "OB003"), (" [@@bounds.stack \"constant\"]", "OB001")] {
+        let source = format!("{DEEP}{contract}");
+        project.write("lib/lib.ml", &source);
+        dune(&project, "build @check").exits(0);
+        let run = project.bounds(&["check", ".", "--baseline", "bounds.baseline"]).exits(1);
+        let start =
+            format!("File \"lib/lib.ml\", line 1, characters 8-12:\n1 | {source}\n            ^^^^\nError: [{code}] ");
+        assert!(run.stdout.starts_with(&start) && run.stderr.is_empty(), "{}{}", run.stdout, run.stderr);
+        dune(&project, "build @bounds").exits(1).complains(&start);
+    }
 }

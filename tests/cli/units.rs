@@ -107,7 +107,7 @@ fn a_module_that_dune_left_without_a_cmt_file_is_named() {
 }
 
 #[test]
-fn lines_are_those_of_the_file_that_the_report_names() {
+fn a_directive_that_names_no_file_leaves_the_lines_of_the_compiled_one() {
     let scratch = Scratch::with(&[("user.ml", "let id x = x\n# 50 \"user.mll\"\nlet size x = x\n")]);
     compile(&scratch, "user.ml");
     for file in ["user.ml", "user.cmt"] {

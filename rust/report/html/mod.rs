@@ -52,7 +52,7 @@ impl Page<'_> {
     fn link(&self, location: &Location) -> String {
         let text = escape(&location.to_string());
         match self.files.iter().position(|file| *file == location.file) {
-            Some(file) => format!("<a class=\"place\" href=\"#f{file}-{}\">{text}</a>", location.span.line),
+            Some(file) => format!("<a class=\"place\" href=\"#f{file}-{}\">{text}</a>", location.range.line),
             None => format!("<span class=\"place\">{text}</span>"),
         }
     }
@@ -123,10 +123,10 @@ impl Page<'_> {
         )
     }
 
-    fn listing(&self, file: &str, functions: &[FunctionReport], sources: &Sources) -> Option<String> {
+    fn listing(&self, file: &str, functions: &[&FunctionReport], sources: &Sources) -> Option<String> {
         let (index, lines) = (self.files.iter().position(|shown| *shown == file)?, sources.lines(file)?);
         let lines = lines.iter().zip(1..).map(|(line, number)| {
-            let bounds = functions.iter().filter(|function| function.location.span.line == number).map(|function| {
+            let bounds = functions.iter().filter(|function| function.location.range.line == number).map(|function| {
                 let (label, name) = (function.outcome.label(), escape(&function.name));
                 let text = function.formula().map_or(label.to_owned(), |formula| escape(&formula));
                 format!("<span class=\"badge {label}\" title=\"{name}: {label}\">{text}</span>")
@@ -142,7 +142,8 @@ impl Page<'_> {
 
 /// `faults` are those of `check`.
 pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String {
-    let files = by_file(report).map(|(file, _)| file).filter(|file| sources.lines(file).is_some()).collect();
+    let files =
+        by_file(report).into_iter().map(|(file, _)| file).filter(|file| sources.lines(file).is_some()).collect();
     let page = Page { metric: report.metric, files };
     let faults = faults.iter().map(|fault| {
         let (code, message) = (fault.rule.text().code, sentence(&fault.message));
@@ -159,7 +160,9 @@ pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String 
     body += &(section("Without a bound", causes) + &section("Assumes", assumed));
     if !page.files.is_empty() {
         body += "<h2>Source</h2>\n";
-        body.extend(by_file(report).filter_map(|(file, functions)| page.listing(file, functions, sources)));
+        body.extend(
+            by_file(report).into_iter().filter_map(|(file, functions)| page.listing(file, &functions, sources)),
+        );
     }
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
