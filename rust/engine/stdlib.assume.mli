@@ -71,12 +71,14 @@ module Stdlib : sig
   [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "a format passed for %(...%) is short"]
 
-  (* A formatter keeps its output and tag functions in mutable fields. *)
+  (* A formatter keeps its output, width and tag functions in mutable fields. *)
   module Format : sig
     val pp_output_string : formatter -> string -> unit [@@bounds.assume.stack "8"]
     val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"]
     val pp_output_spaces : formatter -> int -> unit [@@bounds.assume.stack "8"]
     val pp_output_indent : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val pp_string_width : formatter -> string -> int [@@bounds.assume.stack "8"]
+    val pp_substring_width : formatter -> pos:int -> len:int -> string -> int [@@bounds.assume.stack "8"]
     val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
     val pp_open_stag : formatter -> stag -> unit [@@bounds.assume.stack "40"]
     val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
@@ -91,6 +93,12 @@ module Stdlib : sig
 
     val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
+
+    val printf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+
+    val eprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]

@@ -12,12 +12,6 @@ fn report(file: &str, metric: &str, options: &[&str]) -> Value {
     bounds(&[&["--format", "json", "--metric", metric, file], options].concat()).exits(0).json()
 }
 
-fn ocaml_version() -> (u32, u32) {
-    let text = crate::support::Run::of(std::process::Command::new("ocamlc").arg("-version")).exits(0).stdout;
-    let mut parts = text.split('.').map(|part| part.parse().expect("a number"));
-    (parts.next().expect("a major version"), parts.next().expect("a minor version"))
-}
-
 #[track_caller]
 fn assert_formulas(report: &Value, field: &str, expected: &[(&str, &str)]) {
     for (name, formula) in expected {
@@ -55,7 +49,7 @@ const IN_PLACE: [(&str, &str); 3] = [("glue", "constant"), ("keys", "depth"), ("
 fn every_expectation_holds() {
     let cases =
         std::fs::read_dir(repository("tests/cases")).expect("the cases").map(|entry| entry.expect("a case").path());
-    let (mut checked, in_place) = (0, ocaml_version() >= (5, 1));
+    let (mut checked, in_place) = (0, cfg!(ocaml_since = "5.1"));
     for path in cases.chain([repository("tests/programs/everyday.ml")]) {
         let (text, mut reports) = (std::fs::read_to_string(&path).expect("a program"), BTreeMap::new());
         for line in text.lines().filter_map(|line| line.strip_prefix("(* expect ")) {

@@ -1,6 +1,6 @@
 //! Exact bounds that follow from how the driver reads a construct. tests/runs holds such bounds to the compiler.
 
-use crate::support::{Run, Scratch, function, stdlib};
+use crate::support::{Scratch, function, stdlib};
 
 /// Each expectation is a function's name, and its bound or its status.
 #[track_caller]
@@ -12,11 +12,6 @@ fn check(metric: &str, source: &str, expected: &[(&str, &str)]) {
         (name, function["peak"]["text"].as_str().or(function["status"].as_str()).expect("a status"))
     });
     assert_eq!(found.collect::<Vec<_>>(), expected);
-}
-
-fn compiler_is_at_least(major: u32, minor: u32) -> bool {
-    let version = Run::of(Scratch::with(&[]).command("ocamlc").arg("-version")).stdout;
-    version.split('.').take(2).map(|number| number.parse::<u32>().expect("a number")).ge([major, minor])
 }
 
 #[test]
@@ -57,7 +52,7 @@ fn evaluation_follows_the_native_compiler() {
         let before_raise () = max (raise Exit) (spend ())
         let after_raise () = max (spend ()) (raise Exit)";
     // OCaml 4.13 compares integers from the left.
-    let compared = if compiler_is_at_least(4, 14) { "0" } else { "3" };
+    let compared = if cfg!(ocaml_since = "4.14") { "0" } else { "3" };
     let expected = [
         ("arguments", "0"),
         ("tuple", "0"),
@@ -201,7 +196,7 @@ fn tail_mod_cons_counts_from_4_14() {
         let[@tail_mod_cons] rec named l = match l with [] -> [] | x :: r -> let rest = named r in x :: rest
         let[@tail_mod_cons] rec broken l = match l with [] -> [] | 0 :: r -> other r | x :: r -> x :: broken r
         and other l = broken l";
-    let transformed = if compiler_is_at_least(4, 14) { "1" } else { "length(l)" };
+    let transformed = if cfg!(ocaml_since = "4.14") { "1" } else { "length(l)" };
     let expected = [("copy", transformed), ("local", transformed), ("named", "length(l)"), ("broken", "length(l)")];
     check("stack", source, &expected);
     check("heap", source, &[("copy", "3*length(l)")]);
@@ -210,23 +205,90 @@ fn tail_mod_cons_counts_from_4_14() {
 #[test]
 fn list_map_takes_constant_stack_from_5_1() {
     let report = Scratch::with(&[]).bounds(&[&stdlib("stdlib__List.cmt"), "--only", "map", "--format", "json"]).json();
-    assert_eq!(function(&report, "map")["class"], if compiler_is_at_least(5, 1) { "constant" } else { "linear" });
+    assert_eq!(function(&report, "map")["class"], if cfg!(ocaml_since = "5.1") { "constant" } else { "linear" });
 }
 
 #[test]
 fn nested_functions_merge_until_5_2() {
     let source = "let add a = fun b -> a + b\nlet sum a b = add a b";
-    check("calls", source, &[("sum", if compiler_is_at_least(5, 2) { "2" } else { "1" })]);
+    check("calls", source, &[("sum", if cfg!(ocaml_since = "5.2") { "2" } else { "1" })]);
 }
 
 #[test]
-fn effects_and_domains_get_a_reason_from_5_1() {
-    if compiler_is_at_least(5, 1) {
-        let source = "
-            type _ Effect.t += Ask : int Effect.t
-            let ask () = Effect.perform Ask
-            let handle f = Effect.Deep.try_with f () { effc = (fun _ -> None) }
-            let spawn f = Domain.spawn f";
-        check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "no-bound")]);
+#[cfg_attr(not(ocaml_since = "5.1"), ignore = "needs OCaml 5")]
+fn effects_and_domains_get_a_reason() {
+    let source = "
+        type _ Effect.t += Ask : int Effect.t
+        let ask () = Effect.perform Ask
+        let handle f = Effect.Deep.try_with f () { effc = (fun _ -> None) }
+        let spawn f = Domain.spawn f";
+    check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "no-bound")]);
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.3"), ignore = "needs OCaml 5.3")]
+fn a_pattern_for_an_effect_is_unsupported() {
+    let source = "
+        type _ Effect.t += Ask : int Effect.t
+        let matched f = match f () with n -> n | effect Ask, _ -> 0
+        let tried f = try f () with effect Ask, _ -> 0";
+    check("stack", source, &[("matched", "unsupported"), ("tried", "unsupported")]);
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
+fn a_labelled_pattern_finds_its_component_in_any_order() {
+    let source = "
+        let walk l = List.iter (fun _ -> Raml.tick 1.) l
+        let reordered a b = match (~a, ~b) with ~b:first, ~a:_ -> walk first
+        let second (t : a:int list * b:int list) = let ~b, .. = t in walk b
+        let omitted a b = second (~a, ~b)";
+    check("ticks", source, &[("reordered", "length(b)"), ("omitted", "length(b)")]);
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
+fn an_immutable_array_has_a_length() {
+    let source = "
+        let walk (a : int iarray) = Iarray.iter (fun _ -> Raml.tick 1.) a
+        let literal x = walk [| x; x; x |]
+        let converted a = walk (Iarray.of_array a)";
+    check("ticks", source, &[("walk", "length(a)"), ("literal", "3"), ("converted", "length(a)")]);
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
+fn an_atomic_field_is_mutable_and_its_location_is_a_pair() {
+    let source = "
+        type t = { mutable items : int list [@atomic]; mutable run : unit -> int [@atomic] }
+        let location t = [%atomic.loc t.items]
+        let by_field t = List.rev t.items
+        let by_location l = let t = { items = []; run = (fun () -> 0) } in Atomic.Loc.set (location t) l; by_field t
+        let read t = List.rev (Atomic.Loc.get (location t))
+        let called t = Atomic.Loc.get [%atomic.loc t.run] ()";
+    let unbounded = ["by_field", "by_location", "read", "called"].map(|name| (name, "no-bound"));
+    check("heap", source, &[&[("location", "3")], &unbounded[..]].concat());
+}
+
+#[test]
+fn a_recursive_lazy_value_behind_a_let_is_unsupported_from_5_4() {
+    let source = "
+        type stream = Next of int * stream Lazy.t
+        let plain n = let rec s = lazy (Next (n, s)) in s
+        let inside n = let rec s = Next (n, lazy s) in s
+        let behind n = let rec s = let t = lazy (Next (n, s)) in t in s";
+    let behind = if cfg!(ocaml_since = "5.4") { "unsupported" } else { "0" };
+    check("stack", source, &[("plain", "0"), ("inside", "0"), ("behind", behind)]);
+}
+
+#[test]
+fn printing_to_the_standard_formatters_takes_constant_stack() {
+    let source = r#"
+        let out n = Format.printf "@[%d@]@." n
+        let err s = Format.eprintf "%s" s
+        let text s = Format.print_string s"#;
+    let report = Scratch::with(&[("m.ml", source)]).bounds(&["m.ml", "--format", "json"]).exits(0).json();
+    for name in ["out", "err", "text"] {
+        assert_eq!(function(&report, name)["class"], "constant", "{}", function(&report, name));
     }
 }

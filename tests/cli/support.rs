@@ -20,9 +20,16 @@ pub fn stdlib(file: &str) -> String {
     format!("{}/{file}", directory.trim())
 }
 
+/// CI systems ask for colour, which would get into the text that tests compare.
+fn uncoloured(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.env_remove("CLICOLOR_FORCE").env_remove("OCAML_COLOR");
+    command
+}
+
 /// Runs `ocaml-bounds` at the root of the repository.
 pub fn bounds(arguments: &[&str]) -> Run {
-    Run::of(Command::new(BINARY).args(arguments).current_dir(repository("")))
+    Run::of(uncoloured(BINARY).args(arguments).current_dir(repository("")))
 }
 
 /// A directory that is removed when the test ends.
@@ -56,7 +63,7 @@ impl Scratch {
     pub fn command(&self, program: &str) -> Command {
         let directory = Path::new(BINARY).parent().expect("a parent").display();
         let path = format!("{directory}:{}", std::env::var("PATH").unwrap_or_default());
-        let mut command = Command::new(program);
+        let mut command = uncoloured(program);
         command.current_dir(self.0.path()).env("PATH", path);
         command
     }

@@ -32,6 +32,11 @@ fn check_functor(file: &str) -> Vec<Finding> {
     check(&STDLIB.join(file), instance, &METRICS)
 }
 
+/// The assumptions of the bounds that were held to some run, one on each line.
+fn held(findings: &[Finding]) -> String {
+    findings.iter().filter(|finding| finding.runs > 0).map(|finding| finding.assumes.join("\n") + "\n").collect()
+}
+
 #[test]
 fn cases() {
     for case in ["counting", "hidden_stack", "quadratic", "traps", "wide_tree"] {
@@ -42,6 +47,14 @@ fn cases() {
 #[test]
 fn compiler_behaviour() {
     check(&repository("tests/runs/programs/compiler_behaviour.ml"), "", &METRICS);
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
+fn constructs_of_5_4() {
+    let findings = check(&repository("tests/runs/programs/ocaml_5_4.ml"), "", &METRICS);
+    assert!(held(&findings).contains("Format.pp_substring_width "));
+    assert!(findings.iter().all(|finding| finding.runs > 0), "a function was never run");
 }
 
 #[test]
@@ -77,20 +90,19 @@ fn installed_list() {
 #[test]
 fn declared_costs() {
     let findings = check(&repository("tests/runs/programs/library_calls.ml"), "", &METRICS);
-    let held: Vec<_> =
-        findings.iter().filter(|finding| finding.runs > 0).flat_map(|finding| &finding.assumes).collect();
+    let held = held(&findings);
     let (mut module, mut untested) = ("", Vec::new());
     for line in include_str!("../../rust/engine/stdlib.assume.mli").lines() {
         match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["module", name, ..] => module = name,
-            ["val", name, ..] if !held.iter().any(|text| text.contains(&format!("{module}.{name} "))) => {
-                untested.push(name)
-            }
+            ["val", name, ..] if !held.contains(&format!("{module}.{name} ")) => untested.push(name),
             _ => {}
         }
     }
     // These are private, and no bound outside their own module rests on them.
     untested.retain(|name| !name.starts_with("pp_output_"));
+    // These came with OCaml 5.4, and only ocaml_5_4.ml can reach the first.
+    untested.retain(|name| *name != "pp_substring_width" && (cfg!(ocaml_since = "5.4") || *name != "pp_string_width"));
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
