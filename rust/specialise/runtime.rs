@@ -8,7 +8,7 @@ pub enum Allocation {
     Bytes,
 }
 
-/// Prefixes of primitives that call methods, resume continuations, or run finalisers and loaded code.
+/// Prefixes of primitives that call methods, resume continuations, or run callbacks, finalisers and loaded code.
 const RUN_OCAML_CODE: &[&str] = &[
     "%send",
     "%perform",
@@ -21,6 +21,8 @@ const RUN_OCAML_CODE: &[&str] = &[
     "caml_gc_full_major",
     "caml_gc_compaction",
     "caml_gc_set",
+    "caml_ml_gc_ramp_up",
+    "caml_runtime_events_user_write",
     "caml_invoke_traced_function",
     "caml_natdynlink",
     "caml_reify_bytecode",

@@ -105,6 +105,8 @@ fn a_bad_cmt_file_is_named_with_the_cause() {
     }
     let older = [b"Caml1999T029", &whole[12..]].concat();
     analyse("m.cmt", older).exits(2).complains("m.cmt was written by another compiler version").complains("Reinstall");
+    let (magic, release) = if cfg!(ocaml_since = "5.4") { (b"035", "OCaml 5.3,") } else { (b"036", "OCaml 5.4,") };
+    analyse("m.cmt", [&whole[..9], magic, &whole[12..]].concat()).exits(2).complains(release);
 }
 
 #[test]

@@ -271,6 +271,16 @@ fn an_atomic_field_is_mutable_and_its_location_is_a_pair() {
 }
 
 #[test]
+#[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
+fn a_primitive_that_runs_a_callback_is_unsupported() {
+    let source = r#"
+        let ramped l = Gc.ramp_up (fun () -> List.split l)
+        external write : bytes -> 'event -> 'a -> unit = "caml_runtime_events_user_write"
+        let serialised buffer event x = write buffer event x"#;
+    check("stack", source, &[("ramped", "unsupported"), ("serialised", "unsupported")]);
+}
+
+#[test]
 fn a_recursive_lazy_value_behind_a_let_is_unsupported_from_5_4() {
     let source = "
         type stream = Next of int * stream Lazy.t
