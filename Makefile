@@ -6,7 +6,7 @@ BINARY = $(or $(CARGO_TARGET_DIR),target)/release/ocaml-bounds
 FUZZ_PROGRAMS ?= 10000
 FUZZ_SEED ?= 0
 
-.PHONY: build demo install test test-with lint bench fuzz
+.PHONY: build demo install test test-with test-debian lint bench fuzz
 
 build:
 	@.ci/require build
@@ -30,13 +30,17 @@ test-with:
 	PATH="$(abspath $(OCAML_PREFIX))/bin:$$PATH" \
 	CARGO_TARGET_DIR="target/ocaml-$$("$(OCAML_PREFIX)/bin/ocamlopt" -version)" $(MAKE) test
 
+# `make demo` and `make test` on a new Debian in DIR. SUITE is bookworm, trixie or sid. It needs root and debootstrap.
+test-debian:
+	.ci/fresh-debian "$(SUITE)" "$(DIR)" $(MIRROR)
+
 lint:
 	@.ci/require build lint
 	cargo fmt --check
 	cargo clippy --all-targets $(CARGO_FLAGS) -- --deny warnings
 	@mkdir -p target
 	dune build --root . --build-dir "$(CURDIR)/target/lint-$$(ocamlopt -version)" @check
-	shellcheck .ci/run .ci/require .ci/web/check
+	shellcheck .ci/run .ci/require .ci/fresh-debian .ci/web/check
 	opam lint ocaml-bounds.opam
 	.ci/web/check
 

@@ -27,7 +27,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        ocaml: ["4.14", "5.1", "5.2", "5.3"]
+        ocaml: ["4.14", "5.1", "5.2", "5.3", "5.4"]
     env:
       CHROMIUM: google-chrome
     steps:
