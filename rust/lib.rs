@@ -20,5 +20,7 @@ mod report;
 mod solver;
 mod specialise;
 mod suggest;
+#[cfg(test)]
+mod testing;
 
 pub use cli::run;

@@ -4,14 +4,18 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashSet;
 
+use super::algebra::summands;
 use crate::report::Reason;
 use crate::specialise::{Assumption, InstanceId, Operation, Program};
 
 pub type GroupId = usize;
 
+/// Functions that call each other, or one function that is in no cycle.
 #[derive(Default)]
 pub struct Group {
+    pub id: GroupId,
     /// Ordered by key.
     pub members: Vec<InstanceId>,
     /// The instances outside the group whose cost it pays, in the order of their first call.
@@ -21,6 +25,8 @@ pub struct Group {
     pub recursion_is_charged: bool,
     /// Whether its own code charges anything.
     pub charges: bool,
+    /// Whether its own code has a charge that may depend on a size.
+    pub charges_by_size: bool,
     /// Whether it can reach a negative charge.
     pub signed: bool,
     /// The first cost that it can reach that is not known.
@@ -28,12 +34,19 @@ pub struct Group {
     pub assumes: Arc<BTreeSet<Assumption>>,
 }
 
+/// Where an instance is.
+#[derive(Clone, Copy, Default)]
+struct Membership {
+    group: GroupId,
+    /// Its place among the group's members.
+    position: usize,
+}
+
 pub struct Groups {
     /// Callees come before their callers.
-    pub all: Vec<Group>,
-    pub of: Vec<GroupId>,
-    /// Each instance's place among its group's members.
-    pub position: Vec<usize>,
+    all: Vec<Group>,
+    /// For each instance.
+    memberships: Vec<Membership>,
 }
 
 impl Groups {
@@ -43,49 +56,72 @@ impl Groups {
         for (instance, &node) in program.instances.iter().zip(&nodes) {
             graph.extend_with_edges(instance.body.block.calls().map(|(_, call)| (node, nodes[call.callee])));
         }
-        let mut groups = Self { all: Vec::new(), of: vec![0; nodes.len()], position: vec![0; nodes.len()] };
-        for component in petgraph::algo::kosaraju_scc(&graph) {
+
+        let mut groups = Self { all: Vec::new(), memberships: vec![Membership::default(); nodes.len()] };
+        for (id, component) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
             let mut members: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
             members.sort_by_key(|&member| program.instances[member].key);
-            for (at, &member) in members.iter().enumerate() {
-                (groups.of[member], groups.position[member]) = (groups.all.len(), at);
+            for (position, &member) in members.iter().enumerate() {
+                groups.memberships[member] = Membership { group: id, position };
             }
-            let group = groups.describe(program, members);
+            let group = groups.describe(program, id, members);
             groups.all.push(group);
         }
         groups
     }
 
-    fn describe(&self, program: &Program, members: Vec<InstanceId>) -> Group {
-        let mut group = Group::default();
-        let mut seen = rustc_hash::FxHashSet::default();
+    pub fn of(&self, instance: InstanceId) -> &Group {
+        &self.all[self.memberships[instance].group]
+    }
+
+    /// The instance's place among the members of its group.
+    pub fn position(&self, instance: InstanceId) -> usize {
+        self.memberships[instance].position
+    }
+
+    /// The groups of its callees must be known.
+    fn describe(&self, program: &Program, id: GroupId, members: Vec<InstanceId>) -> Group {
+        let mut group = Group { id, ..Group::default() };
+        let mut paid = FxHashSet::default();
         for body in members.iter().map(|&member| &program.instances[member].body) {
             group.assume(&body.assumes);
             for statement in body.block.all_statements() {
                 match &statement.operation {
-                    Operation::Fail(reason) => drop(group.blocked.get_or_insert_with(|| reason.clone())),
+                    Operation::Fail(reason) => group.block(Some(reason)),
                     Operation::Charge(amount) => {
-                        group.charges |= amount.iter().any(|term| !term.0.is_zero());
-                        group.signed |= amount.iter().any(|term| term.0.is_negative());
+                        for summand in summands(amount) {
+                            group.charges |= !summand.coefficient.is_zero();
+                            group.charges_by_size |= !summand.is_constant();
+                            group.signed |= summand.coefficient.is_negative();
+                        }
+                    }
+                    Operation::Callback { .. } => group.charges_by_size = true,
+                    Operation::Call(call) if self.memberships[call.callee].group == id => {
+                        group.charges |= call.charged;
+                        group.recursive = true;
+                        group.recursion_is_charged |= call.charged;
                     }
                     Operation::Call(call) => {
+                        let callee = self.of(call.callee);
                         group.charges |= call.charged;
-                        let Some(callee) = self.all.get(self.of[call.callee]) else {
-                            group.recursive = true;
-                            group.recursion_is_charged |= call.charged;
-                            continue;
-                        };
-                        if group.assumes.is_empty() {
-                            group.assumes = callee.assumes.clone();
-                        }
-                        group.assume(&*callee.assumes);
-                        if !call.free && seen.insert(call.callee) {
+                        group.inherit_assumptions(callee);
+                        if !call.free && paid.insert(call.callee) {
                             group.callees.push(call.callee);
                             group.signed |= callee.signed;
-                            group.blocked = group.blocked.take().or_else(|| callee.blocked.clone());
+                            group.block(callee.blocked.as_ref());
                         }
                     }
-                    _ => {}
+                    // These cost nothing themselves, and the statements inside them get their own turn.
+                    Operation::Construct { .. }
+                    | Operation::Unpack { .. }
+                    | Operation::Assume
+                    | Operation::Limit { .. }
+                    | Operation::Within { .. }
+                    | Operation::Branch { .. }
+                    | Operation::Escape(_)
+                    | Operation::Join { .. }
+                    | Operation::Try { .. }
+                    | Operation::Declared { .. } => {}
                 }
             }
         }
@@ -94,6 +130,20 @@ impl Groups {
 }
 
 impl Group {
+    fn block(&mut self, reason: Option<&Arc<Reason>>) {
+        if self.blocked.is_none() {
+            self.blocked = reason.cloned();
+        }
+    }
+
+    /// Most groups add nothing to the assumptions of one callee, and then share its set.
+    fn inherit_assumptions(&mut self, callee: &Group) {
+        if self.assumes.is_empty() {
+            self.assumes = callee.assumes.clone();
+        }
+        self.assume(&*callee.assumes);
+    }
+
     fn assume<'a>(&mut self, assumptions: impl IntoIterator<Item = &'a Assumption>) {
         for assumption in assumptions {
             if !self.assumes.contains(assumption) {

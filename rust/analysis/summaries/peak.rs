@@ -1,0 +1,104 @@
+//! Hands out the high-water mark of a function. It is found for all the members of its group at once.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Lemmas, Summary};
+use crate::analysis::algebra::{Atoms, Polynomial};
+use crate::analysis::demand::Purpose;
+use crate::analysis::groups::{Group, GroupId};
+use crate::analysis::{Job, Mode, Stop, reasons};
+use crate::report::Reason;
+use crate::specialise::InstanceId;
+
+pub struct Peak {
+    pub lemmas: Lemmas,
+    /// What a caller uses.
+    pub mix: Arc<Summary>,
+    /// That of the best lemma.
+    pub degree: u32,
+    /// The degree of the pass that found the lemmas.
+    pub searched: u32,
+}
+
+impl Peak {
+    pub fn new(lemmas: Lemmas, searched: u32) -> Arc<Self> {
+        let degree = lemmas.best().monomials().map(|monomial| lemmas.atoms.degree(monomial)).fold(0, u32::max);
+        Arc::new(Self { mix: Arc::new(Summary::mix(&lemmas)), lemmas, degree, searched })
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct PeakRequest {
+    group: GroupId,
+    mode: Mode,
+}
+
+/// A peak for each member, in their order, or the reason why they have none.
+pub(super) type GroupPeaks = Result<Arc<[Arc<Peak>]>, Arc<Reason>>;
+
+impl Job<'_> {
+    /// Stops with [`Stop::Failed`] if the function has no bound.
+    pub fn peak(&mut self, id: InstanceId, mode: Mode) -> Result<Arc<Peak>, Stop> {
+        let request = self.peak_request(id, mode);
+        let mode = request.mode;
+        let peaks: GroupPeaks = self.analysis.summaries.peaks.get(request, || {
+            let (started, timeout) = (Instant::now(), self.settings().timeout);
+            match self.group_peaks(self.group_of(id), mode) {
+                Ok(peaks) => Ok(Ok(peaks.into())),
+                Err(Stop::Failed(reason)) => Ok(Err(reason)),
+                // A group that used most of one function's time is not tried again for the next.
+                Err(Stop::Timeout) if started.elapsed() > timeout / 2 => {
+                    Ok(Err(reasons::timeout(self.instance(id), timeout)))
+                }
+                Err(stop) => Err(stop),
+            }
+        })?;
+        Ok(peaks.map_err(Stop::Failed)?[self.analysis.groups.position(id)].clone())
+    }
+
+    /// Why the function has no peak, if that has been found already.
+    pub fn known_failure(&self, id: InstanceId, mode: Mode) -> Option<Arc<Reason>> {
+        self.analysis.summaries.peaks.peek(&self.peak_request(id, mode))?.err()
+    }
+
+    /// A function that can reach no refund has the same peak for a caller that can.
+    fn peak_request(&self, id: InstanceId, mode: Mode) -> PeakRequest {
+        PeakRequest { group: self.group_of(id).id, mode: if mode == Mode::Signed { self.mode_of(id) } else { mode } }
+    }
+
+    fn group_peaks(&mut self, group: &Group, mode: Mode) -> Result<Vec<Arc<Peak>>, Stop> {
+        if let Some(reason) = &group.blocked {
+            return Err(Stop::Failed(reason.clone()));
+        }
+        let purpose = self.peak_purpose(group, mode)?;
+        if mode == Mode::Transient
+            && let Some(frames) = self.constant_stack(group)?
+        {
+            let lemmas = Lemmas::new(&Atoms::default(), &Polynomial::constant(frames), &[]);
+            return Ok(vec![Peak::new(lemmas, purpose.degree); group.members.len()]);
+        }
+        self.search_degrees(group, mode, purpose)
+    }
+
+    /// What the first pass for the group's peak works with. Its degree is the highest among the callees.
+    pub fn peak_purpose(&mut self, group: &Group, mode: Mode) -> Result<Purpose, Stop> {
+        let mut degree = 0;
+        let mut callees_spend = false;
+        for &callee in &group.callees {
+            let peak = self.peak(callee, mode)?;
+            degree = degree.max(peak.degree);
+            callees_spend |= !peak.lemmas.best().is_zero();
+        }
+        let grows = match mode {
+            Mode::Transient => group.recursion_is_charged || group.charges_by_size || degree > 0,
+            Mode::Monotone | Mode::Signed => group.charges || callees_spend,
+        };
+        Ok(Purpose {
+            cost: Some(mode),
+            degree: degree.max(1),
+            largest: mode == Mode::Transient,
+            shrinks: group.recursive && grows,
+        })
+    }
+}
