@@ -9,8 +9,8 @@
 //! the recursion takes its argument apart, which demands the argument's length. `List.length` needs constant stack, so
 //! nothing is demanded of `l`. Under `calls` its length is, and the match turns that into `sum(length(arg0[*]))`.
 //!
-//! The rules are sound for any choice of measures. So every limit, default and wildcard in this folder can lose a bound,
-//! and none can make a false one.
+//! The rules are sound for any choice of measures. So every limit, default and wildcard in this folder can lose a
+//! bound, and none can make a false one.
 
 mod discover;
 mod matching;

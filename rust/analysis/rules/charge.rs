@@ -7,11 +7,11 @@
 //! Raml.tick 1.         { }
 //! ```
 //!
-//! The worldview for the last tick goes below zero, which is allowed because another one shows that the peak of 5 can be
-//! paid. That is *resource tunneling*.
+//! The worldview for the last tick goes below zero, which is allowed because another one shows that the peak of 5 can
+//! be paid. That is *resource tunneling*.
 //!
-//! Stack frames come back at once, so their net cost is 0 and only the new worldview is added. Where nothing comes back,
-//! the peak is the net cost and no new worldview is needed.
+//! Stack frames come back at once, so their net cost is 0 and only the new worldview is added. Where nothing comes
+//! back, the peak is the net cost and no new worldview is needed.
 
 use super::Goal;
 use super::walk::Walk;

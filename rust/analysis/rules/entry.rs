@@ -8,7 +8,8 @@
 //! ```
 //!
 //! where `x ≥ 0` is the part of the demand on the depth that the count pays, as `depth(t) ≤ count(t)`. A monomial that
-//! the annotation lacks must not be demanded at all. That is where a cost over an unknown size is found to have no bound.
+//! the annotation lacks must not be demanded at all. That is where a cost over an unknown size is found to have no
+//! bound.
 
 use std::sync::Arc;
 

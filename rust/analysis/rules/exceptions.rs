@@ -8,8 +8,8 @@
 //! ```
 //!
 //! If costs add up, they are added at each end of the body, and pay their way back to its start. With refunds, that is
-//! not the worst case, so each charge and each call adds them again. If costs do not add up, the body changes nothing for
-//! the handler, and they are only added at the start.
+//! not the worst case, so each charge and each call adds them again. If costs do not add up, the body changes nothing
+//! for the handler, and they are only added at the start.
 
 use super::walk::Walk;
 use crate::analysis::algebra::{Worldview, Worldviews};

@@ -6,8 +6,8 @@
 //! if n > 0 then    { 3 }
 //! ```
 //!
-//! So a function that costs 3 only for positive `n` also has the bound `3*max(0, n)`, and a recursion can be paid for by
-//! the distance that it has left.
+//! So a function that costs 3 only for positive `n` also has the bound `3*max(0, n)`, and a recursion can be paid for
+//! by the distance that it has left.
 
 use std::collections::BTreeSet;
 

@@ -10,8 +10,8 @@ use crate::analysis::groups::Group;
 use crate::analysis::rules::{Goal, Pass};
 use crate::analysis::{Job, Mode, Stop};
 
-/// Each member that is solved apart takes several solves of the whole group's system, so the time is quadratic. A larger
-/// group is solved once, for the sum of its members' bounds, which can be less tight for each.
+/// Each member that is solved apart takes several solves of the whole group's system, so the time is quadratic. A
+/// larger group is solved once, for the sum of its members' bounds, which can be less tight for each.
 const MOST_SOLVED_APART: usize = 6;
 
 /// The budget for a second try at a pass that grew too large. Rows grow with the worldviews, and this is about a tenth

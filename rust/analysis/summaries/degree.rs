@@ -9,8 +9,8 @@ use crate::analysis::demand::Purpose;
 use crate::analysis::groups::Group;
 use crate::analysis::{Job, Mode, Stop, reasons};
 
-/// The degree is raised only after a pass of at most this many rows. That trades the bounds of large groups whose degree
-/// is higher than their callees' for the time spent on those that have none.
+/// The degree is raised only after a pass of at most this many rows. That trades the bounds of large groups whose
+/// degree is higher than their callees' for the time spent on those that have none.
 const MOST_ROWS_TO_RAISE: usize = 2500;
 
 /// The same where a higher degree seldom helps, so that only a very cheap try is made.

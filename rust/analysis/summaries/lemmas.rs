@@ -1,7 +1,7 @@
 //! Lemmas: solved annotations.
 //!
-//! No one bound is best for every caller. `zip a b` takes at most `length(a)` frames, and also at most `length(b)`, and a
-//! caller may know only one of the two. So a few others are kept beside the best.
+//! No one bound is best for every caller. `zip a b` takes at most `length(a)` frames, and also at most `length(b)`, and
+//! a caller may know only one of the two. So a few others are kept beside the best.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;

@@ -84,7 +84,8 @@ impl Constrained {
 }
 
 impl Pass<'_, '_> {
-    /// The constraints on one hypothesis, with only these measures on offer for the result. `None` if nothing meets them.
+    /// The constraints on one hypothesis, with only these measures on offer for the result. `None` if nothing meets
+    /// them.
     pub fn into_summary(mut self, hypothesis: &Hypothesis, measures: &[Measure]) -> Result<Option<Summary>, Stop> {
         let is_offered = |atom| self.atoms[atom].measure_of(RESULT).is_some_and(|measure| measures.contains(&measure));
         let (gives, hidden): (Vec<Term>, Vec<Term>) =

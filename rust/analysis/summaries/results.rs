@@ -109,7 +109,8 @@ impl Job<'_> {
         })
     }
 
-    /// The one best linear bound on a max measure of the result, such as `depth(bal l v r) ≤ 2 + max(depth l, depth r)`.
+    /// The one best linear bound on a max measure of the result, such as
+    /// `depth(bal l v r) ≤ 2 + max(depth l, depth r)`.
     pub fn largest(&mut self, callee: InstanceId, measure: &Measure) -> Result<Option<Arc<Lemmas>>, Stop> {
         self.analysis.summaries.maxima.get(MeasureRequest { callee, measure: measure.clone(), degree: 1 }, || {
             let purpose = Purpose { largest: true, ..self.for_sums(callee, 1) };

@@ -51,8 +51,8 @@ impl Walk<'_, '_, '_> {
         Ok(())
     }
 
-    /// The hypothesis has unknown coefficients, so it can be scaled only by a known number. Any other demand pays for it
-    /// once, and must then be at most 1.
+    /// The hypothesis has unknown coefficients, so it can be scaled only by a known number. Any other demand pays for
+    /// it once, and must then be at most 1.
     fn use_max_hypothesis(&mut self, view: &mut Worldview, atom: AtomId, hypothesis: &Annotation) {
         for Term { monomial, coefficient: demand } in view.take_atoms(|present| present == atom) {
             if monomial != Monomial::atom(atom) || self.pass.system.never_positive(&demand) {

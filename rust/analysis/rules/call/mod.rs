@@ -1,7 +1,7 @@
 //! A call. The callee is never walked again: its summaries stand for it, or its hypothesis if the call is recursive.
 //!
-//! Each worldview must get rid of what it demands of the result, and pay the call's net cost. One new worldview pays the
-//! call's peak. For the stack, where the net cost is 0:
+//! Each worldview must get rid of what it demands of the result, and pay the call's net cost. One new worldview pays
+//! the call's peak. For the stack, where the net cost is 0:
 //!
 //! ```text
 //!                            { 1 + length(a) + length(b), 1 + length(a) }
@@ -9,8 +9,8 @@
 //! 1 + len c
 //! ```
 //!
-//! The first worldview uses the size summary `length(append a b) ≤ length(a) + length(b)`, and tunnels through the call.
-//! The second pays the peak of `append`, and a frame for the call itself.
+//! The first worldview uses the size summary `length(append a b) ≤ length(a) + length(b)`, and tunnels through the
+//! call. The second pays the peak of `append`, and a frame for the call itself.
 //!
 //! | File | Part of the rule |
 //! | --- | --- |
