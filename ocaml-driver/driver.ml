@@ -12,10 +12,12 @@ let answer : string list -> Json.t = function
   | "source" :: directories :: file :: text :: prelude ->
       let directories = String.split_on_char '\000' directories in
       Source.with_typed { file; text } ~directories ~prelude:(sources prelude)
-        (Modules.implementation ~name:(Source.unit_name file) ~source:file ~text:(lazy (Some text)))
-  | [ "compiled"; file ] ->
-      let cmt = Compiled.read file in
-      List [ Compiled.implementation ~file cmt; Compiled.origin cmt ]
+        (Modules.implementation ?settings:None ~name:(Source.unit_name file) ~source:file ~text:(lazy (Some text)))
+  | "compiled" :: file :: base :: assertions :: directories ->
+      let cmt = Compiled.read file and build = { Compiled.base; directories; may_skip_assertions = assertions = "optional" } in
+      List [ Compiled.implementation ~file build cmt; Compiled.origin cmt ]
+  | [ "modules"; file; text ] -> Mentions.modules { file; text }
+  | [ "attributes"; file; text ] -> Mentions.attributes { file; text }
   | [ "origin"; file ] -> Compiled.origin (Compiled.read file)
   | [ "interface"; file; text ] -> Interface.describe ~source:file (Source.interface { file; text })
   | [ "compiled-interface"; file ] ->

@@ -3,6 +3,10 @@
 //! Everything that the analysis orders is ordered by these, never by when it was met. So the constraints for a
 //! function are the same for any number of jobs, with any other inputs, and when a certificate is checked.
 
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::FxBuildHasher;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(u64);
 
@@ -19,6 +23,11 @@ impl Key {
         name.as_bytes().chunks(8).fold(Self(name.len() as u64), |key, chunk| {
             key.and(chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
         })
+    }
+
+    /// For a value that holds no index or address.
+    pub fn of_value(value: &impl Hash) -> Self {
+        Self(scramble(FxBuildHasher.hash_one(value)))
     }
 
     pub fn with(self, other: Key) -> Self {

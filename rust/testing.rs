@@ -10,8 +10,8 @@ use tempfile::TempDir;
 
 use crate::engine::{Engine, Inputs, Options, SolverChoice};
 use crate::formula::Formula;
-pub use crate::report::Metric;
-use crate::report::{Bound, FunctionReport, Outcome};
+pub use crate::outcome::Metric;
+use crate::outcome::{Bound, FunctionReport, Outcome};
 
 /// Asserts that the function's peak is printed as `expected`.
 #[track_caller]
@@ -34,7 +34,7 @@ pub fn check_no_bound(metric: Metric, source: &str, function: &str, words: &str)
     let report = Fixture::new(metric, source, function).report();
     match &report.outcome {
         Outcome::Bounded(bound) => panic!("`{function}` has the bound {}", bound.peak.text(&report.parameters)),
-        Outcome::Failed(reason) => assert!(reason.message.contains(words), "`{function}` {}", reason.message),
+        Outcome::Failed(reason) => assert!(reason.origin.to_string().contains(words), "`{function}` {}", reason.origin),
     }
 }
 
@@ -42,17 +42,16 @@ pub fn check_no_bound(metric: Metric, source: &str, function: &str, words: &str)
 #[track_caller]
 pub fn check_proves(metric: Metric, source: &str, function: &str, claim: &str, expected: bool) {
     let Fixture { engine, options, _directory } = &Fixture::new(metric, source, function);
-    let loaded = engine.units().unwrap().remove(0);
-    let at = loaded.unit.entries.iter().position(|entry| entry.name == function).expect("no function has that name");
-    let formula = Formula::parse(claim, &crate::engine::parameter_names(&loaded.unit.entries[at])).unwrap();
-    assert_eq!(engine.proves(options, &loaded, at, &formula).unwrap(), expected, "`{function}` within {claim}");
+    let subject = engine.subjects(&options.only).unwrap().pop().expect("no function has that name");
+    let formula = Formula::parse(claim, &crate::ir::parameter_names(&subject.entry().parameters)).unwrap();
+    assert_eq!(engine.proves(options, subject, &formula).unwrap(), expected, "`{function}` within {claim}");
 }
 
 #[track_caller]
 fn bound(report: &FunctionReport) -> &Bound {
     match &report.outcome {
         Outcome::Bounded(bound) => bound,
-        Outcome::Failed(reason) => panic!("`{}` {}", report.name, reason.message),
+        Outcome::Failed(reason) => panic!("`{}` {}", report.name, reason.origin),
     }
 }
 

@@ -49,6 +49,8 @@ let origin (cmt : Cmt_format.cmt_infos) =
       String cmt.cmt_builddir;
       Json.list Json.string (Compat.load_path cmt);
       List (List.filter_map import (own :: cmt.cmt_imports));
+      Json.option Json.string cmt.cmt_sourcefile;
+      Json.option (fun digest -> String (Digest.to_hex digest)) cmt.cmt_source_digest;
     ]
 
 let contents file =
@@ -69,11 +71,31 @@ let compiled_text ~file ~source (cmt : Cmt_format.cmt_infos) =
   List.find_map read
     (beside :: List.map (fun parent -> Filename.concat parent source) (cmt.cmt_builddir :: parents file))
 
-let implementation ~file (cmt : Cmt_format.cmt_infos) =
+type build = { base : string; directories : string list; may_skip_assertions : bool }
+
+(* Most units use the same few interfaces. *)
+let interfaces : (string, Cmi_format.cmi_infos) Hashtbl.t = Hashtbl.create 64
+
+let find_interface directories name =
+  let files directory = List.map (fun stem -> Filename.concat directory (stem ^ ".cmi")) [ String.uncapitalize_ascii name; name ] in
+  let read file =
+    if not (Hashtbl.mem interfaces file) then Hashtbl.add interfaces file (Cmi_format.read_cmi file);
+    (file, Hashtbl.find interfaces file)
+  in
+  Option.map read (List.find_map (fun directory -> List.find_opt Sys.file_exists (files directory)) directories)
+
+let implementation ~file build (cmt : Cmt_format.cmt_infos) =
   let name = cmt.cmt_modname and source = Option.value cmt.cmt_sourcefile ~default:file in
   match cmt.cmt_annots with
   | Implementation structure ->
-      Modules.implementation ~name ~source ~text:(lazy (compiled_text ~file ~source cmt)) structure
+      let base = if build.base = "" then cmt.cmt_builddir else build.base in
+      let absolute directory = if Filename.is_relative directory then Filename.concat base directory else directory in
+      let directories = (Filename.dirname file :: List.map absolute (Compat.load_path cmt)) @ build.directories in
+      let may_skip_assertions = build.may_skip_assertions || Array.mem "-noassert" cmt.cmt_args in
+      let settings = { Tables.restore = Envaux.env_of_only_summary; may_skip_assertions } in
+      Compat.with_interfaces (find_interface directories) @@ fun () ->
+      Fun.protect ~finally:Envaux.reset_cache @@ fun () ->
+      Modules.implementation ~settings ~name ~source ~text:(lazy (compiled_text ~file ~source cmt)) structure
   | Packed (_, members) -> Modules.pack ~name ~source (List.map Source.unit_name members)
   | Partial_implementation _ -> refuse file "is left from a compilation that failed; fix %s and build it again" source
   | Interface { sig_type; _ } -> (

@@ -23,7 +23,7 @@ let rec parameters ty : Json.t list =
   | Ptyp_poly (_, inner) -> parameters inner
   | _ -> []
 
-let annotate found = Annotations.add found.annotations
+let annotate found = Annotations.add found.annotations ~target:None
 
 let rec module_type found known prefix m =
   match m.pmty_desc with

@@ -64,8 +64,13 @@ let interface source =
   check_depth source.file (fun iterator -> iterator.signature iterator parsed);
   parsed
 
+let is_interface source = Filename.check_suffix source.file ".mli"
+
 let add_prelude env source =
-  let _, signature = Compat.type_structure env (implementation source) in
+  let signature =
+    if is_interface source then (Typemod.type_interface env (interface source)).sig_type
+    else snd (Compat.type_structure env (implementation source))
+  in
   Env.add_module (Ident.create_persistent (unit_name source.file)) Mp_present (Mty_signature signature) env
 
 let with_typed source ~directories ~prelude use =

@@ -9,4 +9,6 @@ val unit_name : string -> string
     of [directories] is the file's own. [prelude] are modules to put in scope, each of which sees those before it. *)
 val with_typed : t -> directories:string list -> prelude:t list -> (Typedtree.structure -> 'a) -> 'a
 
+val is_interface : t -> bool
+val implementation : t -> Parsetree.structure
 val interface : t -> Parsetree.signature

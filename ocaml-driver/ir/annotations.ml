@@ -10,54 +10,62 @@ let payload : Parsetree.payload -> Json.t = function
 
 let may_be_ours name = name = "bounds" || (String.contains name '.' && Char.lowercase_ascii name.[0] = 'b')
 
-let add t ~owner carrier =
+let add t ~owner ~target carrier =
   let binder = match carrier with Value binder -> Json.option Json.int binder | Module -> Null in
   List.iter @@ fun ({ attr_name = { txt = name; _ }; attr_payload; attr_loc } : Parsetree.attribute) ->
   if may_be_ours name then begin
     Hashtbl.replace t.taken attr_loc ();
     let on_module = Json.Bool (carrier = Module) and span = Lines.span t.lines attr_loc in
-    t.found <- List [ String owner; binder; on_module; String name; payload attr_payload; span ] :: t.found
+    let target = Json.option (Lines.span t.lines) target in
+    t.found <- List [ String owner; binder; on_module; String name; payload attr_payload; span; target ] :: t.found
   end
 
-let add_rest t = function
+let add_rest t ?target = function
   | [] -> ()
   | attributes ->
       let is_new (attribute : Parsetree.attribute) = not (Hashtbl.mem t.taken attribute.attr_loc) in
-      add t ~owner:"?" (Value None) (List.filter is_new attributes)
+      let target (attribute : Parsetree.attribute) = Some (Option.value target ~default:attribute.attr_loc) in
+      List.iter (fun a -> add t ~owner:"?" ~target:(target a) (Value None) [ a ]) (List.filter is_new attributes)
+
+let of_expression (e : Typedtree.expression) = List.concat_map (fun (_, _, more) -> more) e.exp_extra @ e.exp_attributes
+let of_pattern (p : _ Typedtree.pattern_data) = List.concat_map (fun (_, _, more) -> more) p.pat_extra @ p.pat_attributes
+
+let short attributes =
+  let is_short (attribute : Parsetree.attribute) = attribute.attr_name.txt = "bounds.short" in
+  Option.map (fun (attribute : Parsetree.attribute) -> attribute.attr_loc) (List.find_opt is_short attributes)
 
 let add_rest_of_structure t structure =
   let open Typedtree in
   let default = Tast_iterator.default_iterator in
-  let visit descend attributes iterator node =
-    add_rest t (attributes node);
+  let visit descend carried iterator node =
+    let target, attributes = carried node in
+    add_rest t ~target attributes;
     descend iterator node
   in
-  let of_expression e =
-    let all = List.concat_map (fun (_, _, attributes) -> attributes) e.exp_extra @ e.exp_attributes in
-    List.filter (fun (attribute : attribute) -> attribute.attr_name.txt <> "bounds.tick") all
-  in
+  let is_not_tick (attribute : attribute) = attribute.attr_name.txt <> "bounds.tick" in
   let iterator =
     {
       default with
-      expr = visit default.expr of_expression;
-      pat = (fun iterator -> visit default.pat (fun p -> p.pat_attributes) iterator);
-      typ = visit default.typ (fun ty -> ty.ctyp_attributes);
-      value_binding = visit default.value_binding (fun b -> b.vb_attributes);
-      value_description = visit default.value_description (fun v -> v.val_attributes);
-      type_declaration = visit default.type_declaration (fun d -> d.typ_attributes);
-      module_expr = visit default.module_expr (fun m -> m.mod_attributes);
-      module_declaration = visit default.module_declaration (fun m -> m.md_attributes);
-      module_type_declaration = visit default.module_type_declaration (fun m -> m.mtd_attributes);
-      class_field = visit default.class_field (fun field -> field.cf_attributes);
+      expr = visit default.expr (fun e -> (e.exp_loc, List.filter is_not_tick (of_expression e)));
+      pat = (fun iterator -> visit default.pat (fun p -> (p.pat_loc, of_pattern p)) iterator);
+      typ = visit default.typ (fun ty -> (ty.ctyp_loc, ty.ctyp_attributes));
+      value_binding = visit default.value_binding (fun b -> (b.vb_loc, b.vb_attributes));
+      value_description = visit default.value_description (fun v -> (v.val_loc, v.val_attributes));
+      type_declaration = visit default.type_declaration (fun d -> (d.typ_loc, d.typ_attributes));
+      module_expr = visit default.module_expr (fun m -> (m.mod_loc, m.mod_attributes));
+      module_declaration = visit default.module_declaration (fun m -> (m.md_loc, m.md_attributes));
+      module_type_declaration = visit default.module_type_declaration (fun m -> (m.mtd_loc, m.mtd_attributes));
+      class_declaration = visit default.class_declaration (fun c -> (c.ci_loc, c.ci_attributes));
+      class_field = visit default.class_field (fun field -> (field.cf_loc, field.cf_attributes));
       structure_item =
         visit default.structure_item (fun item ->
             match item.str_desc with
-            | Tstr_attribute attribute -> [ attribute ]
-            | Tstr_eval (_, attributes) | Tstr_include { incl_attributes = attributes; _ } -> attributes
-            | _ -> []);
+            | Tstr_attribute attribute -> (item.str_loc, [ attribute ])
+            | Tstr_eval (_, attributes) | Tstr_include { incl_attributes = attributes; _ } -> (item.str_loc, attributes)
+            | _ -> (item.str_loc, []));
       signature_item =
         visit default.signature_item (fun item ->
-            match item.sig_desc with Tsig_attribute attribute -> [ attribute ] | _ -> []);
+            (item.sig_loc, match item.sig_desc with Tsig_attribute attribute -> [ attribute ] | _ -> []));
     }
   in
   iterator.structure iterator structure

@@ -11,7 +11,10 @@ let next_id builder =
   builder.last_id <- builder.last_id + 1;
   builder.last_id
 
-let fresh builder = { id = next_id builder; name = ""; ty = None; static = false; box = 0; same_as = None }
+
+let fresh builder =
+  { id = next_id builder; name = ""; ty = None; static = false; box = 0; same_as = None; short = None }
+
 let group builder members = { key = next_id builder; members }
 let emit_as builder span target operation = builder.emitted <- { target; operation; span } :: builder.emitted
 

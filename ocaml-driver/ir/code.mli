@@ -8,6 +8,7 @@ type var = {
   mutable static : bool;  (** A literal, which the compiler lays out in advance. *)
   mutable box : int;  (** The words that boxing it takes, if it is known to be a number that may be held unboxed. *)
   mutable same_as : var option;  (** It stands for this other variable, and no statement binds it. *)
+  mutable short : Location.t option;  (** The [bounds.short] attribute that speaks of it. *)
 }
 
 type position =
@@ -23,25 +24,39 @@ type cell = Create of var | Get of var | Set of var * var
 
 type relation = Less | Less_or_equal | Equal | Not_equal
 type kind = Function | Loop | Value
+type linkage = Itself | Direct | Generic | Charge
+
+type conversion =
+  | Scalar_value
+  | String_value
+  | Quoted_string
+  | Width
+  | Precision
+  | Digits of int
+  | Printer
+  | Printed
+  | Action
 
 type operation =
   | Integer of int
   | Text of int
   | Scalar
-  | Global of { path : Tables.path; written : string; is_function : bool }
+  | Global of { path : Tables.path; written : string; ty : Types.type_expr option }
   | Construct of { constructor : Tables.constructor; fields : var list; words : int }
   | Field of { subject : var; constructor : Tables.constructor; index : int }
   | Read of string
-  | Unknown of string
+  | Unknown of Gap.value
   | Member of var * string
   | Array of { length : int; words : int }
   | Closure of { group : group; member : int; words : int }
   | Lazy of { thunk : var; words : int }
   | Force of var
-  | Apply of { callee : var; arguments : var list; position : position; returns_function : bool; arrows : int list }
+  | Apply of { callee : var; arguments : var list; position : position; linkage : linkage }
+  | Format of var * conversion list
   | Primitive of { name : string; arguments : var list; path : Tables.path; written : string; builtin : bool }
   | Compare of relation * var * var
   | Tick of string
+  | Unknown_tick
   | Allocate of int
   | Iterate
   | If of var * block * block
@@ -50,7 +65,7 @@ type operation =
   | Choice of block list
   | Join of { body : block; label : int; parameters : var list; handler : block }
   | Try of block * block
-  | Unsupported of string
+  | Unsupported of Gap.construct * var list
   | Cell of cell
 
 and arm = { constructor : Tables.constructor; fields : var list; block : block }
@@ -66,6 +81,7 @@ and jump = {
 
 and func = {
   title : string;
+  owner : string;
   kind : kind;
   location : Location.t;
   parameters : var list;

@@ -10,7 +10,12 @@ type lifted = { captures : var list; numbers : Tables.func array }
 type t = { tables : Tables.t; groups : (int, lifted) Hashtbl.t }
 
 (* The variables of one function, numbered in the order in which they are met. *)
-type numbering = { indices : (int, int) Hashtbl.t; labels : (int, int) Hashtbl.t; mutable names : string list }
+type numbering = {
+  indices : (int, int) Hashtbl.t;
+  labels : (int, int) Hashtbl.t;
+  mutable names : string list;
+  mutable short : (int * Location.t) list;
+}
 
 let number table key =
   match Hashtbl.find_opt table key with
@@ -22,10 +27,13 @@ let number table key =
 
 let rec resolve v = Option.fold v.same_as ~none:v ~some:resolve
 
-let var numbering v =
-  let v = resolve v in
+let var numbering (written : var) =
+  let v = resolve written in
   if not (Hashtbl.mem numbering.indices v.id) then numbering.names <- v.name :: numbering.names;
-  Json.Int (number numbering.indices v.id)
+  let index = number numbering.indices v.id in
+  let note attribute = numbering.short <- (index, attribute) :: numbering.short in
+  List.iter (Option.iter note) [ written.short; v.short ];
+  Json.Int index
 
 let rec position t : position -> Json.t = function
   | Tail -> String "Tail"
@@ -36,9 +44,25 @@ let rec position t : position -> Json.t = function
 let relation = function Less -> "Less" | Less_or_equal -> "LessOrEqual" | Equal -> "Equal" | Not_equal -> "NotEqual"
 let kind = function Function -> "Function" | Loop -> "Loop" | Value -> "Value"
 
+let linkage = function Itself -> "Itself" | Direct -> "Direct" | Generic -> "Generic" | Charge -> "Charge"
+
+let conversion : conversion -> Json.t = function
+  | Scalar_value -> String "Scalar"
+  | String_value -> String "Text"
+  | Quoted_string -> String "QuotedText"
+  | Width -> String "Width"
+  | Precision -> String "Precision"
+  | Digits count -> Variant ("Digits", Int count)
+  | Printer -> String "Printer"
+  | Printed -> String "Printed"
+  | Action -> String "Action"
+
+let type_number t ty = Json.Int (Type_lowering.optional t.tables ty :> int)
+let types t = Json.list (fun (v : var) -> type_number t v.ty)
+
 let parameter t v =
   let name = if v.name = "" then Json.Null else String v.name in
-  Json.List [ name; Int (Type_lowering.optional t.tables v.ty :> int) ]
+  Json.List [ name; type_number t v.ty ]
 
 let rec free_variables t func =
   let used = ref Vars.empty and bound = ref (Vars.of_list func.parameters) in
@@ -80,19 +104,23 @@ and lift t group =
       lifted
 
 and write t index captures func =
-  let numbering = { indices = Hashtbl.create 32; labels = Hashtbl.create 1; names = [] } in
+  let numbering = { indices = Hashtbl.create 32; labels = Hashtbl.create 1; names = []; short = [] } in
   List.iter (fun v -> ignore (var numbering v)) (captures @ func.parameters);
   let body = block t numbering func.body in
+  let short (index, attribute) = Json.List [ Int index; Tables.span t.tables attribute ] in
   Tables.define_function t.tables index
     (List
        [
          String func.title;
+         String func.owner;
+         Json.option (fun (binder : Tables.binder) -> Int (binder :> int)) (Tables.current_functor t.tables);
          String (kind func.kind);
          Tables.span t.tables func.location;
          Json.list (parameter t) captures;
          Json.list (parameter t) func.parameters;
          Int func.machine_arguments;
          Json.list Json.string (List.rev numbering.names);
+         Json.list short (List.sort_uniq compare numbering.short);
          body;
        ])
 
@@ -121,11 +149,11 @@ and operation t numbering op : Json.t =
   | Integer n -> Variant ("Integer", Int n)
   | Text length -> Variant ("Text", Int length)
   | Scalar -> String "Scalar"
-  | Global { path; written; is_function } -> variant "Global" [ Int (path :> int); String written; Bool is_function ]
+  | Global { path; written; ty } -> variant "Global" [ Int (path :> int); String written; type_number t ty ]
   | Construct { constructor; fields; words } -> variant "Construct" [ Int (constructor :> int); vars fields; Int words ]
   | Field { subject; constructor; index } -> variant "Field" [ var subject; Int (constructor :> int); Int index ]
   | Read place -> variant "Read" [ String place ]
-  | Unknown what -> Variant ("Unknown", String what)
+  | Unknown what -> Variant ("Unknown", Gap.value what)
   | Member (packed, written) -> variant "Member" [ var packed; String written ]
   | Array { length; words } -> variant "Array" [ Int length; Int words ]
   | Closure { group; member; words } ->
@@ -133,13 +161,15 @@ and operation t numbering op : Json.t =
       variant "Closure" [ Int (numbers.(member) :> int); vars captures; Int words ]
   | Lazy { thunk; words } -> variant "Lazy" [ var thunk; Int words ]
   | Force suspension -> Variant ("Force", var suspension)
-  | Apply a ->
-      let arrows = Json.list Json.int (if List.for_all (( = ) 0) a.arrows then [] else a.arrows) in
-      variant "Apply" [ var a.callee; vars a.arguments; position t a.position; Bool a.returns_function; arrows ]
+  | Apply { callee; arguments; position = p; linkage = l } ->
+      variant "Apply" [ var callee; vars arguments; types t arguments; position t p; String (linkage l) ]
+  | Format (data, conversions) -> variant "Format" [ var data; Json.list conversion conversions ]
   | Primitive p ->
-      variant "Primitive" [ String p.name; vars p.arguments; Int (p.path :> int); String p.written; Bool p.builtin ]
+      let path = Json.Int (p.path :> int) and types = types t p.arguments in
+      variant "Primitive" [ String p.name; vars p.arguments; types; path; String p.written; Bool p.builtin ]
   | Compare (r, left, right) -> variant "Compare" [ String (relation r); var left; var right ]
   | Tick amount -> Variant ("Tick", String amount)
+  | Unknown_tick -> String "UnknownTick"
   | Allocate words -> Variant ("Allocate", Int words)
   | Iterate -> String "Iterate"
   | If (test, yes, no) ->
@@ -163,7 +193,7 @@ and operation t numbering op : Json.t =
   | Try (body, handler) ->
       let body = block body in
       variant "Try" [ body; block handler ]
-  | Unsupported what -> Variant ("Unsupported", String what)
+  | Unsupported (what, given) -> variant "Unsupported" [ Gap.construct what; vars given ]
   | Cell _ -> invalid_arg "Lift.operation"
 
 let add tables func =

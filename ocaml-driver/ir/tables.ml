@@ -7,12 +7,15 @@ type ty = int
 type func = int
 type owner = Tuple | Type of path | Extension
 type copy = { copy : Ident.t; arity : int; tupled : bool }
+type convention = { parameters : int; takes_tuple : bool; has_wrapper : bool }
+type settings = { restore : Env.t -> Env.t; may_skip_assertions : bool }
 
 (* Equal items share a number, and numbers count from 0. *)
 type interned = (string, int) Hashtbl.t
 
 type t = {
   name : string;
+  settings : settings;
   lines : Lines.t;
   binders : (binder, string * binder option * Json.t) Hashtbl.t;
   functions : (func, Json.t) Hashtbl.t;
@@ -28,11 +31,14 @@ type t = {
   mutable entries : Json.t list;
   annotations : Annotations.t;
   copies : copy Ident.Tbl.t;
+  conventions : convention Ident.Tbl.t;
+  mutable lacks_interface : bool;
 }
 
-let create ~name lines =
+let create ~name settings lines =
   {
     name;
+    settings;
     lines;
     binders = Hashtbl.create 64;
     functions = Hashtbl.create 64;
@@ -48,9 +54,14 @@ let create ~name lines =
     entries = [];
     annotations = Annotations.create lines;
     copies = Ident.Tbl.create 1;
+    conventions = Ident.Tbl.create 64;
+    lacks_interface = false;
   }
 
 let unit_name t = t.name
+let may_skip_assertions t = t.settings.may_skip_assertions
+let environment t env = lazy (t.settings.restore env)
+let note_missing_interface t = t.lacks_interface <- true
 let span t = Lines.span t.lines
 
 let intern (table : interned) json =
@@ -64,7 +75,7 @@ let intern (table : interned) json =
 
 let binder t name =
   let binder = Hashtbl.length t.binders in
-  Hashtbl.add t.binders binder (name, t.current_functor, Variant ("Opaque", String "an undefined name"));
+  Hashtbl.add t.binders binder (name, t.current_functor, Gap.definition Undefined);
   binder
 
 let define t binder definition =
@@ -99,6 +110,8 @@ let is_captured t id = Ident.Tbl.mem t.captured id
 let set_captured t id captured = if captured then Ident.Tbl.replace t.captured id () else Ident.Tbl.remove t.captured id
 let copy t id = Ident.Tbl.find_opt t.copies id
 let add_copy t id copy = Ident.Tbl.replace t.copies id copy
+let convention t id = Ident.Tbl.find_opt t.conventions id
+let add_convention t id convention = Ident.Tbl.replace t.conventions id convention
 let declaration t id = Ident.Tbl.find_opt t.declarations id
 let declare t id declaration = Ident.Tbl.replace t.declarations id declaration
 let ty t json = intern t.types json
@@ -133,6 +146,8 @@ let to_json t ~source ~root =
       String t.name;
       String source;
       Int Compat.tail_call_arguments;
+      Bool Config.flambda;
+      Bool t.lacks_interface;
       numbered Fun.id t.functions;
       numbered binder t.binders;
       interned t.paths;

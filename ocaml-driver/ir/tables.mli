@@ -7,7 +7,18 @@ type constructor = private int
 type ty = private int
 type func = private int
 
-val create : name:string -> Lines.t -> t
+type settings = {
+  restore : Env.t -> Env.t;  (** A .cmt file holds only the summary of each environment. *)
+  may_skip_assertions : bool;  (** [-noassert] is among the flags, or may be among those for native code. *)
+}
+
+val create : name:string -> settings -> Lines.t -> t
+val may_skip_assertions : t -> bool
+val environment : t -> Env.t -> Env.t Lazy.t
+
+(** Records that the result depends on which files could be found, so that nobody caches it. *)
+val note_missing_interface : t -> unit
+
 val unit_name : t -> string
 val span : t -> Location.t -> Json.t
 
@@ -41,7 +52,14 @@ type copy = { copy : Ident.t; arity : int; tupled : bool }
 val copy : t -> Ident.t -> copy option
 val add_copy : t -> Ident.t -> copy -> unit
 
-(** The right-hand sides of the unit's type declarations, as far as {!Shapes} needs them. *)
+(** How a function that the unit binds with [let] takes its arguments. One with defaults has a wrapper that fills them
+    in. *)
+type convention = { parameters : int; takes_tuple : bool; has_wrapper : bool }
+
+val convention : t -> Ident.t -> convention option
+val add_convention : t -> Ident.t -> convention -> unit
+
+(** The right-hand sides of the unit's type declarations, as far as {!Shapes} and {!Arrows} need them. *)
 val declaration : t -> Ident.t -> Types.type_declaration option
 
 val declare : t -> Ident.t -> Types.type_declaration -> unit

@@ -139,5 +139,5 @@ let declaration tables (d : Types.type_declaration) =
       | _ -> Variant ("Abbreviation", number t manifest))
   | None, Type_variant (cases, _) -> data ~polymorphic:false (List.map (constructor tables d.type_params) cases)
   | None, Type_record (labels, _) -> data ~polymorphic:false [ case "" (List.map (labelled t) labels) ]
-  | None, Type_open -> Variant ("Opaque", String "an extensible type")
-  | None, _ -> Variant ("Opaque", String "an abstract type")
+  | None, Type_open -> Gap.definition Extensible_type
+  | None, _ -> Gap.definition Abstract_type

@@ -1,15 +1,15 @@
 open Code
 
 let operands = function
-  | Construct { fields = vars; _ } | Primitive { arguments = vars; _ } -> vars
-  | Field { subject = v; _ } | Member (v, _) | Lazy { thunk = v; _ } | Force v -> [ v ]
+  | Construct { fields = vars; _ } | Primitive { arguments = vars; _ } | Unsupported (_, vars) -> vars
+  | Field { subject = v; _ } | Member (v, _) | Lazy { thunk = v; _ } | Force v | Format (v, _) -> [ v ]
   | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
   | Apply { callee; arguments; _ } -> callee :: arguments
   | Compare (_, left, right) -> [ left; right ]
   | Cell (Create v | Get v) -> [ v ]
   | Cell (Set (cell, content)) -> [ cell; content ]
   | Integer _ | Text _ | Scalar | Global _ | Read _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
-  | Choice _ | Join _ | Try _ | Unsupported _ ->
+  | Choice _ | Join _ | Try _ | Unknown_tick ->
       []
 
 let bound = function

@@ -4,9 +4,19 @@ type operand = Pending of expression | Ready of Code.var
 
 let evaluate scope = function Pending e -> Scope.value scope e | Ready var -> var
 
-let count_arrows = function
-  | Pending { exp_type = ty; _ } | Ready { ty = Some ty; _ } -> List.length (Shapes.arrows ty)
-  | Ready { ty = None; _ } -> 0
+(* The compiler calls a function's code directly only where it knows the function and has all its arguments, those of a
+   tupled one as a tuple that is written out. What it may learn from other modules depends on [-opaque], and is not
+   counted on. *)
+let linkage (scope : Scope.t) callee arguments : Code.linkage =
+  let is_tuple = function [ Pending { exp_desc = Texp_tuple _; _ } ] -> true | _ -> false in
+  match callee with
+  | Pending { exp_desc = Texp_ident (Pident id, _, _); _ } -> (
+      match Tables.convention scope.tables id with
+      | Some { parameters; takes_tuple; has_wrapper }
+        when List.length arguments >= parameters && ((not takes_tuple) || is_tuple arguments) ->
+          if Option.equal Ident.same scope.running (Some id) && not has_wrapper then Itself else Direct
+      | _ -> Generic)
+  | _ -> Generic
 
 let is_inert = function Pending e -> Order.is_inert e | Ready _ -> true
 
@@ -22,11 +32,11 @@ let reboxing (scope : Scope.t) callee arguments =
   in
   List.fold_left ( + ) 0 (List.mapi words arguments)
 
-let call scope position span ~returns_function callee arguments =
-  let arrows = List.map count_arrows arguments and boxes = reboxing scope callee arguments in
+let call scope position span callee arguments =
+  let linkage = linkage scope callee arguments and boxes = reboxing scope callee arguments in
   let finish callee arguments =
     Scope.allocate scope span boxes;
-    Scope.emit scope span (Apply { callee; arguments; position; returns_function; arrows })
+    Scope.emit scope span (Apply { callee; arguments; position; linkage })
   in
   if not (is_inert callee) then
     (* The arguments keep their order among themselves, so they go as one operand. *)
@@ -50,19 +60,19 @@ type slot = { optional : bool; domain : Types.type_expr option; operand : operan
 
 (* An application that omits a label calls the function on the arguments before the gap, unless they are all
    optional, and returns a closure that waits for the missing one. [given] is in reverse. *)
-let rec with_gaps (scope : Scope.t) position span ~returns_function callee given slots =
+let rec with_gaps (scope : Scope.t) position span callee given slots =
   let operands slots = List.filter_map (fun slot -> slot.operand) slots in
   match slots with
-  | [] -> call scope position span ~returns_function callee (operands (List.rev given))
+  | [] -> call scope position span callee (operands (List.rev given))
   | ({ operand = Some _; _ } as slot) :: rest ->
-      with_gaps scope position span ~returns_function callee (slot :: given) rest
+      with_gaps scope position span callee (slot :: given) rest
   | gap :: rest ->
       let now, delayed = if List.for_all (fun slot -> slot.optional) given then ([], given) else (given, []) in
       let ready slot =
         { slot with operand = Option.map (fun operand -> Ready (evaluate scope operand)) slot.operand }
       in
       let handle () =
-        if now = [] then evaluate scope callee else with_gaps scope Inner span ~returns_function:true callee now []
+        if now = [] then evaluate scope callee else with_gaps scope Inner span callee now []
       in
       let handle, delayed, rest =
         if Compat.omission_starts_from_right then
@@ -75,7 +85,7 @@ let rec with_gaps (scope : Scope.t) position span ~returns_function callee given
       in
       let body vars =
         let filled = List.map (fun var -> { gap with operand = Some (Ready var) }) vars in
-        with_gaps scope Tail span ~returns_function (Ready handle) (filled @ delayed) rest
+        with_gaps { scope with running = None } Tail span (Ready handle) (filled @ delayed) rest
       in
       let held = function Ready var -> 1 + var.box | Pending e -> Footprint.environment scope ~own:[] [ e ] in
       let environment = List.fold_left (fun total operand -> total + held operand) 1 (operands (delayed @ rest)) in
@@ -92,5 +102,5 @@ let slots callee arguments =
   in
   List.mapi slot arguments
 
-let labelled scope position span ~returns_function callee arguments =
-  with_gaps scope position span ~returns_function (Pending callee) [] (slots callee arguments)
+let labelled scope position span callee arguments =
+  with_gaps scope position span (Pending callee) [] (slots callee arguments)

@@ -3,7 +3,6 @@ open Typedtree
 type special = Fails | Tick | Probabilistic | Ordinary
 
 let is_tick name = name = "Raml.tick" || String.ends_with ~suffix:".Raml.tick" name
-let unknown_tick = Code.Unsupported "a Raml.tick whose amount is not a literal"
 
 let defines_tick tables name =
   is_tick (Syntax.written (Pdot (Pident (Ident.create_persistent (Tables.unit_name tables)), name)))
@@ -21,8 +20,11 @@ let special (scope : Scope.t) (path : Path.t) =
 let identifier (scope : Scope.t) e path =
   let span = e.exp_loc in
   match (special scope path, Primitives.of_expression e) with
-  | Tick, _ -> Scope.emit scope span unknown_tick
-  | Probabilistic, _ -> Scope.emit scope span (Unsupported "a probabilistic choice")
+  | Probabilistic, _ -> Scope.unsupported scope span Probabilistic_choice
+  | Tick, Some _ -> Scope.unsupported scope span Malformed_tick
+  | Tick, None ->
+      ignore (Scope.emit scope span Unknown_tick);
+      Local_module.value scope span path e.exp_type
   | _, Some p when p.description.prim_arity = 0 -> Primitives.apply scope Inner span p [] ~result:e.exp_type
   | _, Some p -> Functions.close scope (Primitives.stub scope ~title:(Syntax.written path) span p e.exp_type) ~words:0
   | _, None ->
@@ -44,7 +46,7 @@ let redirect scope (position : Code.position) e callee =
   | _ -> (position, callee)
 
 let application (scope : Scope.t) position e =
-  let span = e.exp_loc and returns_function = Shapes.is_arrow e.exp_type in
+  let span = e.exp_loc in
   let callee, arguments = Syntax.application e in
   let given = List.filter_map snd arguments in
   let is_direct = List.compare_lengths given arguments = 0 && not (Ticks.marks callee) in
@@ -55,8 +57,14 @@ let application (scope : Scope.t) position e =
   | Fails, _, _ ->
       ignore (Scope.values scope given);
       Scope.fail scope span
-  | Tick, [ amount ], _ ->
-      ignore (Scope.emit scope span (match Ticks.of_argument amount with Some q -> Tick q | None -> unknown_tick));
+  | Tick, [ amount ], primitive when Option.is_some (Ticks.of_argument amount) ->
+      Option.iter (fun amount -> ignore (Scope.emit scope span (Tick amount))) (Ticks.of_argument amount);
+      (* A user's own [tick] runs too, and can cost anything under another metric. *)
+      (match (primitive, callee.exp_desc) with
+      | None, Texp_ident (path, _, _) ->
+          let arguments = Scope.values scope given and callee = Local_module.value scope span path callee.exp_type in
+          ignore (Scope.emit scope span (Apply { callee; arguments; position = Inner; linkage = Charge }))
+      | _ -> Option.iter (fun p -> ignore (Primitives.apply scope Inner span p given ~result:e.exp_type)) primitive);
       Scope.unit scope span
   | _ when Condition.is_match e ->
       let constant truth = Condition.Once (fun () -> Scope.boolean scope span truth) in
@@ -68,19 +76,19 @@ let application (scope : Scope.t) position e =
   | _, _, Some p when is_direct && List.length given > p.description.prim_arity ->
       let operands, extra = Misc.Stdlib.List.split_at p.description.prim_arity arguments in
       let saturated = { e with exp_desc = Compat.application callee operands; exp_type = Btype.newgenvar () } in
-      Application.labelled scope position span ~returns_function saturated extra
+      Application.labelled scope position span saturated extra
   | _ ->
       let position, callee = redirect scope position e callee in
-      Application.labelled scope position span ~returns_function callee arguments
+      Application.labelled scope position span callee arguments
 
-let binding_operators scope position ty first others case partial =
-  let apply position ~returns_function op arguments =
+let binding_operators scope position first others case partial =
+  let apply position op arguments =
     let name = Location.mknoloc (Longident.Lident op.bop_op_name.txt) in
     let template = Syntax.variable op.bop_op_name.loc (Ident.create_local "operator") op.bop_op_type in
     let operator = { template with exp_desc = Texp_ident (op.bop_op_path, name, op.bop_op_val) } in
-    Application.call scope position op.bop_loc ~returns_function (Pending operator) arguments
+    Application.call scope position op.bop_loc (Pending operator) arguments
   in
-  let combine left op = apply Inner ~returns_function:false op [ Ready left; Pending op.bop_exp ] in
+  let combine left op = apply Inner op [ Ready left; Pending op.bop_exp ] in
   let continuation = Functions.continuation scope case partial in
   let bound = List.fold_left combine (Scope.value scope first.bop_exp) others in
-  apply position ~returns_function:(Shapes.is_arrow ty) first [ Ready bound; Ready continuation ]
+  apply position first [ Ready bound; Ready continuation ]

@@ -7,12 +7,8 @@ val identifier : Scope.t -> expression -> Path.t -> Code.var
 
 val application : Scope.t -> Code.position -> expression -> Code.var
 
-(** [let* p = e and* ... in body], of the given type. *)
-val binding_operators :
-  Scope.t -> Code.position -> Types.type_expr -> binding_op -> binding_op list -> value case -> partial -> Code.var
+(** [let* p = e and* ... in body]. *)
+val binding_operators : Scope.t -> Code.position -> binding_op -> binding_op list -> value case -> partial -> Code.var
 
 (** Whether a value of this name, in the current unit, is the definition of [Raml.tick]. *)
 val defines_tick : Tables.t -> string -> bool
-
-(** What any use of [Raml.tick] is, other than an application to a literal. *)
-val unknown_tick : Code.operation

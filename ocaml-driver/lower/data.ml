@@ -37,7 +37,7 @@ let read (scope : Scope.t) span subject (label : Compat.label_description) ~plac
   Scope.emit scope span
     (match (label.lbl_mut, label.lbl_repres) with
     | Mutable, _ -> Read place
-    | Immutable, Record_extension path -> Unknown ("the argument of `" ^ Path.last path ^ "`")
+    | Immutable, Record_extension path -> Unknown (Exception_argument (Path.last path))
     | Immutable, _ -> Field { subject; constructor = Constructors.of_label scope.tables label; index = label.lbl_pos })
 
 let record (scope : Scope.t) position span fields base =
@@ -90,4 +90,4 @@ let array (scope : Scope.t) span elements =
 let atomic_location scope position span record =
   Tail_mod_cons.block scope position span ~words:3 [ record ] @@ fun ~words _ ->
   Scope.allocate scope span words;
-  Scope.emit scope span (Unknown "an atomic location")
+  Scope.emit scope span (Unknown Atomic_location)

@@ -1,17 +1,29 @@
 open Typedtree
 
-let rec lower (scope : Scope.t) position e =
-  let e = Scope.charge scope e in
+let assertion (scope : Scope.t) span condition =
+  let pass () = Scope.unit scope span in
+  let check () = Condition.lower scope condition ~yes:(Once pass) ~no:(Exit (fun () -> Scope.fail scope span)) in
+  match condition.exp_desc with
+  | Texp_construct (_, { cstr_name = "false"; _ }, _) -> check ()
+  | _ when Tables.may_skip_assertions scope.tables ->
+      Scope.emit scope span (Choice (Scope.from_left (Scope.block scope) [ check; pass ]))
+  | _ -> check ()
+
+let pieces scope e = Local_module.pieces scope (fun iterator -> Tast_iterator.default_iterator.expr iterator e)
+
+let rec lower scope position e =
+  let var = described scope position (Scope.charge scope e) in
+  Scope.mark_short var (Annotations.short (Annotations.of_expression e));
+  var
+
+and described scope position e =
   let span = e.exp_loc in
   match Compat.expression e with
   | Function f -> Functions.anonymous scope e f
   | Match (subject, cases, partial) -> Matching.match_ scope position span subject cases partial
   | Try (body, cases) -> Matching.try_ scope position span body cases
-  | Effect_handler -> Scope.emit scope span (Unsupported "an effect handler")
-  | Assert condition ->
-      Condition.lower scope condition
-        ~yes:(Once (fun () -> Scope.unit scope span))
-        ~no:(Exit (fun () -> Scope.fail scope span))
+  | Effect_handler -> Scope.unsupported scope span Effect_handler ~given:(pieces scope e)
+  | Assert condition -> assertion scope span condition
   | Array elements -> Data.array scope span elements
   | Atomic_location record -> Data.atomic_location scope position span record
   | Common description -> common scope position e description
@@ -22,7 +34,7 @@ and common scope position e description =
   | Texp_ident (path, _, _) -> Calls.identifier scope e path
   | Texp_apply _ -> Calls.application scope position e
   | Texp_letop { let_; ands; body; partial; _ } ->
-      Calls.binding_operators scope position e.exp_type let_ ands body partial
+      Calls.binding_operators scope position let_ ands body partial
   | Texp_let (Nonrecursive, bindings, body) ->
       let bind binding rest scope =
         match References.variable binding ~body with
@@ -34,7 +46,7 @@ and common scope position e description =
   | Texp_lazy body -> Functions.lazy_ scope span body
   | Texp_constant c -> Data.constant scope span c
   | Texp_tuple parts -> Data.tuple scope position span (Compat.components parts)
-  | Texp_construct (_, c, arguments) -> Data.construct scope position span c arguments
+  | Texp_construct (_, c, arguments) -> Formats.describe scope e (Data.construct scope position span c arguments)
   | Texp_variant (tag, argument) -> Data.variant scope position e tag argument
   | Texp_record { fields; extended_expression; _ } -> Data.record scope position span fields extended_expression
   | Texp_field (record, _, label) -> Data.field scope e record label
@@ -54,9 +66,12 @@ and common scope position e description =
   | Texp_pack m -> Local_module.pack scope m
   | Texp_letexception (constructor, body) -> lower (Local_module.exception_ scope constructor) position body
   | Texp_unreachable -> Builder.raise_ ()
-  | Texp_send _ -> Scope.emit scope span (Unsupported "a method call")
-  | _ -> Scope.emit scope span (Unsupported "an object")
+  | Texp_send _ -> Unsupported.operation scope Method_call e
+  | Texp_object _ ->
+      ignore (pieces scope e);
+      Scope.unsupported scope span Object
+  | _ -> Unsupported.operation scope Object e
 
 let scope tables ~owner =
-  let builder = Builder.create () and locals = Ident.Map.empty in
-  { Scope.tables; builder; locals; members = Path.Map.empty; cells = Ident.Set.empty; copies = 1; owner; lower }
+  let builder = Builder.create () and locals = Ident.Map.empty and members = Path.Map.empty in
+  { Scope.tables; builder; locals; members; cells = Ident.Set.empty; copies = 1; owner; running = None; lower }

@@ -8,7 +8,8 @@ let local_title (scope : Scope.t) name = scope.owner ^ "." ^ name
 let synthetic (scope : Scope.t) kind ~title location types body : Code.func =
   let parameters = Scope.from_left (fun ty -> { (Builder.fresh scope.builder) with ty }) types in
   let body = Scope.block scope (fun () -> body parameters) in
-  let func = { Code.title; kind; location; parameters; machine_arguments = List.length parameters + 1; body } in
+  let machine_arguments = List.length parameters + 1 in
+  let func = { Code.title; owner = scope.owner; kind; location; parameters; machine_arguments; body } in
   if kind = Loop then func else Cells.eliminate scope.tables scope.builder func
 
 let close (scope : Scope.t) (func : Code.func) ~words =
@@ -53,8 +54,10 @@ let rec enter scope position span (f : Compat.func) steps vars =
   | [], [ var ], Cases (_, cases, partial) -> Matching.cases scope position span var cases partial
   | _ -> invalid_arg "Functions.enter"
 
-and lower ?(version = Plain) scope ~title ~environment e f =
-  let described = List.filteri (fun index _ -> index < Parameters.arity f) (Parameters.signature e) in
+and lower ?(version = Plain) ?running scope ~title ~environment e f =
+  let scope = { scope with Scope.running } in
+  let signature = Parameters.signature ~definition:e (Shapes.arrows e.exp_type) in
+  let described = List.filteri (fun index _ -> index < Parameters.arity f) signature in
   let position : Code.position =
     if version = Plain then Tail else Transformed { destination = version = Destination_passing; outer = Tail }
   in
@@ -69,19 +72,22 @@ and lower ?(version = Plain) scope ~title ~environment e f =
 and let_ scope binding body =
   match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with
   | Some (id, _, None), Some f -> body (functions scope [ (id, binding, f) ])
-  | _ -> bind scope binding.vb_pat binding.vb_expr body
+  | _ -> bind scope ?short:(Annotations.short binding.vb_attributes) binding.vb_pat binding.vb_expr body
 
 and let_all scope bindings body = List.fold_right
   (fun binding rest scope -> let_ scope binding rest) bindings body scope
 
 (* [let a, b = x, y] builds no tuple. *)
-and bind scope pattern e body =
+and bind scope ?short pattern e body =
   match (pattern.pat_desc, e.exp_desc) with
   | Tpat_tuple patterns, Texp_tuple parts ->
       ignore (Scope.charge scope e);
-      let bind_part body pattern part scope = bind scope pattern part body in
+      let bind_part body pattern part scope = bind scope ?short pattern part body in
       List.fold_left2 bind_part body (Compat.components patterns) (Compat.components parts) scope
-  | _ -> Matching.bind scope pattern (Scope.value scope e) body
+  | _ ->
+      let var = Scope.value scope e in
+      Scope.mark_short var short;
+      Matching.bind scope pattern var body
 
 (* Binds functions that share one closure. Identifiers are unique, so it does no harm to treat them as recursive. *)
 and functions (scope : Scope.t) definitions =
@@ -92,13 +98,14 @@ and functions (scope : Scope.t) definitions =
     | None -> [ member Plain id ]
   in
   let members = List.concat_map versions definitions in
+  List.iter (fun m -> Tables.add_convention scope.tables m.id (Parameters.convention m.f)) members;
   let scope = List.fold_left (fun scope m -> Scope.bind scope m.id (Some m.e.exp_type) m.self) scope members in
   let environment =
     Footprint.environment scope ~own:(List.map (fun m -> m.id) members)
       (List.map (fun (_, b, _) -> b.vb_expr) definitions)
   in
   let lower_member { id; version; e; f; self } =
-    (self, lower ~version scope ~title:(local_title scope (Ident.name id)) ~environment e f)
+    (self, lower ~version ~running:id scope ~title:(local_title scope (Ident.name id)) ~environment e f)
   in
   let group = Builder.group scope.builder (Scope.from_left lower_member members) in
   let arities m = if m.version = Destination_passing then [ 3 ] else Parameters.machine_arities m.f in
@@ -127,13 +134,13 @@ let may_hide_lazy e =
 (* Each value is allocated twice: first as an empty block for the others to point to, which is then filled in. *)
 let cyclic_values (scope : Scope.t) span ids bindings =
   let declare scope id { vb_expr = e; _ } =
-    Scope.bind scope id (Some e.exp_type) (Scope.emit scope e.exp_loc (Unknown "a cyclic value"))
+    Scope.bind scope id (Some e.exp_type) (Scope.emit scope e.exp_loc (Unknown Cyclic_value))
   in
   let scope = List.fold_left2 declare scope ids bindings in
   let operand { vb_expr = e; _ } =
     let evaluate scope =
       if Compat.wraps_recursive_lazy && may_hide_lazy e then
-        ignore (Scope.emit scope e.exp_loc (Unsupported "a `let rec` of a lazy value that is not just `lazy e`"));
+        ignore (Scope.unsupported scope e.exp_loc Recursive_lazy);
       let block = Scope.block scope (fun () -> Scope.value scope e) in
       Scope.allocate scope e.exp_loc (max (words_allocated block) (Footprint.closure ~arities:[ 2 ] ~environment:1));
       Builder.splice scope.builder block
@@ -162,13 +169,13 @@ let continuation scope case partial =
   let environment = Footprint.environment scope ~own:[] [ e ] + exceptions in
   let func =
     synthetic scope Function ~title:(local_title scope "fun") e.exp_loc [ Some case.c_lhs.pat_type ]
-      (enter scope Tail e.exp_loc f [])
+      (enter { scope with running = None } Tail e.exp_loc f [])
   in
   let arity = Parameters.machine_arity f + if Option.is_some (Parameters.view e) then 1 else 0 in
   close scope { func with machine_arguments = arity + 1 } ~words:(Footprint.closure ~arities:[ arity ] ~environment)
 
 let lazy_ scope span e =
-  let body _ = Scope.lower scope Tail e in
+  let body _ = Scope.lower { scope with Scope.running = None } Tail e in
   let func = synthetic scope Function ~title:(local_title scope "lazy") span [ Some Predef.type_unit ] body in
   let words = Footprint.closure ~arities:[ 1 ] ~environment:(Footprint.environment scope ~own:[] [ e ]) in
   Scope.emit scope span (Lazy { thunk = close scope func ~words; words = 2 })

@@ -5,8 +5,17 @@ open Typedtree
 (** A function under [[@tail_mod_cons]] is lowered twice: see {!Tail_mod_cons}. *)
 type version = Plain | Direct | Destination_passing
 
-(** [environment] is the size of the function's environment, as {!Footprint.environment} gives it. *)
-val lower : ?version:version -> Scope.t -> title:string -> environment:int -> expression -> Compat.func -> Code.func
+(** [environment] is the size of the function's environment, as {!Footprint.environment} gives it. [running] is the
+    name by which it knows itself. *)
+val lower :
+  ?version:version ->
+  ?running:Ident.t ->
+  Scope.t ->
+  title:string ->
+  environment:int ->
+  expression ->
+  Compat.func ->
+  Code.func
 
 (** A function that the source does not spell out, with parameters of these types. *)
 val synthetic :

@@ -10,8 +10,9 @@ let value (scope : Scope.t) span (path : Path.t) ty =
       | Some var -> var
       | None -> Scope.emit scope span (Member (held, Syntax.written path)))
   | _, None ->
-      let written = Syntax.written path in
-      Scope.emit scope span (Global { path = Tables.path scope.tables path; written; is_function = Shapes.is_arrow ty })
+      (* Only a functor's argument is known by its type alone. *)
+      let ty = if Option.is_some (Tables.current_functor scope.tables) then Some ty else None in
+      Scope.emit scope span (Global { path = Tables.path scope.tables path; written = Syntax.written path; ty })
 
 (* A module that exists at run time, with the variables of those values that are known. *)
 type evaluated = Named of Path.t | Held of Code.var * (string * Code.var) list
@@ -56,7 +57,10 @@ let exported (scope : Scope.t) signature =
   List.fold_left add [] signature
 
 let rec evaluate (scope : Scope.t) m continue =
-  let unsupported what = continue scope (Held (Scope.emit scope m.mod_loc (Unsupported what), [])) in
+  let unsupported construct =
+    ignore (pieces scope (fun iterator -> iterator.Tast_iterator.module_expr iterator m));
+    continue scope (Held (Scope.unsupported scope m.mod_loc construct, []))
+  in
   match m.mod_desc with
   | Tmod_ident (path, _) ->
       continue scope (match local_root scope path with Some held -> Held (held, []) | None -> Named path)
@@ -68,13 +72,18 @@ let rec evaluate (scope : Scope.t) m continue =
   | Tmod_structure { str_items; str_type; _ } ->
       let finish scope =
         Scope.allocate scope m.mod_loc (1 + List.length str_type);
-        continue scope (Held (Scope.emit scope m.mod_loc (Unknown "a local module"), exported scope str_type))
+        continue scope (Held (Scope.emit scope m.mod_loc (Unknown Local_module), exported scope str_type))
       in
       List.fold_right (fun first rest scope -> item scope first rest) str_items finish scope
-  | Tmod_functor _ -> unsupported "a local functor"
-  | _ -> unsupported "a local functor application"
+  | Tmod_functor _ -> unsupported Local_functor
+  | _ -> unsupported Local_functor_application
 
-and item scope { str_desc; str_loc; _ } continue =
+and item scope ({ str_desc; str_loc; _ } as whole) continue =
+  let unsupported construct =
+    ignore (pieces scope (fun iterator -> iterator.Tast_iterator.structure_item iterator whole));
+    ignore (Scope.unsupported scope str_loc construct);
+    continue scope
+  in
   match str_desc with
   | Tstr_value (Nonrecursive, bindings) -> Functions.let_all scope bindings continue
   | Tstr_value (Recursive, bindings) -> continue (Functions.let_rec scope bindings)
@@ -88,8 +97,8 @@ and item scope { str_desc; str_loc; _ } continue =
   | Tstr_include { incl_mod; incl_type; _ } ->
       evaluate scope incl_mod (fun scope source -> continue (rebind scope str_loc source incl_type))
   | Tstr_type _ | Tstr_modtype _ | Tstr_class_type _ | Tstr_primitive _ | Tstr_attribute _ -> continue scope
-  | Tstr_recmodule _ -> Scope.emit scope str_loc (Unsupported "a local recursive module")
-  | Tstr_class _ -> Scope.emit scope str_loc (Unsupported "a local class")
+  | Tstr_recmodule _ -> unsupported Local_recursive_module
+  | Tstr_class _ -> unsupported Local_class
 
 and bind scope id m continue =
   evaluate scope m (fun scope source -> continue (Option.fold id ~none:scope ~some:(fun id -> name scope id source)))
@@ -97,4 +106,5 @@ and bind scope id m continue =
 and open_ scope { open_expr; open_loc; open_bound_items; _ } continue =
   evaluate scope open_expr (fun scope source -> continue (rebind scope open_loc source open_bound_items))
 
-let pack scope m = evaluate scope m (fun scope _ -> Scope.emit scope m.mod_loc (Unknown "a packed module"))
+and pack scope m = evaluate scope m (fun scope _ -> Scope.emit scope m.mod_loc (Unknown Packed_module))
+and pieces scope (visit : Tast_iterator.iterator -> unit) = Unsupported.pieces scope ~structure:pack visit

@@ -15,3 +15,6 @@ val open_ : Scope.t -> open_declaration -> (Scope.t -> Code.var) -> Code.var
 
 (** [(module M)]. *)
 val pack : Scope.t -> module_expr -> Code.var
+
+(** {!Unsupported.pieces}, with structures lowered as here. *)
+val pieces : Scope.t -> (Tast_iterator.iterator -> unit) -> Code.var list

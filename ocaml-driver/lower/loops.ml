@@ -4,8 +4,7 @@ open Typedtree
 let loop (scope : Scope.t) span name ty initial turn =
   let self = Builder.fresh scope.builder in
   let call position state =
-    Scope.emit scope span
-      (Apply { callee = self; arguments = [ state ]; position; returns_function = false; arrows = [] })
+    Scope.emit scope span (Apply { callee = self; arguments = [ state ]; position; linkage = Direct })
   in
   let body parameters = turn (List.hd parameters) (call Tail) in
   let func = Functions.synthetic scope Loop ~title:(Functions.local_title scope name) span [ Some ty ] body in

@@ -2,10 +2,11 @@ open Typedtree
 
 type arm = { pattern : Pattern.t; guard : expression option; body : Scope.t -> Code.var }
 
-let bind_all scope pattern vars =
-  List.fold_left2
-    (fun scope ({ id; ty; _ } : Pattern.variable) var -> Scope.bind scope id (Some ty) var)
-    scope (Pattern.variables pattern) vars
+let bind_variable scope ({ id; ty; short; _ } : Pattern.variable) var =
+  Scope.mark_short var short;
+  Scope.bind scope id (Some ty) var
+
+let bind_all scope pattern vars = List.fold_left2 bind_variable scope (Pattern.variables pattern) vars
 
 (* The values of an arm's variables, in the order of [Pattern.variables]. *)
 let bound_values scope span pattern bindings =
@@ -36,7 +37,7 @@ let test (scope : Scope.t) span subject cases default =
       next ()
   | [ (Flat_float, [ content ], next) ] ->
       Scope.allocate scope span Shapes.float_words;
-      define content (Unknown "an element of an array or of a record of floats");
+      define content (Unknown Flat_element);
       next ()
   | (Boolean _, _, _) :: _ ->
       let side truth =
@@ -60,9 +61,9 @@ let test (scope : Scope.t) span subject cases default =
       Scope.emit scope span (Match (subject, arms, Option.map (Scope.block scope) default))
   | _ ->
       let choice ((head : Pattern.head), fields, next) =
-        let content = match head with Opaque { content; _ } -> content | _ -> "a part of a pattern" in
+        let content = match head with Opaque { content; _ } -> content | _ -> None in
         Scope.block scope (fun () ->
-            List.iter (fun field -> define field (Unknown content)) fields;
+            List.iter (fun field -> define field (Unknown (Option.get content))) fields;
             next ())
       in
       let choices = Scope.from_left choice cases in
@@ -108,7 +109,7 @@ let run (scope : Scope.t) span subject arms ~fail =
   in
   match Decision.plan scope.builder subject (List.mapi summary arms) with
   | Some trees -> in_turn trees
-  | None -> Scope.emit scope span (Unsupported "a pattern with too many combinations of alternatives")
+  | None -> Scope.unsupported scope span Too_many_alternatives
 
 (* A total match fails only on paths that its types rule out. *)
 let failure scope span partial () = match partial with Partial -> Scope.fail scope span | Total -> Builder.raise_ ()
@@ -116,7 +117,7 @@ let failure scope span partial () = match partial with Partial -> Scope.fail sco
 let bind (scope : Scope.t) (p : pattern) var body =
   match Pattern.of_typed scope.tables p with
   | Any -> body scope
-  | Bind ({ id; ty; _ }, Any) -> body (Scope.bind scope id (Some ty) var)
+  | Bind (variable, Any) -> body (bind_variable scope variable var)
   | pattern ->
       run scope p.pat_loc (Value var) [ { pattern; guard = None; body } ] ~fail:(failure scope p.pat_loc Partial)
 
@@ -132,7 +133,7 @@ let cases scope position span var cases partial =
 let handle scope span body arms =
   let body = Scope.block scope body in
   let handler () =
-    run scope span (Value (Scope.emit scope span (Unknown "a caught exception"))) arms ~fail:Builder.raise_
+    run scope span (Value (Scope.emit scope span (Unknown Caught_exception))) arms ~fail:Builder.raise_
   in
   Scope.emit scope span (Try (body, Scope.block scope handler))
 

@@ -3,8 +3,8 @@ module Names = Misc.Stdlib.String.Map
 
 type context = {
   tables : Tables.t;
-  prefix : string;  (** The path of the module inside the file. *)
-  listed : bool;  (** Whether its functions belong in a report. Those of a functor's argument have no name to go by. *)
+  place : Values.place;
+  extent : Location.t option;  (** The module's source, unless it is the whole file. *)
   global : bool;  (** Whether its items are stored in the unit's own block, so that no closure need hold them. *)
 }
 
@@ -20,9 +20,34 @@ let structure_of (items : (namespace * string * Tables.binder) list) =
   in
   Json.Variant ("Structure", List [ members Value; members Module; members Type ])
 
-let annotate context = Annotations.add (Tables.annotations context.tables) ~owner:context.prefix Module
+let annotate { tables; place; extent; _ } =
+  Annotations.add (Tables.annotations tables) ~owner:place.prefix ~target:extent Module
 
-let types { tables; prefix; _ } declarations =
+let nameless context = { context with place = { context.place with role = Nameless }; global = false }
+
+let restricted context (ty : Types.module_type) =
+  match ty with
+  | Mty_signature items ->
+      let declares name = List.exists (fun item -> Ident.name (Types.signature_item_id item) = name) items in
+      { context with place = { context.place with is_visible = (fun name -> declares name && context.place.is_visible name) } }
+  | _ -> context
+
+let rec is_written_out m =
+  match m.mod_desc with Tmod_structure _ -> true | Tmod_constraint (inner, _, _, _) -> is_written_out inner | _ -> false
+
+(* The modules that an expression packs as soon as it is evaluated. *)
+let packed e =
+  let found = ref [] and default = Tast_iterator.default_iterator in
+  let expr iterator e =
+    match e.exp_desc with
+    | Texp_pack m -> found := m :: !found
+    | Texp_function _ -> ()
+    | _ -> default.expr iterator e
+  in
+  expr { default with expr } e;
+  List.filter is_written_out (List.rev !found)
+
+let types { tables; place = { prefix; _ }; _ } declarations =
   let binders = List.map (fun d -> Values.declare tables ~prefix d.typ_id) declarations in
   let define d binder =
     Tables.declare tables d.typ_id d.typ_type;
@@ -37,8 +62,8 @@ let rec definition context m : Json.t =
   | Tmod_ident (path, _), _ -> Values.alias (Tables.path tables path)
   | Tmod_structure s, _ -> structure context s
   | Tmod_constraint (({ mod_desc = Tmod_structure _; _ } as inner), _, _, Tcoerce_structure _), _ ->
-      definition context inner
-  | Tmod_constraint (inner, _, _, _), _ -> definition nested inner
+      definition (restricted context m.mod_type) inner
+  | Tmod_constraint (inner, _, _, _), _ -> definition (restricted nested m.mod_type) inner
   | Tmod_functor (parameter, body), _ ->
       let parameter =
         match parameter with
@@ -50,21 +75,32 @@ let rec definition context m : Json.t =
       Variant ("Functor", List [ number parameter; number body ])
   | _, Some (func, argument) ->
       let func = unnamed nested func in
-      let argument = Option.map (unnamed { nested with listed = false }) argument in
+      let argument = Option.map (unnamed (nameless context)) argument in
       Variant ("Application", List [ number func; Json.option number argument ])
-  | _, None -> Variant ("Opaque", String "a first-class module")
+  | Tmod_unpack (e, _), _ ->
+      Values.statement tables ~name:(Annotations.qualify context.place.prefix "_") e;
+      packs context ~name:context.place.prefix e;
+      Gap.definition First_class_module
+  | _, None -> Gap.definition First_class_module
+
+(* A packed module's functions are local to an expression. They are lowered again as a module's, so that a contract
+   can cover them. *)
+and packs context ~name e =
+  let inner = nameless { context with place = { context.place with prefix = name; is_visible = Fun.const false } } in
+  List.iter (fun m -> ignore (unnamed { inner with extent = Some m.mod_loc } m)) (packed e)
 
 and unnamed context m =
-  let binder = Tables.binder context.tables context.prefix in
+  let binder = Tables.binder context.tables context.place.prefix in
   Tables.define context.tables binder (definition context m);
   binder
 
 and modules context bindings =
-  let { tables; prefix; _ } = context in
+  let { tables; place = { prefix; is_visible; _ } as place; _ } = context in
   let declare b = match b.mb_id with Some id -> Values.declare tables ~prefix id | None -> Tables.binder tables "_" in
   let define b binder =
     let name = Option.value b.mb_name.txt ~default:"_" in
-    let inner = { context with prefix = Annotations.qualify prefix name; global = context.global && b.mb_id <> None } in
+    let place = { place with prefix = Annotations.qualify prefix name; is_visible = Fun.const (is_visible name) } in
+    let inner = { tables; place; extent = Some b.mb_loc; global = context.global && b.mb_id <> None } in
     annotate inner b.mb_attributes;
     Tables.define tables binder (definition inner b.mb_expr);
     (Module, name, binder)
@@ -73,7 +109,7 @@ and modules context bindings =
 
 (* [include] and [open] bind each item of a module under a new identifier. *)
 and rebind context m signature =
-  let { tables; prefix; _ } = context in
+  let { tables; place = { prefix; _ }; _ } = context in
   let source = Tables.local tables (unnamed { context with global = false } m) in
   let alias namespace id =
     let binder = Values.declare tables ~prefix id in
@@ -88,10 +124,10 @@ and rebind context m signature =
         alias Type id
     | _ -> None
   in
-  List.filter_map item signature
+  (source, List.filter_map item signature)
 
 and item context { str_desc; _ } =
-  let { tables; prefix; listed; _ } = context in
+  let { tables; place = { prefix; is_visible; _ } as place; _ } = context in
   (* After its definition, an item of a global module is read from there. *)
   let defines ids items =
     List.iter (fun id -> Tables.set_captured tables id (not context.global)) ids;
@@ -100,37 +136,54 @@ and item context { str_desc; _ } =
   let ids_of = List.map Types.signature_item_id in
   match str_desc with
   | Tstr_value (recursive, bindings) ->
-      let bound = Values.bindings tables ~prefix ~listed recursive bindings in
+      let bound = Values.bindings tables place recursive bindings in
+      let name b = match let_bound_idents [ b ] with [ id ] -> Ident.name id | _ -> "_" in
+      List.iter (fun b -> packs context ~name:(Annotations.qualify prefix (name b)) b.vb_expr) bindings;
       defines (List.map fst bound) (List.map (fun (id, binder) -> (Value, Ident.name id, binder)) bound)
   | Tstr_primitive value -> [ (Value, value.val_name.txt, Values.external_ tables ~prefix value) ]
   | Tstr_type (_, declarations) -> types context declarations
   | Tstr_module binding -> defines (Option.to_list binding.mb_id) (modules context [ binding ])
   | Tstr_recmodule bindings ->
       defines (List.filter_map (fun b -> b.mb_id) bindings) (modules { context with global = false } bindings)
-  | Tstr_include { incl_mod; incl_type; _ } -> defines (ids_of incl_type) (rebind context incl_mod incl_type)
+  | Tstr_include ({ incl_mod; incl_type; _ } as declaration) ->
+      let source, items = rebind context incl_mod incl_type in
+      if not (is_written_out incl_mod) then Entries.add_included tables ~prefix ~is_visible source declaration;
+      defines (ids_of incl_type) items
   | Tstr_open { open_expr = { mod_desc = Tmod_ident _; _ }; open_bound_items = []; _ } -> []
   | Tstr_open { open_expr; open_bound_items; _ } ->
-      ignore (rebind context open_expr open_bound_items);
+      ignore (rebind { context with place = { place with is_visible = Fun.const false } } open_expr open_bound_items);
       defines (ids_of open_bound_items) []
   | Tstr_exception e -> defines [ e.tyexn_constructor.ext_id ] []
   | Tstr_typext extension -> defines (List.map (fun c -> c.ext_id) extension.tyext_constructors) []
-  | Tstr_class classes -> defines (List.map (fun (c, _) -> c.ci_id_class) classes) []
+  | Tstr_class classes ->
+      let lower (c, _) =
+        let name = Annotations.qualify prefix c.ci_id_name.txt in
+        Values.pieces tables ~name c.ci_loc (fun iterator -> iterator.class_expr iterator c.ci_expr)
+      in
+      List.iter lower classes;
+      defines (List.map (fun (c, _) -> c.ci_id_class) classes) []
   | Tstr_attribute attribute ->
       annotate context [ attribute ];
       []
-  | Tstr_eval _ | Tstr_modtype _ | Tstr_class_type _ -> []
+  | Tstr_eval (e, _) ->
+      let name = Annotations.qualify prefix "_" in
+      Values.statement tables ~name e;
+      packs context ~name e;
+      []
+  | Tstr_modtype _ | Tstr_class_type _ -> []
 
 and structure context s = structure_of (List.concat_map (item context) s.str_items)
 
-let unit ~name ~source ~text define =
-  let tables = Tables.create ~name (Lines.create ~source text) in
+let unit ?(settings = { Tables.restore = Fun.id; may_skip_assertions = false }) ~name ~source ~text define =
+  let tables = Tables.create ~name settings (Lines.create ~source text) in
   let root = Tables.binder tables "" in
   Tables.define tables root (define tables);
   Tables.to_json tables ~source ~root
 
-let implementation ~name ~source ~text s =
-  unit ~name ~source ~text @@ fun tables ->
-  let root = structure { tables; prefix = ""; listed = true; global = true } s in
+let implementation ?settings ~name ~source ~text s =
+  unit ?settings ~name ~source ~text @@ fun tables ->
+  let place = { Values.prefix = ""; role = Listed; is_visible = Fun.const true } in
+  let root = structure { tables; place; extent = None; global = true } s in
   Annotations.add_rest_of_structure (Tables.annotations tables) s;
   root
 

@@ -36,7 +36,8 @@ let any (scope : Scope.t) span operands finish =
   match active with
   | [] | [ _ ] -> in_order scope active
   | _ when copies > most_copies ->
-      Scope.emit scope span (Unsupported "an expression with too many possible orders of evaluation")
+      ignore (Scope.unsupported scope span Too_many_orders);
+      in_order scope active
   | _ ->
       let branch order = Scope.block scope (fun () -> in_order { scope with copies } order) in
       Scope.emit scope span (Choice (Scope.from_left branch (permutations active)))

@@ -54,7 +54,7 @@ let rec describe written arrows =
       (parameter_name label patterns, ty) :: describe written []
   | [], arrows -> List.map (fun (label, ty) -> (parameter_name label [], ty)) arrows
 
-let signature e = describe (written_parameters e) (Shapes.arrows e.exp_type)
+let signature ?definition arrows = describe (Option.fold definition ~none:[] ~some:written_parameters) arrows
 
 let arity f = List.length (parameters f)
 
@@ -65,6 +65,8 @@ let is_tupled f = Option.is_some (components f)
 let machine_arity f = Option.value (components f) ~default:(arity f)
 
 (* A function with defaults is split in two: one fills them in, and calls the other. *)
-let machine_arities (f : Compat.func) =
-  let has_default = List.exists (function Compat.Defaulted _ | Let _ -> true | Parameter _ -> false) f.steps in
-  machine_arity f :: (if has_default then [ machine_arity f ] else [])
+let has_wrapper (f : Compat.func) =
+  List.exists (function Compat.Defaulted _ | Let _ -> true | Parameter _ -> false) f.steps
+
+let machine_arities f = machine_arity f :: (if has_wrapper f then [ machine_arity f ] else [])
+let convention f = { Tables.parameters = arity f; takes_tuple = is_tupled f; has_wrapper = has_wrapper f }

@@ -20,4 +20,7 @@ val machine_arity : Compat.func -> int
 val machine_arities : Compat.func -> int list
 
 (** The name, if there is one, and the type of each parameter: those of the definition, then any further arrows. *)
-val signature : expression -> (string option * Types.type_expr) list
+val signature :
+  ?definition:expression -> (Asttypes.arg_label * Types.type_expr) list -> (string option * Types.type_expr) list
+
+val convention : Compat.func -> Tables.convention

@@ -4,19 +4,19 @@ type head =
   | Constructor of { name : string; constructor : Tables.constructor; among : int option }
   | Boolean of bool
   | Integer of int
-  | Opaque of { key : string; content : string }
+  | Opaque of { key : string; content : Gap.value option }
   | Mutable of string
   | Flat_float
   | Lazy
 
-type variable = { id : Ident.t; ty : Types.type_expr; location : Location.t }
+type variable = { id : Ident.t; ty : Types.type_expr; location : Location.t; short : Location.t option }
 type t = Any | Bind of variable * t | Or of t * t | Test of head * t list
 
 let under head = function Any -> Any | inner -> Test (head, [ inner ])
 let only constructor = Constructor { name = ""; constructor; among = Some 1 }
 
 let constant : Asttypes.constant -> head =
-  let opaque key = Opaque { key; content = "a constant" } in
+  let opaque key = Opaque { key; content = None } in
   function
   | Const_int n -> Integer n
   | Const_char c -> Integer (Char.code c)
@@ -30,7 +30,7 @@ let constructor_head tables (c : Compat.constructor_description) =
   match c.cstr_tag with
   | Cstr_extension (path, _) ->
       let key = String.concat " " (Path.name path :: List.map Ident.unique_name (Path.heads path)) in
-      Opaque { key; content = "the argument of `" ^ c.cstr_name ^ "`" }
+      Opaque { key; content = Some (Exception_argument c.cstr_name) }
   | _ ->
       let among = Some (c.cstr_consts + c.cstr_nonconsts) in
       Constructor { name = c.cstr_name; constructor = Constructors.of_description tables c; among }
@@ -65,12 +65,14 @@ let rec of_typed tables (p : pattern) =
         if Shapes.may_be_float tables e.pat_type then under Flat_float (of_typed tables e) else of_typed tables e
       in
       let key = string_of_int (List.length elements) in
-      Test (Opaque { key; content = "an element of an array" }, List.map element elements)
+      Test (Opaque { key; content = Some Array_element }, List.map element elements)
   | Tpat_lazy inner -> Test (Lazy, [ of_typed tables inner ])
 
 and binding p ty ~default lower =
   match Compat.binding p with
-  | Some (id, name, inner) -> Bind ({ id; ty; location = name.loc }, Option.fold inner ~none:default ~some:lower)
+  | Some (id, name, inner) ->
+      let short = Annotations.short (Annotations.of_pattern p @ Option.fold inner ~none:[] ~some:Annotations.of_pattern) in
+      Bind ({ id; ty; location = name.loc; short }, Option.fold inner ~none:default ~some:lower)
   | None -> default
 
 and fields tables arity given =

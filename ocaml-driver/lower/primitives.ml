@@ -76,9 +76,8 @@ and number scope e =
 let apply (scope : Scope.t) position span p operands ~result =
   let constant truth = Condition.Once (fun () -> Scope.boolean scope span truth) in
   let continue e = Condition.Once (fun () -> Scope.lower scope (Tail_mod_cons.outside position) e) in
-  let call func argument =
-    Application.call scope position span ~returns_function:(Shapes.is_arrow result) (Pending func) [ Pending argument ]
-  in
+  let call func argument = Application.call scope position span (Pending func) [ Pending argument ] in
+  let unsupported construct = Scope.unsupported scope span construct ~given:(Scope.values scope operands) in
   match (p.description.prim_name, operands) with
   | "%sequand", [ left; right ] -> Condition.lower scope left ~yes:(continue right) ~no:(constant false)
   | "%sequor", [ left; right ] -> Condition.lower scope left ~yes:(constant true) ~no:(continue right)
@@ -89,9 +88,9 @@ let apply (scope : Scope.t) position span p operands ~result =
   | "%lazy_force", [ suspension ] -> Scope.force scope span (Scope.value scope suspension)
   | "%field0", [ operand ] -> field scope span p operand 0 ~result
   | "%field1", [ operand ] -> field scope span p operand 1 ~result
-  | ("%send" | "%sendself" | "%sendcache"), _ -> Scope.emit scope span (Unsupported "a method call")
-  | ("%perform" | "%reperform" | "%resume" | "%runstack"), _ -> Scope.emit scope span (Unsupported "an effect")
-  | "caml_domain_spawn", _ -> Scope.emit scope span (Unsupported "a new domain")
+  | ("%send" | "%sendself" | "%sendcache"), _ -> unsupported Method_call
+  | ("%perform" | "%reperform" | "%resume" | "%runstack"), _ -> unsupported Effect
+  | "caml_domain_spawn", _ -> unsupported Domain
   | _ ->
       let var = compute scope span p operands in
       let box = Footprint.result_box scope.tables p.description ~result in

@@ -8,6 +8,7 @@ type t = {
   cells : Ident.Set.t;
   copies : int;
   owner : string;
+  running : Ident.t option;
   lower : t -> position -> Typedtree.expression -> var;
 }
 
@@ -21,6 +22,8 @@ let bind scope id ty var =
 let emit scope = Builder.emit scope.builder
 let allocate scope = Builder.allocate scope.builder
 let block scope = Builder.block scope.builder
+let unsupported scope span ?(given = []) construct = emit scope span (Unsupported (construct, given))
+let mark_short var attribute = if Option.is_some attribute then var.short <- attribute
 let lower scope position e = scope.lower scope position e
 
 (* [(f (); [])] ends in a literal, but a block that holds it is built at run time. *)
@@ -43,7 +46,7 @@ let charge scope (e : Typedtree.expression) =
   if not (Ticks.marks e) then e
   else
     let amounts, rest = Ticks.take e in
-    let tick = function Some amount -> Tick amount | None -> Unsupported "a bounds.tick whose amount is not a number" in
+    let tick = function Some amount -> Tick amount | None -> Unsupported (Malformed_tick, []) in
     List.iter (fun amount -> ignore (emit scope e.exp_loc (tick amount))) amounts;
     rest
 

@@ -10,6 +10,7 @@ type t = {
   cells : Ident.Set.t;  (** The locals that {!References} has made mutable variables. *)
   copies : int;  (** How many times {!Order} lowers the present expression. *)
   owner : string;  (** The top-level value that is being lowered. *)
+  running : Ident.t option;  (** The name of the function whose body this is, if it has one. *)
   lower : t -> position -> Typedtree.expression -> var;
       (** {!Expression.lower}, so that the constructs can have a module each. *)
 }
@@ -18,6 +19,13 @@ val bind : t -> Ident.t -> Types.type_expr option -> var -> t
 val emit : t -> Location.t -> operation -> var
 val allocate : t -> Location.t -> int -> unit
 val block : t -> (unit -> var) -> block
+
+(** [given] are closures that the construct may call. *)
+val unsupported : t -> Location.t -> ?given:var list -> Gap.construct -> var
+
+(** Records a [bounds.short] attribute, if there is one. *)
+val mark_short : var -> Location.t option -> unit
+
 val lower : t -> position -> Typedtree.expression -> var
 
 (** Lowers an expression that is not in tail position. *)

@@ -11,8 +11,6 @@ and arrows_until_cycle seen ty =
       (label, domain) :: arrows_until_cycle (ty :: seen) range
   | _ -> []
 
-let rec is_arrow ty = match Compat.type_desc ty with Tarrow _ -> true | Tpoly (body, _) -> is_arrow body | _ -> false
-
 (* The standard library's second names for the predefined types. *)
 let standard_alias path =
   match Syntax.written path with

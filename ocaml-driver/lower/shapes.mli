@@ -3,8 +3,6 @@
 (** The label and the domain of each arrow, as written. *)
 val arrows : Types.type_expr -> (Asttypes.arg_label * Types.type_expr) list
 
-val is_arrow : Types.type_expr -> bool
-
 (** [int] or [char]. *)
 val is_integer : Tables.t -> Types.type_expr -> bool
 

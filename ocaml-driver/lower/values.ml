@@ -1,5 +1,7 @@
 open Typedtree
 
+type place = { prefix : string; role : Entries.role; is_visible : string -> bool }
+
 let alias (path : Tables.path) = Json.Variant ("Alias", Int (path :> int))
 
 let declare tables ~prefix id =
@@ -14,70 +16,91 @@ let code tables (func : Code.func) =
 let computed (scope : Scope.t) span body =
   code scope.tables (Functions.synthetic scope Value ~title:scope.owner span [] (fun _ -> body ()))
 
-(* [own] are the names of the [let rec] that the value belongs to. *)
-let definition ?version tables ~name ~own e =
+let pieces tables ~name span visit =
   let scope = Expression.scope tables ~owner:name in
-  let plain = Parameters.view e in
+  Tables.define tables (Tables.binder tables name)
+    (computed scope span (fun () ->
+         ignore (Local_module.pieces scope visit);
+         Scope.unit scope span))
+
+let statement tables ~name e =
+  let scope = Expression.scope tables ~owner:name in
+  Tables.define tables (Tables.binder tables name) (computed scope e.exp_loc (fun () -> Scope.value scope e))
+
+(* Under [ticks], whatever reaches the code of [Raml.tick] is no application to a literal. *)
+let with_unknown_tick (scope : Scope.t) (func : Code.func) =
+  let first = { Code.target = Builder.fresh scope.builder; operation = Unknown_tick; span = func.location } in
+  { func with body = { func.body with statements = first :: func.body.statements } }
+
+(* [own] are the names of the [let rec] that the value belongs to. *)
+let definition ?version ?running tables ~name ~own binding =
+  let scope = Expression.scope tables ~owner:name and e = binding.vb_expr in
+  let plain = Parameters.view e and is_tick = Calls.defines_tick tables name in
   let func = if own <> [] && Option.is_none plain then Parameters.view_recursive e else plain in
+  let short = Annotations.short binding.vb_attributes in
   match (func, e.exp_desc) with
-  | _ when Calls.defines_tick tables name ->
-      let body _ = Scope.emit scope e.exp_loc Calls.unknown_tick in
-      code tables (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body)
   | Some f, _ ->
       (* A function after local definitions captures them. *)
       let environment = Footprint.environment scope ~own [ e ] + if Option.is_none plain then 1 else 0 in
-      code tables (Functions.lower ?version scope ~title:name ~environment e f)
-  | None, _ when own <> [] -> Variant ("Opaque", String "a cyclic value")
-  | None, Texp_ident (path, _, _) when not (Ticks.marks e) -> (
+      let func = Functions.lower ?version ?running scope ~title:name ~environment e f in
+      code tables (if is_tick then with_unknown_tick scope func else func)
+  | None, _ when is_tick ->
+      let body arguments =
+        let callee = Scope.value scope e in
+        Scope.emit scope e.exp_loc (Apply { callee; arguments; position = Tail; linkage = Generic })
+      in
+      code tables (with_unknown_tick scope (Functions.synthetic scope Function ~title:name e.exp_loc [ None ] body))
+  | None, _ when own <> [] ->
+      statement tables ~name e;
+      Gap.definition Recursive_value
+  | None, Texp_ident (path, _, _) when (not (Ticks.marks e)) && Option.is_none short -> (
       match Primitives.of_expression e with
       | Some p -> code tables (Primitives.stub scope ~title:name e.exp_loc p e.exp_type)
       | None -> alias (Tables.path tables path))
-  | None, _ -> computed scope e.exp_loc (fun () -> Scope.lower scope Tail e)
+  | None, _ ->
+      computed scope e.exp_loc @@ fun () ->
+      let var = Scope.lower scope Tail e in
+      Scope.mark_short var short;
+      var
 
 (* A variable of a larger pattern matches the whole value again, which has a binder of its own. *)
 let component tables ~name whole binding id =
   let scope = Expression.scope tables ~owner:name in
   computed scope binding.vb_loc @@ fun () ->
-  let global = Code.Global { path = Tables.local tables whole; written = name; is_function = false } in
+  let global = Code.Global { path = Tables.local tables whole; written = name; ty = None } in
   Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global)
     (fun scope -> Ident.Map.find id scope.locals)
 
-let annotate tables ~name (binder : Tables.binder) =
-  Annotations.add (Tables.annotations tables) ~owner:name (Value (Some (binder :> int)))
+let annotate tables ~name ~target (binder : Tables.binder) =
+  Annotations.add (Tables.annotations tables) ~owner:name ~target:(Some target) (Value (Some (binder :> int)))
 
-let add_entry tables ~name (binder : Tables.binder) binding (variable : Pattern.variable) signature =
-  let parameter (name, ty) = Json.List [ Json.option Json.string name; Int (Type_lowering.lower tables ty :> int) ] in
-  let name_span = Tables.span tables variable.location and span = Tables.span tables binding.vb_loc in
-  Tables.add_entry tables (List [ String name; Int (binder :> int); name_span; span; Json.list parameter signature ])
-
-let define tables ~prefix ~listed ~own ~copies (binding, pattern, variables) =
-  let e = binding.vb_expr in
+let define tables { prefix; role; is_visible } ~own ~copies (binding, pattern, variables) =
   let is_simple = match (pattern : Pattern.t) with Bind (_, Any) -> true | _ -> false in
   let whole =
     lazy
       (let name = Annotations.qualify prefix "_" in
        let binder = Tables.binder tables name in
-       Tables.define tables binder (definition tables ~name ~own e);
+       Tables.define tables binder (definition tables ~name ~own binding);
        binder)
   in
-  let define_variable ((variable : Pattern.variable), binder) =
-    let name = Annotations.qualify prefix (Ident.name variable.id) in
-    (match Tables.copy tables variable.id with
-    | _ when not is_simple ->
-        Tables.define tables binder (component tables ~name (Lazy.force whole) binding variable.id)
-    | None -> Tables.define tables binder (definition tables ~name ~own e)
+  let define_variable (({ id; ty; location = name_location; _ } : Pattern.variable), binder) =
+    let name = Annotations.qualify prefix (Ident.name id) and location = binding.vb_loc in
+    (match Tables.copy tables id with
+    | _ when not is_simple -> Tables.define tables binder (component tables ~name (Lazy.force whole) binding id)
+    | None -> Tables.define tables binder (definition ~running:id tables ~name ~own binding)
     | Some { copy; _ } ->
-        Tables.define tables binder (definition ~version:Direct tables ~name ~own e);
-        Tables.define tables (List.assq copy copies) (definition ~version:Destination_passing tables ~name ~own e));
-    annotate tables ~name binder binding.vb_attributes;
-    let by_type = Parameters.signature (Syntax.variable variable.location variable.id variable.ty) in
-    let by_definition = if is_simple then Parameters.signature e else [] in
-    let signature = if List.compare_lengths by_definition by_type >= 0 then by_definition else by_type in
-    if listed && signature <> [] then add_entry tables ~name binder binding variable signature
+        Tables.define tables binder (definition ~version:Direct ~running:id tables ~name ~own binding);
+        Tables.define tables (List.assq copy copies)
+          (definition ~version:Destination_passing ~running:copy tables ~name ~own binding));
+    annotate tables ~name ~target:location binder binding.vb_attributes;
+    let entry = { Entries.name; role; is_visible = is_visible (Ident.name id); binder; name_location; location } in
+    let definition = if is_simple then Some binding.vb_expr else None in
+    Entries.add tables entry (Tables.environment tables binding.vb_expr.exp_env) ?definition ty
   in
+  if not is_simple then ignore (Lazy.force whole);
   List.iter define_variable variables
 
-let bindings tables ~prefix ~listed (recursive : Asttypes.rec_flag) bindings =
+let bindings tables ({ prefix; _ } as place) (recursive : Asttypes.rec_flag) bindings =
   let declare_all binding =
     let pattern = Pattern.of_typed tables binding.vb_pat in
     let with_binder (variable : Pattern.variable) = (variable, declare tables ~prefix variable.id) in
@@ -92,7 +115,15 @@ let bindings tables ~prefix ~listed (recursive : Asttypes.rec_flag) bindings =
     | _ -> None
   in
   let copies = List.filter_map copy declared in
-  List.iter (define tables ~prefix ~listed ~own ~copies) declared;
+  let add_convention (binding, (pattern : Pattern.t), _) =
+    match (pattern, Parameters.view binding.vb_expr) with
+    | Bind ({ id; _ }, Any), Some f ->
+        let copies = Option.fold (Tables.copy tables id) ~none:[] ~some:(fun { Tables.copy; _ } -> [ copy ]) in
+        List.iter (fun id -> Tables.add_convention tables id (Parameters.convention f)) (id :: copies)
+    | _ -> ()
+  in
+  List.iter add_convention declared;
+  List.iter (define tables place ~own ~copies) declared;
   let variables = List.concat_map (fun (_, _, variables) -> variables) declared in
   List.map (fun ((variable : Pattern.variable), binder) -> (variable.id, binder)) variables
 
@@ -105,5 +136,5 @@ let external_ tables ~prefix (value : value_description) =
       Tables.define tables binder
         (code tables (Primitives.stub (Expression.scope tables ~owner:name) ~title:name value.val_loc p declared))
   | _ -> ());
-  annotate tables ~name binder value.val_attributes;
+  annotate tables ~name ~target:value.val_loc binder value.val_attributes;
   binder

@@ -2,9 +2,19 @@
 
 open Typedtree
 
-(** [prefix] is the path of the enclosing module. [listed] says whether its functions belong in a report. *)
-val bindings :
-  Tables.t -> prefix:string -> listed:bool -> Asttypes.rec_flag -> value_binding list -> (Ident.t * Tables.binder) list
+type place = {
+  prefix : string;  (** The path of the enclosing module inside the file. *)
+  role : Entries.role;  (** That of its functions. *)
+  is_visible : string -> bool;  (** Whether the signatures around the module leave an item of this name in view. *)
+}
+
+val bindings : Tables.t -> place -> Asttypes.rec_flag -> value_binding list -> (Ident.t * Tables.binder) list
+
+(** An expression that runs when the module does, and whose value nothing can follow. *)
+val statement : Tables.t -> name:string -> expression -> unit
+
+(** The code inside a class: see {!Unsupported.pieces}. *)
+val pieces : Tables.t -> name:string -> Location.t -> (Tast_iterator.iterator -> unit) -> unit
 
 val external_ : Tables.t -> prefix:string -> value_description -> Tables.binder
 

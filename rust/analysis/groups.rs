@@ -6,9 +6,9 @@ use std::sync::Arc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use super::algebra::summands;
-use crate::report::Reason;
-use crate::specialise::{Assumption, InstanceId, Operation, Program};
+use crate::outcome::Assumption;
+use crate::outcome::Unknown;
+use crate::program::{InstanceId, Operation, Program};
 
 pub type GroupId = usize;
 
@@ -30,7 +30,7 @@ pub struct Group {
     /// Whether it can reach a negative charge.
     pub signed: bool,
     /// The first cost that it can reach that is not known.
-    pub blocked: Option<Arc<Reason>>,
+    pub blocked: Option<Arc<Unknown>>,
     pub assumes: Arc<BTreeSet<Assumption>>,
 }
 
@@ -87,11 +87,11 @@ impl Groups {
             group.assume(&body.assumes);
             for statement in body.block.all_statements() {
                 match &statement.operation {
-                    Operation::Fail(reason) => group.block(Some(reason)),
+                    Operation::Unknown(reason) => group.block(Some(reason)),
                     Operation::Charge(amount) => {
-                        for summand in summands(amount) {
+                        for summand in &amount.terms {
                             group.charges |= !summand.coefficient.is_zero();
-                            group.charges_by_size |= !summand.is_constant();
+                            group.charges_by_size |= !summand.factors.is_empty();
                             group.signed |= summand.coefficient.is_negative();
                         }
                     }
@@ -130,7 +130,7 @@ impl Groups {
 }
 
 impl Group {
-    fn block(&mut self, reason: Option<&Arc<Reason>>) {
+    fn block(&mut self, reason: Option<&Arc<Unknown>>) {
         if self.blocked.is_none() {
             self.blocked = reason.cloned();
         }

@@ -4,14 +4,12 @@
 //! chooses the measures, and [`rules`] walk the bodies of the function's recursive group, which yields a linear
 //! program. The rule for calls asks for the callees' summaries in turn. [`algebra`] is what the rules work on.
 //!
-//! `docs/method.md` works through an example. Nothing here does I/O, and only [`reasons`] makes sentences.
+//! `docs/method.md` works through an example. Nothing here does I/O or makes a sentence.
 
 mod algebra;
 mod answers;
 mod demand;
 mod groups;
-mod memo;
-mod reasons;
 mod rules;
 mod summaries;
 
@@ -21,9 +19,9 @@ use std::time::{Duration, Instant};
 use groups::{Group, Groups};
 use summaries::Summaries;
 
-use crate::report::{Metric, Reason, Work};
+use crate::outcome::{Limit, Metric, Unknown, Work};
+use crate::program::{Instance, InstanceId, Program};
 use crate::solver::{Oracle, Solver, Unproved};
-use crate::specialise::{Instance, InstanceId, Program};
 
 /// Some 34 years. A longer timeout could overflow an [`Instant`].
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1 << 30);
@@ -52,27 +50,14 @@ pub enum Stop {
     Timeout,
     Limit(Limit),
     /// The function, or a callee, has no bound.
-    Failed(Arc<Reason>),
+    Failed(Arc<Unknown>),
     /// A fault in the certificate that stands in for the solver.
     Unproved(Unproved),
 }
 
-/// What a pass could not handle.
-#[derive(Clone, Copy, Debug)]
-pub enum Limit {
-    /// Its linear program has more rows than this.
-    Rows(usize),
-    /// An annotation has more monomials than this.
-    Monomials(usize),
-    /// A jump has no join point around it.
-    StrayJump,
-    /// A bound has a size that no formula can name.
-    NamelessSize,
-}
-
 impl From<Unproved> for Stop {
     fn from(unproved: Unproved) -> Self {
-        Self::Unproved(unproved)
+        if unproved == Unproved::OutOfTime { Self::Timeout } else { Self::Unproved(unproved) }
     }
 }
 
@@ -124,10 +109,12 @@ impl<'a> Job<'a> {
 
     /// How the metric's costs combine for a function.
     fn mode_of(&self, id: InstanceId) -> Mode {
-        match self.settings().metric {
-            Metric::Stack | Metric::StackNaive => Mode::Transient,
-            Metric::Calls | Metric::Heap | Metric::Ticks if self.group_of(id).signed => Mode::Signed,
-            Metric::Calls | Metric::Heap | Metric::Ticks => Mode::Monotone,
+        if self.settings().metric.is_transient() {
+            Mode::Transient
+        } else if self.group_of(id).signed {
+            Mode::Signed
+        } else {
+            Mode::Monotone
         }
     }
 

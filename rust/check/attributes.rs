@@ -2,12 +2,12 @@
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::exports;
-use crate::engine::parameter_names;
 use crate::formula::{Class, Formula};
 use crate::frontend::{Loaded, LoadedInterface, Locations, source_text};
-use crate::ir::{Attribute, Entry, Interface, Unit};
-use crate::report::{Location, Metric, Palette, Sources};
+use crate::ir::{Attribute, Entry, Interface, Unit, parameter_names};
+use crate::location::Location;
+use crate::outcome::Metric;
+use crate::report::{Palette, Sources};
 use crate::suggest::{advice, closest};
 
 /// Lifts a module's contract from one function.
@@ -65,7 +65,7 @@ fn known_names() -> Vec<(String, Meaning)> {
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
 
-fn meaning(name: &str) -> Result<Meaning> {
+pub fn meaning(name: &str) -> Result<Meaning> {
     let known = known_names();
     if let Some((_, meaning)) = known.iter().find(|(known, _)| known == name) {
         return Ok(*meaning);
@@ -142,7 +142,7 @@ impl Written<'_> {
     /// What the contract asks of `entry`. An interface may use its own labels or the implementation's names.
     pub fn demand(&self, entry: Option<&Entry>) -> Result<Demand> {
         let text = self.payload()?;
-        let parameters = entry.map(parameter_names).unwrap_or_default();
+        let parameters = entry.map(|entry| parameter_names(&entry.parameters)).unwrap_or_default();
         let labels = self.labels(&self.attribute.owner);
         let demand = demand(text, &parameters).or_else(|error| match labels {
             Some(labels) => demand(text, &labels).map_err(|_| error),
@@ -157,17 +157,8 @@ impl Written<'_> {
         let Attribute { owner, binder, on_module, .. } = self.attribute;
         match self.interface {
             _ if *on_module => None,
-            Some(_) => exports::entry(unit, owner),
+            Some(_) => unit.exported_entry(owner),
             None => unit.entries.iter().position(|entry| Some(entry.binder) == *binder),
-        }
-    }
-
-    /// Whether the attribute is on the value of this name, or on a module around it.
-    pub fn encloses(&self, name: &str) -> bool {
-        let Attribute { owner, on_module, .. } = self.attribute;
-        match name.strip_prefix(owner) {
-            Some(rest) if *on_module => owner.is_empty() || rest.starts_with('.'),
-            rest => rest == Some(""),
         }
     }
 
@@ -206,7 +197,8 @@ impl Written<'_> {
         let bare = text.starts_with(char::is_lowercase)
             && text.chars().all(|letter| letter.is_alphanumeric() || "_'".contains(letter));
         let text = &if bare && self.attribute.name == SIZE { format!("size({text})") } else { text.to_owned() };
-        let namings = entry.map(parameter_names).into_iter().chain(self.labels(&self.attribute.owner));
+        let namings =
+            entry.map(|entry| parameter_names(&entry.parameters)).into_iter().chain(self.labels(&self.attribute.owner));
         let mut attempts: Vec<_> = namings.map(|names| Formula::parse(text, &names)).collect();
         if attempts.is_empty() {
             attempts.push(Formula::parse(text, &[]));

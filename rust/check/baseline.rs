@@ -10,7 +10,8 @@ use serde::Deserialize;
 
 use crate::formula::{Class, Formula};
 use crate::frontend::read_document;
-use crate::report::{FunctionReport, Metric, Report, json};
+use crate::outcome::{FunctionReport, Metric, Report};
+use crate::report::json;
 use crate::suggest::advice;
 
 const MAGIC: &str = "ocaml-bounds baseline";

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::baseline::{Baseline, Key, State, keyed};
-use super::selected;
-use crate::location::Range;
-use crate::report::{Change, ChangeKind, Checked, Finding, Location, Report, Rule, summary};
+use crate::engine::selected;
+use crate::outcome::Report;
+use crate::report::{Change, ChangeKind, Checked, Finding, summary};
 
 /// A baseline to hold the code to.
 pub struct Against<'a> {
@@ -53,18 +53,10 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
         let after = State::of(function);
         let kind = kind(before, &after);
         if let Some(before) = before.filter(|_| kind == ChangeKind::Introduced) {
-            checked.faults.push(Finding {
-                rule: Rule::Worse,
-                metric: report.metric,
-                name: name.clone(),
-                location: function.location.clone(),
-                message: format!("`{name}` got worse under {}: it was {before}, and is now {after}.", report.metric),
-                contract: None,
-                function: Some((*function).clone()),
-                allowed: before.class(),
-            });
+            let states = (&*before.to_string(), &*after.to_string());
+            checked.faults.push(Finding::worse(function, report.metric, name, states, before.class()));
         }
-        checked.assumes.extend(before.iter().flat_map(|_| function.assumes.iter().cloned()));
+        checked.assumes.extend(before.iter().flat_map(|_| function.assumed()));
         let (before, after) = (before.map(State::to_string), Some(after.to_string()));
         changes.push(Change { kind, file: file.clone(), name: name.clone(), before, after });
     }
@@ -76,16 +68,7 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
 
     let differs = changes.iter().any(|change| !matches!(change.kind, ChangeKind::Unchanged | ChangeKind::Introduced));
     if exact && differs {
-        checked.faults.push(Finding {
-            rule: Rule::BaselineDiffers,
-            metric: report.metric,
-            name: String::new(),
-            location: Location { file: path.display().to_string(), range: Range::in_line(1, 0..0) },
-            message: "The baseline is out of date.".to_owned(),
-            contract: None,
-            function: None,
-            allowed: None,
-        });
+        checked.faults.push(Finding::outdated(report.metric, path.display().to_string()));
     }
     checked.changes = Some(changes);
     checked.total = summary::total(report);

@@ -1,135 +1,66 @@
-//! Finds the functions that each contract covers, and proves it of them.
+//! Proves each contract of the functions that it covers.
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 
-use super::attributes::{Demand, Meaning, Written, written};
-use super::{Analyze, exports, selected};
-use crate::engine::{Annotated, Engine, Options};
+use super::Checker;
+use super::attributes::Demand;
+use super::obligations::{Obligation, obligations, unseen};
+use crate::engine::{Engine, Options, Subject};
 use crate::formula::{Class, Formula};
-use crate::frontend::Loaded;
-use crate::ir::{Entry, Unit};
-use crate::report::{Checked, Finding, FunctionReport, Location, Metric, Outcome, Report, Rule};
+use crate::outcome::{FunctionReport, MOST_FRAMES, Metric};
+use crate::report::{Checked, Finding};
 
-/// What one contract asks of one function.
-struct Obligation<'a> {
-    unit: &'a Arc<Loaded>,
-    entry: usize,
-    metric: Metric,
-    demand: Demand,
-    written: Written<'a>,
-}
+impl Checker<'_> {
+    pub(super) fn contracts(&self, checked: &mut Checked) -> Result<()> {
+        let mut all = Vec::new();
+        for annotated in self.annotated {
+            all.extend(obligations(annotated, &self.options.only, &mut checked.faults)?);
+        }
+        if self.options.only.is_empty() {
+            checked.faults.extend(unseen(&self.engine.loader().mentions(&self.engine.inputs.paths)?, self.annotated));
+        }
+        checked.contracts = checked.faults.len() + all.len();
 
-pub fn check(
-    engine: &Engine,
-    annotated: &[Annotated],
-    options: &Options,
-    analyze: Analyze,
-    whole: Option<&Report>,
-    checked: &mut Checked,
-) -> Result<()> {
-    let mut obligations = Vec::new();
-    for Annotated { loaded: unit, interface } in annotated {
-        let mut found = Vec::new();
-        let mut contracts = Vec::new();
-        for written in written(Some(unit), interface.as_ref()) {
-            if let Meaning::Contract(metric) = written.meaning()? {
-                contracts.push((written, metric));
+        for metric in Metric::ALL {
+            let due: Vec<_> = all.iter().filter(|obligation| obligation.metric == metric).collect();
+            let Some(degree) = due.iter().map(|obligation| obligation.degree()).max() else { continue };
+            let options = Options { metric, degree: degree.max(self.options.degree), ..self.options.clone() };
+            let groups: Vec<_> = due.chunk_by(|left, right| left.subject == right.subject).collect();
+            let subjects: Vec<_> = groups.iter().map(|group| group[0].subject).collect();
+            for (group, function) in groups.iter().zip(self.reports(&options, &subjects)?) {
+                for obligation in *group {
+                    if obligation.holds(self.engine, &options, &function)? {
+                        checked.proved += 1;
+                        checked.assumes.extend(function.assumed());
+                    } else {
+                        checked.faults.push(obligation.fault(&function));
+                    }
+                }
             }
         }
-        for &(written, metric) in &contracts {
-            let narrower = contracts.iter().filter(|other| other.1 == metric && other.0.scope() > written.scope());
-            let (entries, mut foreign) = covered(&written, &unit.unit);
-            let nothing = entries.is_empty() && foreign.is_empty() && !written.attribute.owner.is_empty();
-            foreign
-                .retain(|name| selected(&options.only, name) && !narrower.clone().any(|other| other.0.encloses(name)));
-            if !written.exempts()
-                && (!foreign.is_empty() || nothing && selected(&options.only, &written.attribute.owner))
-            {
-                checked.contracts += 1;
-                checked.faults.push(misplaced(&written, metric, &foreign));
-            }
-            for entry in entries {
-                let demand = written.demand(Some(&unit.unit.entries[entry]))?;
-                found.push(Obligation { unit, entry, metric, demand, written });
-            }
-        }
-        obligations.extend(innermost(found));
+        checked.faults.sort_by(|left, right| left.location.cmp(&right.location));
+        Ok(())
     }
-    obligations.retain(|obligation| selected(&options.only, &obligation.entry().name));
 
-    for metric in Metric::ALL {
-        let due: Vec<_> = obligations.iter().filter(|obligation| obligation.metric == metric).collect();
-        let Some(degree) = due.iter().map(|obligation| obligation.degree().max(options.degree)).max() else { continue };
-        let names: BTreeSet<_> = due.iter().map(|obligation| obligation.entry().name.clone()).collect();
-        let narrowed = Options { metric, degree, only: names.into_iter().collect(), ..options.clone() };
-        let fresh;
-        let report = match whole.filter(|report| report.metric == metric && degree == options.degree) {
-            Some(report) => report,
-            None => {
-                fresh = analyze(&narrowed)?;
-                &fresh
-            }
+    /// From the whole report, if that has them all.
+    fn reports(&self, options: &Options, subjects: &[Subject]) -> Result<Vec<FunctionReport>> {
+        let whole = self.whole.filter(|whole| whole.metric == options.metric && options.degree == self.options.degree);
+        let mut listed: HashMap<_, Option<&FunctionReport>> = HashMap::new();
+        for function in whole.iter().flat_map(|whole| &whole.functions) {
+            // Generated code can put two functions of one name at one place.
+            listed
+                .entry((&function.source, &function.name, function.location.clone()))
+                .and_modify(|twice| *twice = None)
+                .or_insert(Some(function));
+        }
+        let known = |subject: &Subject| {
+            let (loaded, entry) = (subject.loaded, subject.entry());
+            listed.get(&(&loaded.unit.source, &entry.name, loaded.location_of(entry))).copied().flatten().cloned()
         };
-        let functions: HashMap<_, _> =
-            report.functions.iter().map(|function| ((&function.name, &function.location), function)).collect();
-        for obligation in due {
-            let (name, location) = (&obligation.entry().name, obligation.location());
-            let function = functions.get(&(name, &location)).with_context(|| format!("`{name}` was not analysed"))?;
-            checked.contracts += 1;
-            if obligation.holds(engine, &narrowed, function)? {
-                checked.proved += 1;
-                checked.assumes.extend(function.assumes.iter().cloned());
-            } else {
-                checked.faults.push(obligation.fault(function));
-            }
-        }
+        subjects.iter().map(known).collect::<Option<_>>().map_or_else(|| (self.analyze)(options, subjects), Ok)
     }
-    checked.faults.sort_by(|left, right| left.location.cmp(&right.location));
-    Ok(())
-}
-
-/// The entries that a contract covers, and the exported functions under it that are defined elsewhere.
-fn covered<'a>(written: &Written<'a>, unit: &Unit) -> (BTreeSet<usize>, Vec<&'a str>) {
-    let (mut entries, mut foreign) = (BTreeSet::new(), Vec::new());
-    match written.interface {
-        _ if !written.attribute.on_module => entries.extend(written.entry(unit)),
-        None => entries.extend((0..unit.entries.len()).filter(|&entry| written.encloses(&unit.entries[entry].name))),
-        Some(interface) => {
-            for value in interface.values.iter().filter(|value| written.encloses(&value.name)) {
-                // `M._` stands for a signature from another file, which may export anything that `M` defines.
-                if let Some(module) =
-                    value.name.strip_suffix('_').filter(|module| module.is_empty() || module.ends_with('.'))
-                {
-                    let inside = unit.entries.iter().filter(|entry| entry.name.starts_with(module));
-                    entries.extend(inside.filter_map(|entry| exports::entry(unit, &entry.name)));
-                    continue;
-                }
-                match exports::entry(unit, &value.name) {
-                    Some(entry) => entries.extend([entry]),
-                    None if value.parameters.is_empty() => {}
-                    None => foreign.push(value.name.as_str()),
-                }
-            }
-        }
-    }
-    (entries, foreign)
-}
-
-/// For each function and metric, keeps the contracts of the narrowest scope that has any.
-fn innermost(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
-    let scope = |obligation: &Obligation| obligation.written.scope();
-    let mut narrowest = HashMap::new();
-    for obligation in &obligations {
-        let known = narrowest.entry((obligation.entry, obligation.metric)).or_insert(0);
-        *known = scope(obligation).max(*known);
-    }
-    obligations.retain(|obligation| {
-        obligation.demand != Demand::Any && scope(obligation) == narrowest[&(obligation.entry, obligation.metric)]
-    });
-    obligations
 }
 
 /// Saves a proof where the claim only raises the bound's coefficients. Any other size has yet to be checked to exist.
@@ -141,52 +72,14 @@ fn termwise_within(bound: &Formula, claim: &Formula) -> bool {
     })
 }
 
-fn misplaced(written: &Written, metric: Metric, foreign: &[&str]) -> Finding {
-    let owner = &written.attribute.owner;
-    let message = match foreign {
-        [first, others @ ..] => format!(
-            "This contract cannot be checked for `{first}`{}, which this file does not define with `let`. \
-             Bind it with `let`, or exempt it with [@@{} \"any\"].",
-            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) },
-            written.attribute.name,
-        ),
-        [] if written.attribute.on_module => {
-            format!("This contract cannot be checked: `{owner}` defines no function with `let` in this file.")
-        }
-        [] => {
-            "This contract cannot be checked: it must be on a function that the file defines with a top-level `let`, \
-                  on its `val`, or on a module."
-                .to_owned()
-        }
-    };
-    Finding {
-        rule: Rule::ContractMisplaced,
-        metric,
-        name: owner.clone(),
-        location: written.location(),
-        message,
-        contract: None,
-        function: None,
-        allowed: None,
-    }
-}
-
 impl Obligation<'_> {
-    fn entry(&self) -> &Entry {
-        &self.unit.unit.entries[self.entry]
-    }
-
-    fn location(&self) -> Location {
-        self.unit.location_of(self.entry())
-    }
-
     /// The degree that the search must reach.
     fn degree(&self) -> u32 {
         match &self.demand {
             Demand::Formula(formula) => formula.degree(),
             Demand::Class(Class::Quadratic) => 2,
             Demand::Class(Class::Cubic | Class::Polynomial) => 3,
-            _ => 1,
+            Demand::Class(Class::Constant | Class::Depth | Class::Linear) | Demand::Any => 1,
         }
     }
 
@@ -195,10 +88,14 @@ impl Obligation<'_> {
             function.outcome.bound().into_iter().flat_map(|bound| bound.alternatives.iter().chain([&bound.peak]));
         match &self.demand {
             Demand::Any => Ok(true),
+            Demand::Class(Class::Constant) if self.metric.is_transient() => {
+                let most = Formula::constant(MOST_FRAMES.into());
+                Ok(bounds.any(|bound| bound.class() == Class::Constant && bound.at_most(&most)))
+            }
             Demand::Class(class) => Ok(bounds.any(|bound| bound.class() <= *class)),
             Demand::Formula(formula) if bounds.any(|bound| termwise_within(bound, formula)) => Ok(true),
             Demand::Formula(formula) => {
-                let proved = engine.proves(options, self.unit, self.entry, formula);
+                let proved = engine.proves(options, self.subject, formula);
                 self.written.located(proved.with_context(|| format!("cannot read the contract of `{}`", function.name)))
             }
         }
@@ -210,21 +107,6 @@ impl Obligation<'_> {
             Demand::Class(class) => (class.to_string(), Some(*class)),
             Demand::Any => (String::new(), None),
         };
-        let found = match &function.outcome {
-            Outcome::Bounded(bound) => {
-                format!("its best bound is {}: {}", bound.peak.class(), bound.peak.text(&function.parameters))
-            }
-            Outcome::Failed(_) => "it has no bound".to_owned(),
-        };
-        Finding {
-            rule: Rule::ContractUnproved,
-            metric: self.metric,
-            name: function.name.clone(),
-            location: function.location.clone(),
-            message: format!("`{}` has the contract {} \"{asked}\", but {found}.", function.name, self.metric),
-            contract: Some(self.written.location()),
-            function: Some(function.clone()),
-            allowed,
-        }
+        Finding::unproved(function, self.metric, &asked, allowed, self.written.location())
     }
 }

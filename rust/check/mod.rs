@@ -4,7 +4,7 @@ mod attributes;
 mod baseline;
 mod changes;
 mod contracts;
-mod exports;
+mod obligations;
 
 use anyhow::Result;
 
@@ -12,34 +12,29 @@ pub use attributes::validate;
 pub use baseline::Baseline;
 pub use changes::Against;
 
-use crate::engine::{Annotated, Engine, Options};
-use crate::report::{Checked, Report};
+use crate::engine::{Annotated, Engine, Options, Subject};
+use crate::outcome::{FunctionReport, Report};
+use crate::report::Checked;
 
 /// Analyses with a progress bar, or however the caller likes.
-pub type Analyze<'a> = &'a dyn Fn(&Options) -> Result<Report>;
+pub type Analyze<'a> = &'a dyn Fn(&Options, &[Subject]) -> Result<Vec<FunctionReport>>;
 
-/// `whole` is a report for `options`, if there is one already. A baseline needs it.
-pub fn check(
-    engine: &Engine,
-    annotated: &[Annotated],
-    options: &Options,
-    analyze: Analyze,
-    whole: Option<&Report>,
-    against: Option<&Against>,
-) -> Result<Checked> {
-    let mut checked = Checked::default();
-    contracts::check(engine, annotated, options, analyze, whole, &mut checked)?;
-    if let Some((against, report)) = against.zip(whole) {
-        changes::check(against, report, &options.only, &mut checked);
+pub struct Checker<'a> {
+    pub engine: &'a Engine,
+    pub annotated: &'a [Annotated],
+    pub options: &'a Options,
+    pub analyze: Analyze<'a>,
+    /// A report for `options`, if there is one already. A baseline needs it.
+    pub whole: Option<&'a Report>,
+}
+
+impl Checker<'_> {
+    pub fn check(&self, against: Option<&Against>) -> Result<Checked> {
+        let mut checked = Checked::default();
+        self.contracts(&mut checked)?;
+        if let Some((against, report)) = against.zip(self.whole) {
+            changes::check(against, report, &self.options.only, &mut checked);
+        }
+        Ok(checked)
     }
-    Ok(checked)
-}
-
-/// Whether `--only` selects the function: by its whole name, or by a suffix after a dot.
-pub fn selects(pattern: &str, name: &str) -> bool {
-    name.strip_suffix(pattern).is_some_and(|prefix| prefix.is_empty() || prefix.ends_with('.'))
-}
-
-pub fn selected(only: &[String], name: &str) -> bool {
-    only.is_empty() || only.iter().any(|pattern| selects(pattern, name))
 }

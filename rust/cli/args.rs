@@ -4,11 +4,13 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
+use clap::builder::PossibleValue;
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 
 use crate::engine::{Inputs, Options, SolverChoice};
 use crate::frontend;
-use crate::report::{Format, Metric};
+use crate::outcome::Metric;
+use crate::report::Format;
 
 const MAX_DEGREE: i64 = 16;
 const MAX_JOBS: i64 = 1024;
@@ -62,16 +64,21 @@ pub enum Command {
         within: Vec<PathBuf>,
     },
     /// Print the intermediate representation that the analysis reads
-    Ir {
-        #[command(flatten)]
-        paths: Paths,
-        #[command(flatten)]
-        include: Include,
-    },
+    Ir(Ir),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
+}
+
+impl ValueEnum for Metric {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.description()))
+    }
 }
 
 #[derive(Args)]
@@ -152,6 +159,23 @@ pub struct Compare {
 }
 
 #[derive(Args)]
+pub struct Ir {
+    #[command(flatten)]
+    pub paths: Paths,
+    #[command(flatten)]
+    pub include: Include,
+    /// Print the first-order program that the rules read, with its costs
+    #[arg(long)]
+    pub specialised: bool,
+    /// What those costs count
+    #[arg(short, long, default_value = "stack", requires = "specialised")]
+    pub metric: Metric,
+    /// Only what this function reaches; may be repeated
+    #[arg(long, value_name = "NAME", requires = "specialised")]
+    pub only: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Jobs {
     /// How many functions to analyse at once [default: the number of cores]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_JOBS))]
@@ -210,6 +234,16 @@ pub struct Common {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0).ok_or("expected a number above 0")?;
     Ok(Duration::from_secs_f64(seconds.min(365.0 * 24.0 * 3600.0)))
+}
+
+impl Inputs {
+    /// The arguments that name these.
+    pub fn arguments(&self) -> String {
+        let flagged = [("", &self.paths), ("-I ", &self.include), ("--assume ", &self.assume)];
+        let files =
+            flagged.iter().flat_map(|(flag, paths)| paths.iter().map(move |path| format!("{flag}{}", path.display())));
+        files.chain(self.packages.iter().map(|name| format!("--package {name}"))).collect::<Vec<_>>().join(" ")
+    }
 }
 
 impl Common {

@@ -1,20 +1,21 @@
 //! The commands that read OCaml.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::slice;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::args::{Analyze, Check, Compare, Explain, Include};
+use super::args::{Analyze, Check, Compare, Explain, Ir};
 use super::session::Session;
 use super::{Status, output};
-use crate::check::{self, Against, Baseline, selects};
-use crate::engine::Options;
+use crate::check::{Against, Baseline, Checker};
+use crate::engine::{Engine, Inputs, Options, Subject, selects};
 use crate::frontend::dune::BuildContext;
-use crate::frontend::{Loader, source_path, source_text};
+use crate::frontend::{source_path, source_text};
+use crate::outcome::Metric;
 use crate::report::summary::counted;
-use crate::report::{self, Format, Metric, Rule, Sources, html, json, markdown, sarif, text};
-use crate::{certificate, ir, raml};
+use crate::report::{self, Format, Rule, Sources, html, json, markdown, sarif, text};
+use crate::{certificate, ir, program, raml};
 
 pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Status> {
     let session = Session::open(&paths.paths, common)?;
@@ -47,37 +48,27 @@ fn qualified(unit: &ir::Unit, entry: &ir::Entry) -> String {
 pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<Status> {
     ensure!(matches!(common.format, Format::Text | Format::Json), "`explain` prints text or json");
     let session = Session::open(slice::from_ref(path), common)?;
-    let units = session.engine.units()?;
-    let mut found: Vec<_> = units
-        .iter()
-        .flat_map(|loaded| loaded.unit.entries.iter().enumerate().map(move |entry| (loaded, entry)))
-        .collect();
-    found.retain(|(loaded, (_, entry))| selects(name, &qualified(&loaded.unit, entry)));
-    if found.iter().any(|(_, (_, entry))| entry.name == *name) {
-        found.retain(|(_, (_, entry))| entry.name == *name);
+    let mut found = session.engine.subjects(&[])?;
+    found.retain(|subject| selects(name, &qualified(&subject.loaded.unit, subject.entry())));
+    if found.iter().any(|subject| subject.entry().name == *name) {
+        found.retain(|subject| subject.entry().name == *name);
     } else if found.is_empty() {
         session.require(name)?;
     }
 
-    let only = found.iter().map(|(_, (_, entry))| entry.name.clone()).collect();
-    let options = Options { only, ..common.options(Metric::Stack) };
-    let report = session.analyze(&options)?;
-    let mut explained = Vec::new();
-    for (loaded, (position, entry)) in found {
-        let location = loaded.location_of(entry);
-        let function =
-            report.functions.iter().find(|function| function.name == entry.name && function.location == location);
-        let derived = if *derivation { session.engine.derivation(&options, loaded, position)? } else { None };
-        explained.push((function.with_context(|| format!("`{}` was not analysed", entry.name))?, derived));
-    }
+    let options = common.options(Metric::Stack);
+    let functions = session.analyze_subjects(&options, &found)?;
+    let derived =
+        found.iter().map(|&subject| derivation.then(|| session.engine.derivation(&options, subject)).flatten());
+    let explained: Vec<_> = functions.iter().zip(derived).collect();
 
     let file = common.output.as_deref();
     if common.format == Format::Json {
-        return output::results(file, &json::explanations(report.metric, &explained)?);
+        return output::results(file, &json::explanations(options.metric, &explained)?);
     }
     let (sources, palette, mut results) = (Sources::new(source_text), output::palette(file), String::new());
     for (function, derived) in explained {
-        results += &report::explain::function(function, report.metric, &sources, palette);
+        results += &report::explain::function(function, options.metric, &sources, palette);
         if *derivation {
             results += &report::explain::derivation(derived.as_ref(), palette);
         }
@@ -106,9 +97,10 @@ pub fn check(arguments: &Check) -> Result<Status> {
 
     let session = Session::open(&paths.paths, common)?;
     let whole = (against.is_some() || common.format == Format::Html).then(|| session.analyze(&options)).transpose()?;
-    let analyze = |options: &Options| session.analyze(options);
+    let analyze = &|options: &Options, subjects: &[Subject]| session.analyze_subjects(options, subjects);
+    let (engine, annotated) = (&session.engine, &session.annotated);
     let checked =
-        check::check(&session.engine, &session.annotated, &options, &analyze, whole.as_ref(), against.as_ref())?;
+        Checker { engine, annotated, options: &options, analyze, whole: whole.as_ref() }.check(against.as_ref())?;
 
     let only_the_baseline =
         checked.faults.iter().all(|fault| matches!(fault.rule, Rule::Worse | Rule::BaselineDiffers));
@@ -175,15 +167,34 @@ pub fn compare(Compare { path, raml, common }: &Compare) -> Result<Status> {
 }
 
 pub fn verify(path: &Path, jobs: usize) -> Result<Status> {
-    let certificate::Verdict { checked, faults } = certificate::verify(path, jobs)?;
-    let lines: String = faults.iter().map(|fault| format!("{fault}\n")).collect();
+    let certificate::Verdict { checked, faults, notes, solved_again, metric, inputs } =
+        certificate::verify(path, jobs)?;
+    let mut lines: String = faults.iter().chain(&notes).map(|line| format!("{line}\n")).collect();
+    if solved_again > 0 {
+        let bounds = counted(solved_again, "bound");
+        lines +=
+            &format!("Another build wrote its witnesses, which no longer fit: the solver proved {bounds} again.\n");
+    }
+    if solved_again > 0 || !notes.is_empty() {
+        lines += &format!(
+            "To write a new one: ocaml-bounds {} --metric {metric} --certificate {}\n",
+            inputs.arguments(),
+            path.display()
+        );
+    }
     let verdict = if faults.is_empty() { "all hold".to_owned() } else { counted(faults.len(), "fault") };
     output::print(&format!("{lines}{}: {} checked, {verdict}.\n", path.display(), counted(checked, "bound")))?;
     Ok(if faults.is_empty() { Status::Success } else { Status::Fault })
 }
 
-pub fn ir(paths: &[PathBuf], include: Include) -> Result<Status> {
-    let loader = Loader::new(include.directories, &include.packages)?;
-    let dumps = loader.inputs(paths)?.into_iter().map(|path| Ok(ir::dump(&loader.read(&path)?.unit)));
-    output::print(&dumps.collect::<Result<String>>()?)
+pub fn ir(Ir { paths, include, specialised, metric, only }: Ir) -> Result<Status> {
+    let inputs =
+        Inputs { paths: paths.paths, include: include.directories, packages: include.packages, assume: Vec::new() };
+    let engine = Engine::open(&inputs, 1, None)?;
+    if !specialised {
+        return output::print(&engine.units()?.iter().map(|loaded| ir::dump(&loaded.unit)).collect::<String>());
+    }
+    let subjects = engine.subjects(&only)?;
+    ensure!(only.is_empty() || !subjects.is_empty(), "no function is called `{}`", only.join("` or `"));
+    output::print(&program::dump(&engine.specialise(metric, &subjects).0))
 }

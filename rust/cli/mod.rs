@@ -76,7 +76,7 @@ fn dispatch() -> Result<Status> {
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Verify { certificate, jobs } => commands::verify(&certificate, jobs.count()),
         Command::Init { dir, within } => output::print(&init::init(&dir, &within)?),
-        Command::Ir { paths, include } => commands::ir(&paths.paths, include),
+        Command::Ir(arguments) => commands::ir(arguments),
         Command::Completions { shell } => output::print(&manual::completions(shell)),
         Command::Man => output::print(&manual::page()?),
     }

@@ -8,10 +8,11 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::args::{Common, definition};
 use super::output;
-use crate::check::{self, selects};
-use crate::engine::{Annotated, Engine, Options};
-use crate::report::{Report, text};
+use crate::engine::{Annotated, Engine, Options, Subject, selects};
+use crate::outcome::{FunctionReport, Report};
+use crate::report::text;
 use crate::suggest::closest;
+use crate::{certificate, check};
 
 /// A shorter run shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -37,6 +38,11 @@ impl Session {
         for pattern in &common.only {
             session.require(pattern)?;
         }
+        for (name, location) in session.engine.idle_declarations()? {
+            output::note(&format!(
+                "warning: {location}: no function is called `{name}`, so its declaration has no effect\n"
+            ));
+        }
         Ok(session)
     }
 
@@ -55,7 +61,8 @@ impl Session {
     /// Fails unless some function has this name.
     pub fn require(&self, pattern: &str) -> Result<()> {
         let units = self.engine.units()?;
-        let names = || units.iter().flat_map(|loaded| &loaded.unit.entries).map(|entry| entry.name.as_str());
+        let subjects = self.engine.subjects(&[])?;
+        let names = || subjects.iter().map(|subject| subject.entry().name.as_str());
         if names().any(|name| selects(pattern, name)) {
             return Ok(());
         }
@@ -68,19 +75,25 @@ impl Session {
 
     pub fn analyze(&self, options: &Options) -> Result<Report> {
         let report = with_progress(|progress| self.engine.analyze(options, progress))?;
-        self.print_stats(&report);
+        self.print_stats(&report.functions);
         Ok(report)
     }
 
+    pub fn analyze_subjects(&self, options: &Options, subjects: &[Subject]) -> Result<Vec<FunctionReport>> {
+        let functions = with_progress(|progress| self.engine.analyze_subjects(options, subjects, progress))?;
+        self.print_stats(&functions);
+        Ok(functions)
+    }
+
     pub fn certify(&self, options: &Options) -> Result<(Report, String)> {
-        let (report, certificate) = with_progress(|progress| self.engine.certify(options, progress))?;
-        self.print_stats(&report);
+        let (report, certificate) = with_progress(|progress| certificate::certify(&self.engine, options, progress))?;
+        self.print_stats(&report.functions);
         Ok((report, certificate))
     }
 
-    fn print_stats(&self, report: &Report) {
+    fn print_stats(&self, functions: &[FunctionReport]) {
         if self.stats {
-            output::note(&text::stats(report, self.started.elapsed().as_secs_f64()));
+            output::note(&text::stats(functions, self.started.elapsed().as_secs_f64()));
         }
     }
 }

@@ -1,8 +1,7 @@
-//! Keeps each compiled unit's results between runs. An entry that is damaged or out of date is simply a miss.
+//! Keeps each compiled unit's results between runs.
 //!
 //! A source file is never cached: what it means depends on interfaces that leave no trace in it.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fs};
@@ -14,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::dependencies::{Dependencies, Files, Graph};
 use super::{Inputs, Options};
 use crate::frontend::{Loaded, Loader};
-use crate::report::{FunctionReport, ReasonKind};
+use crate::store::Slot;
 
 pub struct Cache {
     directory: PathBuf,
@@ -23,27 +22,11 @@ pub struct Cache {
     files: Files,
 }
 
-/// One unit's results under one set of options.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Results {
-    dependencies: Dependencies,
-    /// Each of the unit's entries: its name, and its report if that has been asked for.
-    pub functions: Vec<(String, Option<FunctionReport>)>,
-}
-
-impl Results {
-    pub fn empty(loaded: &Loaded) -> Self {
-        let functions = loaded.unit.entries.iter().map(|entry| (entry.name.clone(), None)).collect();
-        Self { dependencies: Dependencies::default(), functions }
-    }
-}
-
-/// Another run may have more time to spare.
-fn timed_out(report: &FunctionReport) -> bool {
-    report
-        .outcome
-        .reason()
-        .is_some_and(|reason| reason.kind == ReasonKind::Limit && reason.message.contains("--timeout"))
+/// Something that was computed from one unit.
+#[derive(Serialize, Deserialize)]
+pub struct Kept<T> {
+    pub dependencies: Dependencies,
+    pub value: T,
 }
 
 /// Which `.cmt` files a directory offers decides what a name means.
@@ -56,6 +39,14 @@ fn compiled_names(directory: &Path) -> Vec<PathBuf> {
 
 fn is_compiled(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "cmt")
+}
+
+impl Options {
+    /// What of the options a result depends on.
+    pub(super) fn topic(&self) -> String {
+        let Self { metric, degree, worldviews, timeout, solver, only: _ } = self;
+        format!("{metric} {degree} {worldviews:?} {timeout:?} {}", *solver as u8)
+    }
 }
 
 impl Cache {
@@ -74,70 +65,41 @@ impl Cache {
         Ok(Self { directory, context: format!("{context:?}"), files })
     }
 
-    /// A new entry replaces the one that it outdates, so the cache does not grow with each edit.
-    fn path(&self, file: &Path, topic: &str) -> Option<PathBuf> {
+    fn slot(&self, file: &Path, topic: &str) -> Option<Slot> {
         let file = self.files.portable(&fs::canonicalize(Some(file).filter(|file| is_compiled(file))?).ok()?);
         // Reports name sources from the current directory.
         let seen_from = file.is_absolute().then(|| env::current_dir().ok());
-        let name = blake3::hash(format!("{file:?} {seen_from:?} {topic}").as_bytes());
-        Some(self.directory.join(&name.to_hex()[..32]))
+        let question = format!("{file:?} {seen_from:?} {topic}");
+        Some(Slot::new(&self.directory, question.as_bytes(), &[self.context.as_bytes()]))
     }
 
-    fn checksum(&self, path: &Path, body: &[u8]) -> blake3::Hash {
-        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        blake3::Hasher::new().update(self.context.as_bytes()).update(name).update(body).finalize()
+    pub fn load<T: DeserializeOwned>(&self, file: &Path, topic: &str, loader: &Loader) -> Option<Kept<T>> {
+        let kept: Kept<T> = serde_json::from_slice(&self.slot(file, topic)?.load()?).ok()?;
+        kept.dependencies.are_current(loader, &self.files).then_some(kept)
     }
 
-    fn read<T: DeserializeOwned>(&self, file: &Path, topic: &str) -> Option<T> {
-        let path = self.path(file, topic)?;
-        let bytes = fs::read(&path).ok()?;
-        let (checksum, body) = bytes.split_first_chunk::<32>()?;
-        (self.checksum(&path, body) == *checksum).then(|| serde_json::from_slice(body).ok())?
-    }
-
-    /// Renames a finished file into place. A cache that cannot be written only costs time.
-    fn write(&self, file: &Path, topic: &str, value: &impl Serialize) -> Option<()> {
-        let (path, body) = (self.path(file, topic)?, serde_json::to_vec(value).ok()?);
-        let mut temporary = tempfile::NamedTempFile::new_in(&self.directory).ok()?;
-        temporary.write_all(&[self.checksum(&path, &body).as_bytes(), body.as_slice()].concat()).ok()?;
-        temporary.persist(path).ok().map(drop)
-    }
-
-    fn topic(options: &Options) -> String {
-        let Options { metric, degree, worldviews, timeout, solver, only: _ } = options;
-        format!("{metric} {degree} {worldviews:?} {timeout:?} {}", *solver as u8)
-    }
-
-    pub fn results(&self, file: &Path, options: &Options, loader: &Loader) -> Option<Results> {
-        let results: Results = self.read(file, &Self::topic(options))?;
-        results.dependencies.are_current(loader, &self.files).then_some(results)
-    }
-
-    pub fn store(
-        &self,
-        loaded: &Arc<Loaded>,
-        options: &Options,
-        mut results: Results,
-        graph: &mut Graph,
-        loader: &Loader,
-    ) {
-        for (_, report) in &mut results.functions {
-            report.take_if(|report| timed_out(report));
+    fn write<T: Serialize>(&self, loaded: &Loaded, topic: &str, kept: &Kept<T>) {
+        if let Some((slot, body)) = self.slot(&loaded.path, topic).zip(serde_json::to_vec(kept).ok()) {
+            slot.store(&body);
         }
-        if is_compiled(&loaded.path) && results.dependencies.add_reachable(loaded, graph, loader, &self.files) {
-            self.write(&loaded.path, &Self::topic(options), &results);
+    }
+
+    /// Keeps what depends on all that the analysis can have reached from the unit.
+    pub fn store<T: Serialize>(&self, loaded: &Arc<Loaded>, topic: &str, mut kept: Kept<T>, graph: &mut Graph) {
+        if is_compiled(&loaded.path) && kept.dependencies.add_reachable(loaded, graph, &self.files) {
+            self.write(loaded, topic, &kept);
         }
     }
 
     /// Whether the unit and its interface are known to have no `bounds.*` attribute.
     pub fn is_plain(&self, file: &Path, loader: &Loader) -> bool {
-        self.read(file, "plain").is_some_and(|own: Dependencies| own.are_current(loader, &self.files))
+        self.load::<()>(file, "plain", loader).is_some()
     }
 
     pub fn note_plain(&self, loaded: &Loaded) {
-        let mut own = Dependencies::default();
-        if is_compiled(&loaded.path) && own.add_unit(loaded, &self.files) {
-            self.write(&loaded.path, "plain", &own);
+        let mut dependencies = Dependencies::default();
+        if is_compiled(&loaded.path) && dependencies.add_unit(loaded, &self.files) {
+            self.write(loaded, "plain", &Kept { dependencies, value: () });
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The files that a unit's results depend on, and whether they are still what they were.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{env, fs};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,48 +10,55 @@ use serde::{Deserialize, Serialize};
 
 use crate::frontend::{Imports, Loaded, Loader};
 use crate::ir::{self, Definition};
+use crate::memo::Memo;
+use crate::outcome::Missing;
 
 /// The digests of files, each read once in a run.
 pub struct Files {
     current_directory: PathBuf,
-    digests: Mutex<FxHashMap<PathBuf, Option<blake3::Hash>>>,
+    digests: Memo<PathBuf, Option<blake3::Hash>>,
+    watched: Memo<PathBuf, (Vec<PathBuf>, String)>,
 }
 
 impl Files {
     pub fn new() -> Self {
-        Self { current_directory: env::current_dir().unwrap_or_default(), digests: Mutex::default() }
+        Self {
+            current_directory: env::current_dir().unwrap_or_default(),
+            digests: Memo::default(),
+            watched: Memo::default(),
+        }
     }
 
     /// `None` if the file cannot be read.
     pub fn digest(&self, path: &Path) -> Option<blake3::Hash> {
-        let mut digests = self.digests.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = digests.get(path) {
-            return *known;
-        }
-        let digest = path.is_file().then(|| fs::read(path).ok()).flatten().map(|bytes| blake3::hash(&bytes));
-        *digests.entry(path.to_owned()).or_insert(digest)
+        let read = || path.is_file().then(|| fs::read(path).ok()).flatten().map(|bytes| blake3::hash(&bytes));
+        self.digests.value(path.to_owned(), read)
     }
 
     /// Relative where it can be, so that a cache serves another checkout too.
     pub fn portable(&self, path: &Path) -> PathBuf {
-        path.strip_prefix(&self.current_directory).unwrap_or(path).to_owned()
-    }
-
-    /// The file that dune copied to `source`. If that has been edited, reading the unit is an error.
-    fn original(&self, source: &Path) -> PathBuf {
-        let full = self.current_directory.join(source);
-        let mut parts: Vec<_> = full.components().collect();
-        if let Some(at) = parts.iter().rposition(|part| *part == Component::Normal("_build".as_ref())) {
-            parts.drain(at..parts.len().min(at + 2));
+        let shared =
+            path.components().zip(self.current_directory.components()).take_while(|(one, other)| one == other).count();
+        // A dune rule runs in `_build/default`, two levels below the sources.
+        match self.current_directory.components().count() - shared {
+            levels @ ..=2 if shared > 1 => {
+                std::iter::repeat_n("..".as_ref(), levels).chain(path.iter().skip(shared)).collect()
+            }
+            _ => path.to_owned(),
         }
-        parts.into_iter().collect()
     }
 
-    /// A digest of a unit's code, of its interface, which can declare costs, and of its source.
-    fn stamp(&self, compiled: &Path, source: &Path) -> String {
+    fn watched(&self, loaded: &Loaded) -> (Vec<PathBuf>, String) {
+        self.watched.value(loaded.path.clone(), || {
+            let watched: Vec<_> = loaded.watched().iter().map(|file| self.portable(file)).collect();
+            let stamp = self.stamp(&watched);
+            (watched, stamp)
+        })
+    }
+
+    fn stamp(&self, watched: &[PathBuf]) -> String {
         let mut hasher = blake3::Hasher::new();
-        for file in [&compiled.with_extension("cmt"), &compiled.with_extension("cmti"), source, &self.original(source)]
-        {
+        for file in watched {
             hasher.update(&self.digest(file).map_or([0; 32], Into::into));
         }
         hasher.finalize().to_hex()[..32].to_owned()
@@ -60,37 +67,32 @@ impl Files {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Dependencies {
-    /// For each compiled file, its source and their stamp.
-    units: BTreeMap<PathBuf, (PathBuf, String)>,
-    /// Each import that failed: the importer, the name, and what was tried.
-    failures: BTreeSet<(PathBuf, String, Tried)>,
-}
-
-/// The file that an import would read, if there is one, and its digest.
-type Tried = Option<(PathBuf, String)>;
-
-fn tried(loader: &Loader, files: &Files, name: &str, from: &Path) -> Tried {
-    let file = files.portable(&loader.locate(name, from)?);
-    let digest = files.digest(&file)?.to_string();
-    Some((file, digest))
+    /// For each compiled file, the files that reading it depends on, and their stamp.
+    units: BTreeMap<PathBuf, (Vec<PathBuf>, String)>,
+    /// Each import that failed: the importer, the name, and why.
+    failures: BTreeSet<(PathBuf, String, Missing)>,
 }
 
 impl Dependencies {
     pub fn are_current(&self, loader: &Loader, files: &Files) -> bool {
-        self.units.iter().all(|(compiled, (source, stamp))| files.stamp(compiled, source) == *stamp)
-            && self.failures.iter().all(|(from, name, then)| tried(loader, files, name, from) == *then)
+        let fails_as_before = |(from, name, why): &(PathBuf, String, Missing)| {
+            fs::canonicalize(from).is_ok_and(|from| loader.locate(name, &from).err().as_ref() == Some(why))
+        };
+        self.units.values().all(|(watched, stamp)| files.stamp(watched) == *stamp)
+            && self.failures.iter().all(fails_as_before)
     }
 
     /// False if the file has changed since it was read, so that nothing may be stored.
     pub fn add_unit(&mut self, loaded: &Loaded, files: &Files) -> bool {
-        let (compiled, source) = (files.portable(&loaded.path), PathBuf::from(&loaded.unit.source));
-        let (unchanged, stamp) = (files.digest(&compiled) == Some(loaded.digest), files.stamp(&compiled, &source));
-        self.units.insert(compiled, (source, stamp));
+        let compiled = files.portable(&loaded.path);
+        let unchanged = files.digest(&compiled) == Some(loaded.digest);
+        self.units.insert(compiled, files.watched(loaded));
         unchanged
     }
 
-    /// Adds all that the analysis can have reached from `root`. False as for [`Self::add_unit`].
-    pub fn add_reachable(&mut self, root: &Arc<Loaded>, graph: &mut Graph, loader: &Loader, files: &Files) -> bool {
+    /// Adds all that the analysis can have reached from `root`. False as for [`Self::add_unit`], and if a unit could
+    /// not be read, since it is not known what that depends on.
+    pub fn add_reachable(&mut self, root: &Arc<Loaded>, graph: &mut Graph, files: &Files) -> bool {
         let (mut pending, mut seen) = (vec![root.clone()], FxHashSet::from_iter([root.path.clone()]));
         let (mut mentioned, mut waiting) = (FxHashSet::default(), Vec::new());
         let mut unchanged = true;
@@ -107,11 +109,9 @@ impl Dependencies {
                     return true;
                 }
                 match target {
-                    Some(target) => pending.extend(seen.insert(target.path.clone()).then(|| target.clone())),
-                    None => {
-                        let from = files.portable(&node.path);
-                        self.failures.insert((from.clone(), name.clone(), tried(loader, files, name, &from)));
-                    }
+                    Ok(target) => pending.extend(seen.insert(target.path.clone()).then(|| target.clone())),
+                    Err(Missing::Unreadable(_)) => unchanged = false,
+                    Err(why) => drop(self.failures.insert((files.portable(&node.path), name.clone(), why.clone()))),
                 }
                 false
             });
@@ -138,7 +138,7 @@ struct Edge {
     /// Dune's wrapper of a library is nothing but aliases, and all of the library's modules go through it. Lest each
     /// depend on all, such an import counts only for those who reach a unit that mentions one of its aliases.
     aliases: Option<Vec<Arc<str>>>,
-    target: Option<Arc<Loaded>>,
+    target: Result<Arc<Loaded>, Missing>,
 }
 
 /// If the unit is only aliases of other units: each target, with the alias's name.
@@ -164,7 +164,7 @@ impl Graph {
             let wrapper = aliases(&loaded.unit);
             let edges = self.imports.remove(&loaded.path).into_iter().flatten().map(|(name, target)| {
                 let named = |all: &Vec<(&str, &str)>| {
-                    all.iter().filter(|alias| alias.0 == name).map(|alias| alias.1.into()).collect()
+                    all.iter().filter(|(target, _)| *target == name).map(|(_, alias)| (*alias).into()).collect()
                 };
                 let aliases = wrapper.as_ref().map(named).filter(|aliases: &Vec<_>| !aliases.is_empty());
                 Edge { name, aliases, target }

@@ -4,8 +4,6 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
-
 use super::driver::Origin;
 use super::dune::BuildContext;
 use super::locations::Locations;
@@ -43,7 +41,7 @@ pub fn load_path(canonical: &Path, origin: &Origin) -> Vec<PathBuf> {
     origin.load_path.iter().map(|directory| base.join(directory)).collect()
 }
 
-fn before_preprocessing(recorded: &str) -> String {
+pub fn before_preprocessing(recorded: &str) -> String {
     match recorded.rsplit_once(".pp.") {
         Some((stem, extension @ ("ml" | "mli"))) => format!("{stem}.{extension}"),
         _ => recorded.to_owned(),
@@ -56,7 +54,7 @@ pub fn here() -> PathBuf {
     BuildContext::holding(&current).and_then(|context| context.source(&current)).unwrap_or(current)
 }
 
-fn from_here(path: &Path) -> String {
+pub fn from_here(path: &Path) -> String {
     path.strip_prefix(here()).unwrap_or(path).to_string_lossy().into_owned()
 }
 
@@ -111,71 +109,4 @@ pub fn text_source(path: &Path, regions: &[Region]) -> Locations {
     let name = path.to_string_lossy().into_owned();
     let source = path.is_file().then(|| Found { name: name.clone(), readable: path.to_owned(), generated: false });
     Locations::new(regions, source, &name, &[PathBuf::from("."), directory_of(path).to_owned()])
-}
-
-/// Fails if the source of a file that dune compiled has been edited since.
-pub fn check_fresh(canonical: &Path, recorded: &str) -> Result<()> {
-    let Some(context) = BuildContext::holding(canonical) else { return Ok(()) };
-    let source = before_preprocessing(recorded);
-    let edited = context.source_root.join(&source);
-    if let (Ok(now), Ok(then)) = (fs::read(&edited), fs::read(context.directory.join(&source))) {
-        ensure!(now == then, "{} has changed since it was compiled; run `dune build @check`", from_here(&edited));
-    }
-    Ok(())
-}
-
-/// The `.cmt` files of a dune project or a part of it, of a build directory, or of an installed library.
-pub fn compiled_files(directory: &Path) -> Result<Vec<PathBuf>> {
-    let canonical = fs::canonicalize(directory).with_context(|| format!("cannot read {}", directory.display()))?;
-    let built = BuildContext::checking(&canonical).and_then(|context| context.built(&canonical));
-    let mut files = Vec::new();
-    collect(built.as_deref().unwrap_or(directory), &mut files)?;
-    ensure!(
-        !files.is_empty(),
-        "{} holds no .cmt files; run `dune build @check` there first, or compile with -bin-annot",
-        directory.display()
-    );
-    files.sort();
-    Ok(files)
-}
-
-fn collect(directory: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
-    let failure = || format!("cannot read {}", directory.display());
-    for entry in fs::read_dir(directory).with_context(failure)? {
-        let entry = entry.with_context(failure)?;
-        let path = entry.path();
-        if entry.file_type().with_context(failure)?.is_dir() {
-            if is_searched(&entry.file_name().to_string_lossy()) {
-                collect(&path, files)?;
-                warn_if_partly_built(&path);
-            }
-        } else if has_extension(&path, "cmt") {
-            files.push(path);
-        }
-    }
-    Ok(())
-}
-
-/// Dune keeps compiled modules in `.NAME.objs/byte` and `.NAME.eobjs/byte`, and its own affairs in other hidden folders.
-fn is_searched(name: &str) -> bool {
-    !name.starts_with(['.', '_']) || name.ends_with(".objs") || name.ends_with(".eobjs")
-}
-
-/// A plain `dune build` writes no `.cmt` file for some modules of an executable, and a failed one stops early.
-fn warn_if_partly_built(objects: &Path) {
-    let holds_objects = objects.join("byte").is_dir();
-    let units = |directory: &str, suffixes: &[&str]| -> Vec<String> {
-        let files = fs::read_dir(objects.join(directory)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let wanted = files.filter(|file| suffixes.iter().any(|suffix| file.to_string_lossy().ends_with(suffix)));
-        wanted.map(|file| unit_name(&file).rsplit("__").next().unwrap_or_default().to_owned()).collect()
-    };
-    // A rule has built all that it wants checked.
-    if holds_objects && env::var_os("INSIDE_DUNE").is_none() {
-        let typed = units("byte", &[".cmt"]);
-        let mut known = [units("native", &[".cmx"]), units(".", &[".ml.d", ".impl.d"])].into_iter().flatten();
-        if let Some(unit) = known.find(|unit| !typed.contains(unit)) {
-            let directory = from_here(directory_of(objects));
-            eprintln!("warning: {unit} in {directory} has no .cmt file and is left out; run `dune build @check`");
-        }
-    }
 }

@@ -4,6 +4,7 @@
 //! follow those. The code between the copies has no line that anybody wrote, so it is placed at the next copy: for a
 //! rule's automaton, that is the rule's first action.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -131,6 +132,15 @@ impl Locations {
             Some(Range::in_line(number, column..column + name.len()))
         });
         Location { range: rule.unwrap_or(location.range), ..location }
+    }
+
+    /// The files of the user's that the unit's code was taken from.
+    pub fn written_files(&self) -> Vec<PathBuf> {
+        let written = self.regions.iter().filter_map(|(file, _)| match &**file {
+            File::Written(name) => Some(name),
+            File::Generated { .. } | File::Absent => None,
+        });
+        written.collect::<BTreeSet<_>>().into_iter().map(|name| layout::here().join(name)).collect()
     }
 
     /// Whether a tool wrote the code at this span.

@@ -1,10 +1,18 @@
 //! The modules that RaML's programs expect, which the binary carries as source.
 
+use super::driver::Text;
+
 pub struct Module {
     pub name: &'static str,
     /// What reports call its source. No such file exists.
     pub file: &'static str,
     pub text: &'static str,
+}
+
+impl Module {
+    pub fn as_text(&self) -> Text {
+        Text { file: self.file.into(), text: self.text.into() }
+    }
 }
 
 macro_rules! module {

@@ -2,16 +2,17 @@
 
 use std::ffi::c_char;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use std::{ptr, thread};
 
 use anyhow::{Result, anyhow, bail};
 use ocaml_interop::internal::{OCamlClosure, recover_runtime_handle_mut};
 use ocaml_interop::{OCaml, OCamlBytes, ToOCaml};
+use parking_lot::Mutex;
 
-use super::{crash, lock};
+use super::crash;
 
 /// The type checker recurses on the program. OCaml 4 does so on this stack; OCaml 5 grows stacks of its own.
 const STACK_BYTES: usize = if cfg!(ocaml_since = "5.1") { 16 << 20 } else { 256 << 20 };
@@ -43,7 +44,7 @@ pub fn call(file: &Path, message: Vec<u8>) -> Result<Vec<u8>> {
             Ok(answer) => return Ok(answer),
             Err(RecvTimeoutError::Disconnected) => bail!("the OCaml runtime stopped"),
             Err(RecvTimeoutError::Timeout) => {
-                if let Some((stuck, _)) = lock(&BUSY).as_ref().filter(|(_, since)| since.elapsed() > LONGEST_REQUEST) {
+                if let Some((stuck, _)) = BUSY.lock().as_ref().filter(|(_, since)| since.elapsed() > LONGEST_REQUEST) {
                     bail!("{} takes longer to read and type than the limit of {LONGEST_REQUEST:?}", stuck.display());
                 }
             }
@@ -70,7 +71,7 @@ fn serve(requests: Receiver<Request>) {
     for Request { file, message, reply } in requests {
         let last_words =
             format!("error: {} is damaged, or too large for the memory: reading it crashed OCaml\n", file.display());
-        *lock(&BUSY) = Some((file, Instant::now()));
+        *BUSY.lock() = Some((file, Instant::now()));
         let answer: Vec<u8> = crash::guard(&last_words, || {
             // SAFETY: this thread owns the runtime. Neither value needs a root, since OCaml allocates nothing between
             // the making of the request and the call, or between the call and the copying of its answer.
@@ -78,7 +79,7 @@ fn serve(requests: Receiver<Request>) {
             let request: OCaml<OCamlBytes> = message.to_ocaml(for_request);
             driver.call::<_, OCamlBytes>(for_call, request.as_ref()).as_bytes().to_vec()
         });
-        *lock(&BUSY) = None;
+        *BUSY.lock() = None;
         // A caller that has gone needs no answer.
         reply.send(answer).ok();
     }

@@ -2,13 +2,17 @@
 
 use serde::Deserialize;
 
-use super::{ConstructorId, FunctionId, Parameter, PathId, Span, Var};
+use super::{BinderId, Construct, ConstructorId, FunctionId, Parameter, PathId, Span, TypeId, Unfollowed, Var};
 
 /// Its variables start with the captures, then the parameters.
 #[derive(Debug, Deserialize)]
 pub struct Function {
     /// `Make.add` for a top-level function, `add.loop` for a local one, `add.fun` for an anonymous one.
     pub name: String,
+    /// The top-level binding or class that holds it, such as `Make.add`. It ends in `_` if that has no name.
+    pub owner: String,
+    /// The parameter of the innermost functor whose body holds it.
+    pub functor: Option<BinderId>,
     pub kind: FunctionKind,
     pub span: Span,
     pub captures: Vec<Parameter>,
@@ -18,6 +22,8 @@ pub struct Function {
     pub machine_arguments: u32,
     /// The source's name for each variable; empty for an intermediate value.
     pub variables: Vec<String>,
+    /// The variables that a `bounds.short` attribute speaks of, each with the attribute.
+    pub short: Vec<(Var, Span)>,
     pub body: Block,
 }
 
@@ -34,6 +40,30 @@ pub enum FunctionKind {
 pub struct Block {
     pub statements: Vec<Statement>,
     pub end: End,
+}
+
+impl Block {
+    /// Whether it can run any code but its own and the runtime system's.
+    pub fn calls_anything(&self) -> bool {
+        self.statements.iter().any(|statement| match &statement.operation {
+            Operation::Apply { .. } | Operation::Force(_) | Operation::Unsupported(..) => true,
+            Operation::Primitive { builtin, .. } => !builtin,
+            operation => operation.blocks().into_iter().any(Self::calls_anything),
+        })
+    }
+}
+
+impl Operation {
+    pub fn blocks(&self) -> Vec<&Block> {
+        match self {
+            Self::If { then, otherwise, .. } => vec![then, otherwise],
+            Self::Match { arms, default, .. } => arms.iter().map(|arm| &arm.body).chain(default).collect(),
+            Self::Switch { cases, default, .. } => cases.iter().map(|(_, block)| block).chain([default]).collect(),
+            Self::Choice(blocks) => blocks.iter().collect(),
+            Self::Join { body, handler, .. } | Self::Try { body, handler } => vec![body, handler],
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -65,7 +95,8 @@ pub enum Operation {
     Global {
         path: PathId,
         written: String,
-        is_function: bool,
+        /// A variable, outside the body of a functor.
+        ty: TypeId,
     },
     /// `words` is what the native code allocates, header included: 0 for a constant.
     Construct {
@@ -83,8 +114,7 @@ pub enum Operation {
     Read {
         place: String,
     },
-    /// A value that the analysis cannot follow, with a noun phrase for it: "a cyclic value", "a packed module".
-    Unknown(String),
+    Unknown(Unfollowed),
     /// A value inside an unpacked first-class module.
     Member {
         module: Var,
@@ -111,16 +141,18 @@ pub enum Operation {
     Apply {
         callee: Var,
         arguments: Vec<Var>,
+        types: Vec<TypeId>,
         position: Position,
-        returns_function: bool,
-        /// For each argument, the number of arrows in its type as written. Empty if they are all 0.
-        arrows: Vec<u32>,
+        linkage: Linkage,
     },
+    /// The variable, which is a literal format with these conversions.
+    Format(Var, Vec<Conversion>),
     /// A saturated external. `path` leads to its declaration, and `builtin` says that the compiler or the runtime
     /// system provides it. Control flow (`&&`, `|>`, `raise`, `Lazy.force`), `fst`, `snd` and `!` never come here.
     Primitive {
         name: String,
         arguments: Vec<Var>,
+        types: Vec<TypeId>,
         path: PathId,
         written: String,
         builtin: bool,
@@ -133,6 +165,8 @@ pub enum Operation {
     },
     /// The program's own charge, as a decimal or a fraction: `2`, `-0.5`, `1/3`.
     Tick(String),
+    /// A charge of an amount that is not a literal.
+    UnknownTick,
     /// Words that the native code may allocate with no operation of their own, such as a float's box.
     Allocate(u32),
     /// The start of a loop's iteration.
@@ -167,8 +201,40 @@ pub enum Operation {
         body: Block,
         handler: Block,
     },
-    /// A construct that cannot be lowered, with a noun phrase for it: "a method call".
-    Unsupported(String),
+    /// A construct that cannot be lowered, with the values that it may call.
+    Unsupported(Construct, Vec<Var>),
+}
+
+/// How the compiler reaches a callee, as far as it is sure to. That decides how many registers the call fills.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Linkage {
+    /// The function calls itself, which is a jump with any number of arguments.
+    Itself,
+    Direct,
+    /// Through the closure, which is one more argument.
+    Generic,
+    /// It is the `Raml.tick` behind the [`Operation::Tick`] before it.
+    Charge,
+}
+
+/// Each takes one argument, except `Digits`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+pub enum Conversion {
+    Scalar,
+    Text,
+    /// `%S`
+    QuotedText,
+    /// A `*` that only C code or a blit obeys.
+    Width,
+    /// The `*` of `%#.*d`, `%.*H` or `%.*F`, which go over their digits again.
+    Precision,
+    /// The same as a literal.
+    Digits(u32),
+    /// The two arguments of `%a`.
+    Printer,
+    Printed,
+    /// `%t`
+    Action,
 }
 
 #[derive(Debug, Deserialize)]

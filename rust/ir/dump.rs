@@ -94,7 +94,7 @@ impl Unit {
             Definition::Data { cases, .. } => {
                 format!("data {}", list(cases, |case| format!("{}({})", case.name, list(&case.fields, field))))
             }
-            Definition::Opaque(what) => what.clone(),
+            Definition::Opaque(obstacle) => format!("{obstacle:?}"),
         }
     }
 }
@@ -161,7 +161,7 @@ impl Printer<'_> {
             }
             Operation::Field { subject, index, .. } => format!("field {index} of {}", self.var(*subject)),
             Operation::Read { place } => format!("read {place}"),
-            Operation::Unknown(what) => format!("unknown: {what}"),
+            Operation::Unknown(what) => format!("unknown: {what:?}"),
             Operation::Member { module, written } => format!("member {written} of {}", self.var(*module)),
             Operation::Array { length, words } => format!("array of {length}, {words} words"),
             Operation::Closure { function, captures, words } => {
@@ -190,7 +190,9 @@ impl Printer<'_> {
             Operation::Choice(_) => "choice".into(),
             Operation::Join { .. } => "join".into(),
             Operation::Try { .. } => "try".into(),
-            Operation::Unsupported(what) => format!("unsupported: {what}"),
+            Operation::Unsupported(what, given) => format!("unsupported: {what:?}({})", self.vars(given)),
+            Operation::UnknownTick => "tick of an unknown amount".into(),
+            Operation::Format(data, conversions) => format!("format {} with {conversions:?}", self.var(*data)),
         }
     }
 

@@ -5,10 +5,13 @@
 
 mod code;
 mod dump;
+mod exports;
+mod gap;
 mod modules;
 
 pub use code::*;
 pub use dump::dump;
+pub use gap::*;
 pub use modules::*;
 
 use serde::Deserialize;
@@ -70,6 +73,10 @@ pub struct Unit {
     pub source: String,
     /// The most machine arguments that the compiler passes in a tail call to another function.
     pub tail_call_arguments: u32,
+    /// Whether the compiler has flambda.
+    pub flambda: bool,
+    /// Whether an interface that the driver needed could not be found.
+    pub lacks_interface: bool,
     pub functions: Vec<Function>,
     pub binders: Vec<Binder>,
     pub paths: Vec<Path>,
@@ -77,25 +84,57 @@ pub struct Unit {
     pub constructors: Vec<Constructor>,
     /// The module that the unit defines.
     pub root: BinderId,
-    /// What a report lists, in source order.
+    /// In source order.
     pub entries: Vec<Entry>,
     /// Every `bounds.*` attribute on a value, an external or a module.
     pub attributes: Vec<Attribute>,
     pub regions: Vec<Region>,
 }
 
-/// A function bound by a `let` at the top of the unit, of a submodule or of a functor's body.
+impl Unit {
+    /// Whether calling it costs nothing: it has `bounds.primitive`, or it is a `Raml.tick`.
+    pub fn is_primitive(&self, function: FunctionId) -> bool {
+        let marked = self.attributes.iter().filter(|attribute| attribute.name == "bounds.primitive");
+        let mut definitions = marked.filter_map(|attribute| Some(&self.binders[attribute.binder?.index()].definition));
+        definitions.any(|definition| matches!(definition, Definition::Function(marked) if *marked == function))
+            || self.is_tick(function)
+    }
+
+    /// Whether it is the `tick` of a file `raml.ml`, and only keeps count. Any other is a function like the rest.
+    pub fn is_tick(&self, function: FunctionId) -> bool {
+        let Function { name, body, .. } = &self.functions[function.index()];
+        name == "tick" && self.name.rsplit("__").next() == Some("Raml") && !body.calls_anything()
+    }
+}
+
+/// A function at the top of the unit, of a submodule or of a functor's body.
 #[derive(Debug, Deserialize)]
 pub struct Entry {
     /// The path inside the file, such as `Make.add`.
     pub name: String,
+    pub role: Role,
+    /// False if a signature in the same file hides it.
+    pub is_visible: bool,
     pub binder: BinderId,
     /// Where the name is bound.
     pub name_span: Span,
     /// The whole binding.
     pub span: Span,
-    /// One for each arrow of the function's type, and at least one for each parameter of its definition.
+    /// One for each arrow of its type, through abbreviations, and at least one for each parameter of its definition.
     pub parameters: Vec<Parameter>,
+    /// False if the type of its result could not be expanded, so that more parameters may follow.
+    pub is_complete: bool,
+}
+
+/// A contract can cover any entry, and a report lists only the first kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Role {
+    /// A `let` binds it.
+    Listed,
+    /// It lies in a functor's argument or a packed module, so nothing outside can name it.
+    Nameless,
+    /// An `include` brings it in from elsewhere.
+    Included,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -117,6 +156,18 @@ pub struct Attribute {
     /// `None` unless the payload is one string.
     pub payload: Option<String>,
     pub span: Span,
+    /// The code that carries it, in an implementation. `None` for the whole file.
+    pub target: Option<Span>,
+}
+
+impl Attribute {
+    /// Whether it is on the value of this name, or on a module around it.
+    pub fn encloses(&self, name: &str) -> bool {
+        match name.strip_prefix(&self.owner) {
+            Some(rest) if self.on_module => self.owner.is_empty() || rest.starts_with('.'),
+            rest => rest == Some(""),
+        }
+    }
 }
 
 /// An `.mli` or `.cmti` file, as far as contracts and declared costs need it.
@@ -144,4 +195,11 @@ pub fn parameter_names(parameters: &[Parameter]) -> Vec<String> {
         parameters[at].name.clone().filter(|name| !is_positional(name) && !is_shadowed(name))
     };
     (0..parameters.len()).map(|at| name(at).unwrap_or_else(|| format!("arg{at}"))).collect()
+}
+
+impl InterfaceValue {
+    /// `M._` stands for a signature from another file, which may export anything of `M`'s. This gives `M.`.
+    pub fn open_module(&self) -> Option<&str> {
+        self.name.strip_suffix('_').filter(|module| module.is_empty() || module.ends_with('.'))
+    }
 }

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{BinderId, FunctionId, PathId, TypeId};
+use super::{BinderId, FunctionId, Obstacle, PathId, TypeId};
 
 /// A value, module or type that is bound outside any function.
 #[derive(Debug, Deserialize)]
@@ -46,8 +46,18 @@ pub enum Definition {
         polymorphic: bool,
         cases: Vec<Case>,
     },
-    /// Anything else, with a noun phrase for it: "a first-class module", "an abstract type", "a cyclic value".
-    Opaque(String),
+    Opaque(Obstacle),
+}
+
+impl Definition {
+    /// The types that a type's definition is made of.
+    pub fn types(&self) -> Vec<TypeId> {
+        match self {
+            Self::Abbreviation(body) => vec![*body],
+            Self::Data { cases, .. } => cases.iter().flat_map(|case| &case.fields).map(|field| field.ty).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug, Deserialize)]

@@ -3,18 +3,21 @@
 //! Signatures are ignored, so a path leads to the definition itself. A functor is applied by reading its body in a
 //! scope that binds the parameter.
 
+mod functions;
 mod sizes;
 mod types;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use functions::Functions;
 use rustc_hash::FxHashMap;
 pub use types::Sort;
 
 use crate::frontend::{Loaded, Loader};
-use crate::ir::{Binder, BinderId, Definition, Path, PathId};
+use crate::ir::{Binder, BinderId, Definition, Obstacle, Path, PathId};
 use crate::key::Key;
+use crate::outcome::Missing;
 
 /// Functor applications nest no deeper than this.
 const DEEPEST_SCOPE: usize = 200;
@@ -25,7 +28,7 @@ pub struct ScopeId(usize);
 
 /// A binder, in the scope of its innermost functor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Site {
+pub struct Binding {
     pub scope: ScopeId,
     pub binder: BinderId,
 }
@@ -33,14 +36,13 @@ pub struct Site {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Resolved {
     /// Never an alias, an application or a parameter.
-    Defined(Site),
+    Defined(Binding),
     /// Part of the argument of a functor that is analysed on its own, such as `Ord.compare`.
     Assumed(Arc<str>),
     Predefined(Arc<str>),
-    /// In a unit that could not be read. The text goes on from "calls `Foo.bar`, ".
-    Missing(Arc<str>),
-    /// With a noun phrase for what stands in the way.
-    Opaque(Arc<str>),
+    /// In a unit that could not be read.
+    Missing(Missing),
+    Opaque(Obstacle),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +67,7 @@ pub struct Linker<'a> {
     applications: FxHashMap<(ScopeId, BinderId, Resolved), ScopeId>,
     paths: FxHashMap<(ScopeId, PathId), Resolved>,
     /// `None` while it is being resolved.
-    sites: FxHashMap<Site, Option<Resolved>>,
+    bindings: FxHashMap<Binding, Option<Resolved>>,
     types: types::Tables,
 }
 
@@ -82,7 +84,7 @@ impl<'a> Linker<'a> {
             units: FxHashMap::default(),
             applications: FxHashMap::default(),
             paths: FxHashMap::default(),
-            sites: FxHashMap::default(),
+            bindings: FxHashMap::default(),
             types: types::Tables::new(),
         }
     }
@@ -95,12 +97,12 @@ impl<'a> Linker<'a> {
         self.scopes[scope.0].key
     }
 
-    fn site_key(&self, site: Site) -> Key {
-        self.key(site.scope).and(site.binder.0.into())
+    fn binding_key(&self, binding: Binding) -> Key {
+        self.key(binding.scope).and(binding.binder.0.into())
     }
 
-    pub fn binder(&self, site: Site) -> &Binder {
-        &self.unit(site.scope).unit.binders[site.binder.index()]
+    pub fn binder(&self, binding: Binding) -> &Binder {
+        &self.unit(binding.scope).unit.binders[binding.binder.index()]
     }
 
     fn top(&mut self, loaded: &Arc<Loaded>) -> ScopeId {
@@ -121,9 +123,10 @@ impl<'a> Linker<'a> {
             return scope;
         }
         let (argument_key, argument_depth) = match &entered.2 {
-            Resolved::Defined(site) => (self.site_key(*site), self.scopes[site.scope.0].depth),
+            Resolved::Defined(binding) => (self.binding_key(*binding), self.scopes[binding.scope.0].depth),
             Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
-            Resolved::Missing(text) | Resolved::Opaque(text) => (Key::of(text).and(0), 0),
+            Resolved::Missing(why) => (Key::of_value(why), 0),
+            Resolved::Opaque(obstacle) => (Key::of_value(obstacle).and(0), 0),
         };
         self.scopes.push(Scope {
             loaded: self.unit(outer).clone(),
@@ -135,16 +138,30 @@ impl<'a> Linker<'a> {
     }
 
     /// A binder of an input, with the parameter of each functor around it left open.
-    pub fn open(&mut self, loaded: &Arc<Loaded>, binder: BinderId) -> Site {
-        let scope = match loaded.unit.binders[binder.index()].functor {
-            None => self.top(loaded),
-            Some(parameter) => {
-                let outer = self.open(loaded, parameter).scope;
-                let name = &loaded.unit.binders[parameter.index()].name;
-                self.enter(outer, parameter, Resolved::Assumed(name.as_str().into()))
+    pub fn open(&mut self, loaded: &Arc<Loaded>, binder: BinderId) -> Binding {
+        Binding { scope: self.open_functor(loaded, loaded.unit.binders[binder.index()].functor), binder }
+    }
+
+    /// The same for the body of the functor with this parameter, or for the top of the unit.
+    pub fn open_functor(&mut self, loaded: &Arc<Loaded>, parameter: Option<BinderId>) -> ScopeId {
+        let Some(parameter) = parameter else { return self.top(loaded) };
+        let outer = self.open(loaded, parameter).scope;
+        let name = &loaded.unit.binders[parameter.index()].name;
+        self.enter(outer, parameter, Resolved::Assumed(name.as_str().into()))
+    }
+
+    /// What a path inside a unit, such as `Lists.map` or `Make.add`, leads to.
+    pub fn resolve_name(&mut self, unit: &Arc<Loaded>, inside: &str) -> Resolved {
+        let top = self.top(unit);
+        let (mut found, mut rest) = (self.follow(top, unit.unit.root, Namespace::Module), inside);
+        while let Some((module, after)) = rest.split_once('.').filter(|_| rest.starts_with(char::is_uppercase)) {
+            (found, rest) = (self.member(found, module, Namespace::Module), after);
+            while matches!(&found, Resolved::Defined(binding) if matches!(self.binder(*binding).definition, Definition::Functor { .. }))
+            {
+                found = self.apply(found, Resolved::Assumed(module.into()));
             }
-        };
-        Site { scope, binder }
+        }
+        self.member(found, rest, Namespace::Value)
     }
 
     /// The scopes from this one outward, with what each has entered.
@@ -157,7 +174,7 @@ impl<'a> Linker<'a> {
     pub fn follow(&mut self, scope: ScopeId, binder: BinderId, namespace: Namespace) -> Resolved {
         let loaded = self.unit(scope).clone();
         let Binder { functor, definition, .. } = &loaded.unit.binders[binder.index()];
-        let out_of_scope = || Resolved::Opaque("a module that is out of scope".into());
+        let out_of_scope = || Resolved::Opaque(Obstacle::Undefined);
         if matches!(definition, Definition::Parameter) {
             let entered = self.outward(scope).filter_map(|(_, step)| step).find(|step| step.1 == binder);
             return entered.map_or_else(out_of_scope, |step| step.2.clone());
@@ -165,26 +182,26 @@ impl<'a> Linker<'a> {
         let Some((scope, _)) = self.outward(scope).find(|(_, step)| step.map(|step| step.1) == *functor) else {
             return out_of_scope();
         };
-        let site = Site { scope, binder };
+        let binding = Binding { scope, binder };
         match definition {
-            Definition::Opaque(what) => return Resolved::Opaque(what.as_str().into()),
+            Definition::Opaque(obstacle) => return Resolved::Opaque(*obstacle),
             Definition::Alias(_) | Definition::Application { .. } => {}
-            _ => return Resolved::Defined(site),
+            _ => return Resolved::Defined(binding),
         }
-        if let Some(known) = self.sites.get(&site) {
-            return known.clone().unwrap_or_else(|| Resolved::Opaque("a recursive module".into()));
+        if let Some(known) = self.bindings.get(&binding) {
+            return known.clone().unwrap_or(Resolved::Opaque(Obstacle::RecursiveModule));
         }
-        self.sites.insert(site, None);
+        self.bindings.insert(binding, None);
         let resolved = match *definition {
             Definition::Application { functor, argument } => {
                 let functor = self.follow(scope, functor, Namespace::Module);
                 let argument = argument.map(|argument| self.follow(scope, argument, Namespace::Module));
-                self.apply(functor, argument.unwrap_or_else(|| Resolved::Opaque("an empty module".into())))
+                self.apply(functor, argument.unwrap_or(Resolved::Opaque(Obstacle::Undefined)))
             }
             Definition::Alias(path) => self.resolve(scope, path, namespace),
-            _ => Resolved::Defined(site),
+            _ => Resolved::Defined(binding),
         };
-        self.sites.insert(site, Some(resolved.clone()));
+        self.bindings.insert(binding, Some(resolved.clone()));
         resolved
     }
 
@@ -202,7 +219,7 @@ impl<'a> Linker<'a> {
                     let top = self.top(&imported);
                     self.follow(top, imported.unit.root, Namespace::Module)
                 }
-                Err(why) => Resolved::Missing(why.into()),
+                Err(why) => Resolved::Missing(why),
             },
             Path::Predefined(name) => Resolved::Predefined(name.as_str().into()),
             Path::Member(module, name) => {
@@ -214,7 +231,7 @@ impl<'a> Linker<'a> {
                 let argument = self.resolve(scope, *argument, Namespace::Module);
                 self.apply(functor, argument)
             }
-            Path::Hidden => Resolved::Opaque("a local module".into()),
+            Path::Hidden => Resolved::Opaque(Obstacle::LocalName),
         };
         if memoised {
             self.paths.insert((scope, path), resolved.clone());
@@ -223,12 +240,12 @@ impl<'a> Linker<'a> {
     }
 
     fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {
-        let site = match module {
-            Resolved::Defined(site) => site,
+        let binding = match module {
+            Resolved::Defined(binding) => binding,
             Resolved::Assumed(prefix) => return Resolved::Assumed(format!("{prefix}.{name}").into()),
             other => return other,
         };
-        let found = match (&self.binder(site).definition, namespace) {
+        let found = match (&self.binder(binding).definition, namespace) {
             (Definition::Structure { values: members, .. }, Namespace::Value)
             | (Definition::Structure { modules: members, .. }, Namespace::Module)
             | (Definition::Structure { types: members, .. }, Namespace::Type) => {
@@ -237,19 +254,19 @@ impl<'a> Linker<'a> {
             _ => None,
         };
         match found {
-            Some(binder) => self.follow(site.scope, binder, namespace),
-            None => Resolved::Opaque("a module whose definition lacks it".into()),
+            Some(binder) => self.follow(binding.scope, binder, namespace),
+            None => Resolved::Opaque(Obstacle::Undefined),
         }
     }
 
     fn apply(&mut self, functor: Resolved, argument: Resolved) -> Resolved {
-        let Resolved::Defined(site) = functor else { return functor };
-        let Definition::Functor { parameter, body } = self.binder(site).definition else {
-            return Resolved::Opaque("a functor that could not be followed".into());
+        let Resolved::Defined(binding) = functor else { return functor };
+        let Definition::Functor { parameter, body } = self.binder(binding).definition else {
+            return Resolved::Opaque(Obstacle::Undefined);
         };
-        let scope = self.enter(site.scope, parameter, argument);
+        let scope = self.enter(binding.scope, parameter, argument);
         if self.scopes[scope.0].depth > DEEPEST_SCOPE {
-            return Resolved::Opaque("functor applications that nest too deeply".into());
+            return Resolved::Opaque(Obstacle::DeepFunctors);
         }
         self.follow(scope, body, Namespace::Module)
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Linker, Namespace, Resolved, ScopeId, Site};
+use super::{Binding, Functions, Linker, Namespace, Resolved, ScopeId};
 use crate::ir::{self, ConstructorId, Definition, Owner, Type, TypeId};
 use crate::key::Key;
 use crate::measure::{Case, Constructor, Family, FamilyKind, Layout, Slot};
@@ -22,7 +22,7 @@ pub enum Sort {
     Other,
     Parameter(u32),
     Builtin(Arc<Family>, Vec<Sort>),
-    Declared(Site, Vec<Sort>),
+    Declared(Binding, Vec<Sort>),
 }
 
 impl Sort {
@@ -33,11 +33,11 @@ impl Sort {
         }
     }
 
-    fn collect_sites(&self, found: &mut Vec<Site>) {
-        if let Self::Declared(site, _) = self {
-            found.push(*site);
+    fn collect_bindings(&self, found: &mut Vec<Binding>) {
+        if let Self::Declared(binding, _) = self {
+            found.push(*binding);
         }
-        self.arguments().iter().for_each(|argument| argument.collect_sites(found));
+        self.arguments().iter().for_each(|argument| argument.collect_bindings(found));
     }
 }
 
@@ -46,9 +46,10 @@ pub struct Tables {
     option: Arc<Family>,
     tuples: FxHashMap<usize, Constructor>,
     /// Each type's family, and where its cases start in it.
-    families: FxHashMap<Site, (Arc<Family>, usize)>,
+    families: FxHashMap<Binding, (Arc<Family>, usize)>,
     constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
-    holds_functions: FxHashMap<Site, bool>,
+    pub holds_functions: FxHashMap<Binding, bool>,
+    pub functions: FxHashMap<(ScopeId, TypeId, Vec<Functions>), Functions>,
 }
 
 impl Tables {
@@ -68,6 +69,7 @@ impl Tables {
             families: FxHashMap::default(),
             constructors: FxHashMap::default(),
             holds_functions: FxHashMap::default(),
+            functions: FxHashMap::default(),
         }
     }
 
@@ -124,63 +126,63 @@ impl Linker<'_> {
     fn expand_named(&mut self, resolved: Resolved, arguments: Vec<Sort>, state: &mut Expansion) -> Sort {
         match resolved {
             Resolved::Predefined(name) => self.predefined(&name, arguments),
-            Resolved::Defined(site) => match self.binder(site).definition {
-                Definition::Abbreviation(body) => self.expand(site.scope, body, Some(&arguments), state),
-                Definition::Data { .. } => Sort::Declared(site, arguments),
+            Resolved::Defined(binding) => match self.binder(binding).definition {
+                Definition::Abbreviation(body) => self.expand(binding.scope, body, Some(&arguments), state),
+                Definition::Data { .. } => Sort::Declared(binding, arguments),
                 _ => Sort::Other,
             },
             _ => Sort::Other,
         }
     }
 
-    fn cases(&self, site: Site) -> &[ir::Case] {
-        match &self.binder(site).definition {
+    fn cases(&self, binding: Binding) -> &[ir::Case] {
+        match &self.binder(binding).definition {
             Definition::Data { cases, .. } => cases,
             _ => &[],
         }
     }
 
     /// For each case, the sort of each field. A mutable field has none.
-    fn field_sorts(&mut self, site: Site) -> Vec<Vec<Sort>> {
+    fn field_sorts(&mut self, binding: Binding) -> Vec<Vec<Sort>> {
         let fields = |case: &ir::Case| case.fields.iter().map(|field| (!field.mutable).then_some(field.ty)).collect();
-        let types: Vec<Vec<Option<TypeId>>> = self.cases(site).iter().map(fields).collect();
+        let types: Vec<Vec<Option<TypeId>>> = self.cases(binding).iter().map(fields).collect();
         let mut sort = |ty: Option<TypeId>| {
             let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: true };
-            ty.map_or(Sort::Other, |ty| self.expand(site.scope, ty, None, &mut state))
+            ty.map_or(Sort::Other, |ty| self.expand(binding.scope, ty, None, &mut state))
         };
         types.into_iter().map(|case| case.into_iter().map(&mut sort).collect()).collect()
     }
 
     /// Finds the family of `start`, and of each type that it mentions.
-    fn find_families(&mut self, start: Site) {
-        let mut graph: DiGraph<(Site, Vec<Vec<Sort>>), ()> = DiGraph::new();
+    fn find_families(&mut self, start: Binding) {
+        let mut graph: DiGraph<(Binding, Vec<Vec<Sort>>), ()> = DiGraph::new();
         let mut nodes = FxHashMap::from_iter([(start, graph.add_node((start, Vec::new())))]);
         let mut next = 0;
         while next < graph.node_count() {
             let node = NodeIndex::new(next);
             graph[node].1 = self.field_sorts(graph[node].0);
             let mut mentioned = Vec::new();
-            graph[node].1.iter().flatten().for_each(|sort| sort.collect_sites(&mut mentioned));
-            for site in mentioned.into_iter().filter(|site| !self.types.families.contains_key(site)) {
-                let target = *nodes.entry(site).or_insert_with(|| graph.add_node((site, Vec::new())));
+            graph[node].1.iter().flatten().for_each(|sort| sort.collect_bindings(&mut mentioned));
+            for binding in mentioned.into_iter().filter(|binding| !self.types.families.contains_key(binding)) {
+                let target = *nodes.entry(binding).or_insert_with(|| graph.add_node((binding, Vec::new())));
                 graph.add_edge(node, target, ());
             }
             next += 1;
         }
         for mut members in petgraph::algo::kosaraju_scc(&graph) {
-            members.sort_by_key(|&node| (graph[node].0.binder, self.site_key(graph[node].0)));
+            members.sort_by_key(|&node| (graph[node].0.binder, self.binding_key(graph[node].0)));
             let (mut cases, mut starts) = (Vec::new(), Vec::new());
-            for (site, sorts) in members.iter().map(|&node| &graph[node]) {
-                starts.push((*site, cases.len()));
-                let owner = self.binder(*site).name.rsplit('.').next().unwrap_or_default();
-                for (case, sorts) in self.cases(*site).iter().zip(sorts) {
+            for (binding, sorts) in members.iter().map(|&node| &graph[node]) {
+                starts.push((*binding, cases.len()));
+                let owner = self.binder(*binding).name.rsplit('.').next().unwrap_or_default();
+                for (case, sorts) in self.cases(*binding).iter().zip(sorts) {
                     let fields =
                         case.fields.iter().zip(sorts).map(|(field, sort)| (field.name.clone(), self.layout(sort)));
                     cases.push(Case { name: case.name.clone(), owner: owner.into(), fields: fields.collect() });
                 }
             }
-            let family = Family::new(self.site_key(starts[0].0), FamilyKind::Declared, cases);
-            self.types.families.extend(starts.into_iter().map(|(site, start)| (site, (family.clone(), start))));
+            let family = Family::new(self.binding_key(starts[0].0), FamilyKind::Declared, cases);
+            self.types.families.extend(starts.into_iter().map(|(binding, start)| (binding, (family.clone(), start))));
         }
     }
 
@@ -190,7 +192,7 @@ impl Linker<'_> {
             Sort::Integer | Sort::Sized | Sort::Other => return Layout::Other,
             Sort::Parameter(at) => return Layout::Parameter(*at),
             Sort::Builtin(family, _) => family,
-            Sort::Declared(site, _) => match self.types.families.get(site) {
+            Sort::Declared(binding, _) => match self.types.families.get(binding) {
                 Some((family, _)) => family,
                 None => return Layout::Node,
             },
@@ -202,12 +204,12 @@ impl Linker<'_> {
     pub fn constructors_of(&mut self, sort: &Sort) -> Vec<Constructor> {
         match sort {
             Sort::Builtin(family, _) => family.constructors().collect(),
-            Sort::Declared(site, _) => {
-                if !self.types.families.contains_key(site) {
-                    self.find_families(*site);
+            Sort::Declared(binding, _) => {
+                if !self.types.families.contains_key(binding) {
+                    self.find_families(*binding);
                 }
-                let (family, start) = &self.types.families[site];
-                family.constructors().skip(*start).take(self.cases(*site).len()).collect()
+                let (family, start) = &self.types.families[binding];
+                family.constructors().skip(*start).take(self.cases(*binding).len()).collect()
             }
             _ => Vec::new(),
         }
@@ -215,14 +217,14 @@ impl Linker<'_> {
 
     /// The sort of a field of a value of this sort.
     pub fn field_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
-        let Sort::Declared(site, arguments) = sort else {
+        let Sort::Declared(binding, arguments) = sort else {
             return sort.arguments().get(slot.field).cloned().unwrap_or(Sort::Other);
         };
-        let case = self.cases(*site).iter().find(|case| case.name == slot.constructor.case().name);
+        let case = self.cases(*binding).iter().find(|case| case.name == slot.constructor.case().name);
         match case.and_then(|case| case.fields.get(slot.field)) {
             Some(&ir::Field { ty, mutable: false, .. }) => {
                 let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
-                self.expand(site.scope, ty, Some(arguments), &mut state)
+                self.expand(binding.scope, ty, Some(arguments), &mut state)
             }
             _ => Sort::Other,
         }
@@ -259,59 +261,13 @@ impl Linker<'_> {
 
     /// The compiler often unrolls a recursive polymorphic variant once. The recursive type is then among the fields.
     fn recursive_variant(&mut self, sort: &Sort, wanted: &ir::Constructor) -> Option<Constructor> {
-        let (Sort::Declared(site, _), true) = (sort, wanted.name.starts_with('`')) else { return None };
-        let types: Vec<_> = self.cases(*site).iter().flat_map(|case| &case.fields).map(|field| field.ty).collect();
+        let (Sort::Declared(binding, _), true) = (sort, wanted.name.starts_with('`')) else { return None };
+        let types: Vec<_> = self.cases(*binding).iter().flat_map(|case| &case.fields).map(|field| field.ty).collect();
         let mut mentioned = Vec::new();
         for ty in types {
-            self.sort(site.scope, ty).collect_sites(&mut mentioned);
+            self.sort(binding.scope, ty).collect_bindings(&mut mentioned);
         }
-        let candidates = mentioned.into_iter().map(|site| Sort::Declared(site, Vec::new()));
+        let candidates = mentioned.into_iter().map(|binding| Sort::Declared(binding, Vec::new()));
         candidates.filter_map(|sort| self.named_constructor(&sort, wanted)).find(|found| found.family.recursive)
-    }
-
-    /// Whether a value of this type might have a function inside.
-    pub fn may_hold_function(&mut self, scope: ScopeId, ty: TypeId) -> bool {
-        let mut seen = FxHashSet::default();
-        let holds = self.finds_function(scope, ty, false, &mut seen);
-        if !holds {
-            self.types.holds_functions.extend(seen.into_iter().map(|site| (site, false)));
-        }
-        holds
-    }
-
-    fn finds_function(&mut self, scope: ScopeId, ty: TypeId, declaring: bool, seen: &mut FxHashSet<Site>) -> bool {
-        let loaded = self.unit(scope).clone();
-        let (path, arguments) = match &loaded.unit.types[ty.index()] {
-            Type::Parameter(_) => return !declaring,
-            Type::Variable | Type::Arrow | Type::Opaque => return true,
-            Type::Tuple(parts) => (None, parts),
-            Type::Named(path, arguments) => (Some(*path), arguments),
-        };
-        if arguments.iter().any(|&argument| self.finds_function(scope, argument, declaring, seen)) {
-            return true;
-        }
-        let site = match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
-            None => return false,
-            Some(Resolved::Predefined(name)) => return matches!(&*name, "exn" | "lazy_t"),
-            Some(Resolved::Defined(site)) => site,
-            Some(_) => return true,
-        };
-        if let Some(&known) = self.types.holds_functions.get(&site) {
-            return known;
-        }
-        let parts: Vec<TypeId> = match &self.binder(site).definition {
-            Definition::Abbreviation(body) => vec![*body],
-            // An open row can hold more than it lists.
-            Definition::Data { polymorphic: false, cases } => {
-                cases.iter().flat_map(|case| &case.fields).map(|field| field.ty).collect()
-            }
-            _ => return true,
-        };
-        let holds =
-            seen.insert(site) && parts.into_iter().any(|part| self.finds_function(site.scope, part, true, seen));
-        if holds {
-            self.types.holds_functions.insert(site, true);
-        }
-        holds
     }
 }

@@ -209,7 +209,7 @@ impl Constructor {
     }
 
     pub fn is_format(&self) -> bool {
-        self.case().owner == "format6"
+        self.case().owner == "format6" && self.case().name == "Format"
     }
 
     pub fn is_list_cell(&self) -> bool {

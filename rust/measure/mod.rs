@@ -61,6 +61,17 @@ impl Measure {
         }
     }
 
+    /// The length of a string, bytes or an array.
+    pub fn length() -> Self {
+        Self::Integer(Linear::variable(MEASURED, true))
+    }
+
+    /// `max(0, x)` of an integer, or with a sign of -1, `max(0, -x)`.
+    pub fn magnitude(sign: i64) -> Self {
+        let value = Linear::variable(MEASURED, false);
+        Self::Integer(if sign < 0 { value.negated() } else { value })
+    }
+
     pub fn total(slot: Slot, inner: Measure) -> Self {
         Self::Total(slot, Arc::new([(inner, 1)]))
     }

@@ -17,8 +17,8 @@ use self::sizes::Translation;
 use self::types::Instance;
 use crate::formula::Formula;
 use crate::frontend::Loaded;
-use crate::ir::{Entry, Unit};
-use crate::report::{Bound, FunctionReport, Metric, Report};
+use crate::ir::{Entry, Role, Unit};
+use crate::outcome::{Bound, FunctionReport, Metric, Report};
 
 /// Says how our bound stands to RaML's.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +59,7 @@ pub fn compare(report: &Report, units: &[Arc<Loaded>], raml_output: &Path, forma
         }
     }
     let entries = units.iter().flat_map(|loaded| loaded.unit.entries.iter().map(|entry| (&loaded.unit, entry)));
-    let entries: Vec<_> = entries.collect();
+    let entries: Vec<_> = entries.filter(|(_, entry)| entry.role == Role::Listed).collect();
     for theirs in best_runs(&analyses, report.metric) {
         comparison.add(theirs, &entries, report);
     }

@@ -6,9 +6,10 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Comparison, Row, Verdict};
+use crate::outcome::Work;
+use crate::report::json;
 use crate::report::markdown::{code, escape, sentence};
 use crate::report::summary::counted;
-use crate::report::{Work, json};
 
 #[derive(Clone, Copy)]
 pub enum Format {

@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Cause, CauseKind, Checked, Finding, FunctionReport, Location, Metric, Outcome, Rule, hints};
+use super::{Checked, Finding, Rule, hints};
 use crate::formula::Class;
+use crate::location::Location;
+use crate::outcome::{Cause, CauseKind, FunctionReport, Metric, Outcome};
 
 /// A chain with more steps than this no longer explains anything.
 const MAX_STEPS: usize = 24;
@@ -80,9 +82,9 @@ impl Chain {
         if let Outcome::Failed(reason) = &function.outcome {
             let depth = chain.steps.last().map_or(0, |last| last.depth + usize::from(last.location != reason.location));
             chain.steps.pop_if(|last| last.location == reason.location);
-            let sentence = format!("Root cause: {}", reason.message);
+            let sentence = format!("Root cause: {}", reason.origin);
             chain.steps.push(Step::new(depth, sentence, reason.location.clone()));
-            chain.hints.extend(hints::for_reason(reason.kind));
+            chain.hints.push(reason.origin.advice());
         }
         chain
     }

@@ -2,8 +2,9 @@
 
 use super::chain::Chain;
 use super::text::{self, section};
-use super::{Derivation, FunctionReport, Metric, Outcome, Palette, Sources};
+use super::{Palette, Sources};
 use crate::formula::Class;
+use crate::outcome::{Derivation, FunctionReport, Metric, Outcome};
 
 /// The first sentence about a function.
 pub fn headline(function: &FunctionReport, metric: Metric) -> String {
@@ -14,7 +15,7 @@ pub fn headline(function: &FunctionReport, metric: Metric) -> String {
             format!("`{}` needs at most {formula} {unit} ({}).", function.name, bound.peak.class())
         }
         Outcome::Failed(reason) => {
-            format!("`{}` has no bound on {}: {}.", function.name, metric.unit(), reason.message)
+            format!("`{}` has no bound on {}: {}.", function.name, metric.unit(), reason.origin)
         }
     }
 }
@@ -34,7 +35,7 @@ pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, pa
     if chain.steps.is_empty() && function.outcome.class() == Some(Class::Constant) {
         out += "Nothing that it does makes the cost grow with its arguments.\n";
     }
-    out + &text::chain(&chain, sources, palette) + "\n" + &section("Assumes", function.assumes.iter().cloned(), palette)
+    out + &text::chain(&chain, sources, palette) + "\n" + &section("Assumes", function.assumed().into_iter(), palette)
 }
 
 /// The annotated type, then the worldviews before each step.

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{FunctionReport, Location, Metric, ReasonKind};
 use crate::formula::Class;
+use crate::location::Location;
+use crate::outcome::{FunctionReport, Metric, UnknownKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -12,7 +13,7 @@ pub enum Rule {
     Worse,
     BaselineDiffers,
     Grows,
-    NoBound(ReasonKind),
+    NoBound(UnknownKind),
 }
 
 pub struct RuleText {
@@ -28,18 +29,18 @@ impl Rule {
         Self::Worse,
         Self::BaselineDiffers,
         Self::Grows,
-        Self::NoBound(ReasonKind::MissingUnit),
-        Self::NoBound(ReasonKind::External),
-        Self::NoBound(ReasonKind::UnknownCallee),
-        Self::NoBound(ReasonKind::UnknownSize),
-        Self::NoBound(ReasonKind::NoPolynomial),
-        Self::NoBound(ReasonKind::Unsupported),
-        Self::NoBound(ReasonKind::Limit),
+        Self::NoBound(UnknownKind::MissingUnit),
+        Self::NoBound(UnknownKind::External),
+        Self::NoBound(UnknownKind::UnknownCallee),
+        Self::NoBound(UnknownKind::UnknownSize),
+        Self::NoBound(UnknownKind::NoPolynomial),
+        Self::NoBound(UnknownKind::Unsupported),
+        Self::NoBound(UnknownKind::Limit),
     ];
 
     /// Users filter by the codes, so a code never changes its meaning.
     pub fn text(self) -> RuleText {
-        use ReasonKind::{External, Limit, MissingUnit, NoPolynomial, UnknownCallee, UnknownSize, Unsupported};
+        use UnknownKind::{External, Limit, MissingUnit, NoPolynomial, UnknownCallee, UnknownSize, Unsupported};
         let (code, name, summary) = match self {
             Self::ContractUnproved => ("OB001", "contract-unproved", "A function's contract cannot be proved"),
             Self::ContractMisplaced => ("OB002", "contract-misplaced", "A contract covers no analysed function"),

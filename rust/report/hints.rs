@@ -1,6 +1,6 @@
 //! Well-known repairs. Names only choose advice here; no bound depends on them.
 
-use super::{Cause, CauseKind, Metric, ReasonKind};
+use crate::outcome::{Cause, CauseKind, Metric};
 
 /// For functions of the standard library whose stack grows with a list.
 fn stack_repair(callee: &str) -> Option<&'static str> {
@@ -55,18 +55,5 @@ pub fn for_cause(
         (Metric::Stack, _) => stack_repair(library?),
         (Metric::Calls | Metric::Heap, _) if nested => repeated_walk_repair(library?),
         _ => None,
-    }
-}
-
-pub fn for_reason(kind: ReasonKind) -> Option<&'static str> {
-    match kind {
-        ReasonKind::MissingUnit | ReasonKind::External => Some(
-            "Declare the callee's cost with `[@@bounds.assume.METRIC \"formula\"]`: beside it, or in a file for `--assume`.",
-        ),
-        ReasonKind::NoPolynomial => {
-            Some("If an invariant bounds the cost, declare it with `[@@bounds.assume.METRIC \"formula\"]`.")
-        }
-        ReasonKind::UnknownSize => Some("Pass the value as an argument, so that the bound can speak of its size."),
-        ReasonKind::UnknownCallee | ReasonKind::Unsupported | ReasonKind::Limit => None,
     }
 }

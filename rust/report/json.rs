@@ -1,11 +1,14 @@
 //! Reports for scripts. `docs/commands.md` describes the fields, which may grow but never change.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::chain::Chain;
-use super::{ChangeKind, Checked, Derivation, FunctionReport, Metric, ReasonKind, Report, Rule};
+use super::{ChangeKind, Checked, Rule};
 use crate::formula::{Class, Formula, Term};
+use crate::outcome::{Derivation, FunctionReport, Metric, Report, UnknownKind};
 
 pub const SCHEMA: u32 = 1;
 
@@ -29,7 +32,7 @@ struct Function<'a> {
     bounded: Option<Bounded<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<Reason<'a>>,
-    assumes: &'a [String],
+    assumes: BTreeSet<String>,
 }
 
 #[derive(Serialize)]
@@ -51,8 +54,8 @@ struct Polynomial<'a> {
 #[derive(Serialize)]
 struct Reason<'a> {
     code: &'static str,
-    kind: ReasonKind,
-    message: &'a str,
+    kind: UnknownKind,
+    message: String,
     file: &'a str,
     line: u32,
 }
@@ -74,14 +77,14 @@ fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
             net: bound.net.as_ref().map(polynomial),
             alternatives: bound.alternatives.iter().map(polynomial).collect(),
         }),
-        reason: function.outcome.reason().map(|reason| Reason {
-            code: Rule::NoBound(reason.kind).text().code,
-            kind: reason.kind,
-            message: &reason.message,
+        reason: function.outcome.unknown().map(|reason| Reason {
+            code: Rule::NoBound(reason.origin.kind()).text().code,
+            kind: reason.origin.kind(),
+            message: reason.origin.to_string(),
             file: &reason.location.file,
             line: reason.location.range.line,
         }),
-        assumes: &function.assumes,
+        assumes: function.assumed(),
     }
 }
 
@@ -108,7 +111,7 @@ fn derivation(derivation: &Derivation) -> Value {
     let steps = derivation.steps.iter().map(|step| {
         let worldviews =
             step.worldviews.iter().map(|view| json!({ "potential": view.potential, "tunnels": view.tunnels }));
-        json!({ "line": step.location.range.line, "action": step.action, "worldviews": Value::from_iter(worldviews) })
+        json!({ "line": step.location.range.line, "action": step.action.to_string(), "worldviews": Value::from_iter(worldviews) })
     });
     json!({
         "argument": derivation.argument,

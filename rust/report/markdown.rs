@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use super::chain::Chain;
 use super::summary::{assumptions, counted, root_causes, some_names, total};
-use super::{Checked, Finding, FunctionReport, Report};
+use super::{Checked, Finding};
 use crate::formula::Class;
+use crate::outcome::{FunctionReport, Report};
 
 fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
@@ -70,14 +71,14 @@ pub fn report(report: &Report) -> String {
         out += &format!("<details>\n<summary>{summary}</summary>\n\n{}</details>\n\n", table(&constant));
     }
     let causes = root_causes(report).into_iter().map(|cause| {
-        let (place, message) = (span(&cause.reason.location.to_string()), sentence(&cause.reason.message));
+        let (place, message) = (span(&cause.reason.location.to_string()), sentence(&cause.reason.origin.to_string()));
         format!("{place}: {message}. Stops {}.", some_names(&cause.functions, span))
     });
     out += &list("Without a bound", causes);
     let assumed = assumptions(&report.functions).into_iter();
     out += &list(
         "Assumes",
-        assumed.map(|(text, users)| format!("{} ({})", sentence(text), counted(users.len(), "function"))),
+        assumed.map(|(text, users)| format!("{} ({})", sentence(&text), counted(users.len(), "function"))),
     );
     out.trim_end().to_owned() + "\n"
 }

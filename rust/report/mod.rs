@@ -2,20 +2,21 @@
 
 pub mod chain;
 pub mod explain;
+mod faults;
 mod finding;
 mod hints;
 pub mod html;
 pub mod json;
 pub mod markdown;
-mod model;
 mod palette;
 pub mod sarif;
 mod sources;
 pub mod summary;
 pub mod text;
+mod words;
 
+pub use faults::Refusal;
 pub use finding::*;
-pub use model::*;
 pub use palette::Palette;
 pub use sources::Sources;
 

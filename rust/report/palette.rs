@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
 
-use super::Outcome;
 use crate::formula::Class;
+use crate::outcome::Outcome;
 
 #[derive(Clone, Copy)]
 pub struct Palette {

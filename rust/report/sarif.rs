@@ -6,8 +6,10 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::summary::assumptions;
-use super::{Checked, Finding, Location, Report, Rule, Sources, explain};
+use super::{Checked, Finding, Rule, Sources, explain};
 use crate::formula::Class;
+use crate::location::Location;
+use crate::outcome::Report;
 
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
@@ -67,7 +69,7 @@ fn result(finding: &Finding, fingerprint: String, sources: &Sources) -> Value {
     result
 }
 
-fn log(findings: &[Finding], assumes: Vec<&str>, sources: &Sources) -> anyhow::Result<String> {
+fn log(findings: &[Finding], assumes: Vec<String>, sources: &Sources) -> anyhow::Result<String> {
     let rules = Rule::ALL.map(|rule| {
         let text = rule.text();
         json!({
@@ -103,19 +105,13 @@ fn log(findings: &[Finding], assumes: Vec<&str>, sources: &Sources) -> anyhow::R
 pub fn report(report: &Report, sources: &Sources) -> anyhow::Result<String> {
     let notable =
         report.functions.iter().filter(|function| function.outcome.class().is_none_or(|class| class > Class::Depth));
-    let findings = notable.map(|function| Finding {
-        rule: function.outcome.reason().map_or(Rule::Grows, |reason| Rule::NoBound(reason.kind)),
-        metric: report.metric,
-        name: function.name.clone(),
-        location: function.location.clone(),
-        message: explain::headline(function, report.metric),
-        contract: None,
-        function: Some(function.clone()),
-        allowed: None,
+    let findings = notable.map(|function| {
+        let rule = function.outcome.unknown().map_or(Rule::Grows, |unknown| Rule::NoBound(unknown.origin.kind()));
+        Finding::about(function, rule, report.metric, explain::headline(function, report.metric))
     });
     log(&findings.collect::<Vec<_>>(), assumptions(&report.functions).into_keys().collect(), sources)
 }
 
 pub fn check(checked: &Checked, sources: &Sources) -> anyhow::Result<String> {
-    log(&checked.faults, checked.assumes.iter().map(String::as_str).collect(), sources)
+    log(&checked.faults, checked.assumes.iter().cloned().collect(), sources)
 }

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::{Location, Palette};
+use super::Palette;
+use crate::location::Location;
 use crate::location::Range;
 
 /// Longer lines are cut around the span.
@@ -79,7 +80,8 @@ impl Sources {
 
 #[cfg(test)]
 mod tests {
-    use super::{Location, Palette, Sources};
+    use super::{Palette, Sources};
+    use crate::location::Location;
     use crate::location::Range;
 
     fn excerpt(line: u32, column: u32, end_column: u32) -> String {

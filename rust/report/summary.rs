@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use super::{FunctionReport, Outcome, Reason, ReasonKind, Report};
 use crate::formula::Class;
+use crate::outcome::{FunctionReport, Outcome, Report, Unknown, UnknownKind};
 
 /// How many names a list shows before it only counts the rest.
 const NAMES_SHOWN: usize = 6;
@@ -48,15 +48,15 @@ impl Outcome {
 
 /// One reason, and every function that has no bound because of it.
 pub struct RootCause<'a> {
-    pub reason: &'a Reason,
+    pub reason: &'a Unknown,
     pub functions: Vec<&'a FunctionReport>,
 }
 
-impl Reason {
+impl Unknown {
     /// Equal for one root cause. A callee without a cost is one cause, wherever it is called.
     pub fn root(&self) -> impl std::hash::Hash + Eq + '_ {
-        let anywhere = matches!(self.kind, ReasonKind::MissingUnit | ReasonKind::External);
-        (self.kind, &self.message, (!anywhere).then_some(&self.location))
+        let anywhere = matches!(self.origin.kind(), UnknownKind::MissingUnit | UnknownKind::External);
+        (self.origin.to_string(), (!anywhere).then_some(&self.location))
     }
 }
 
@@ -64,7 +64,7 @@ impl Reason {
 pub fn root_causes(report: &Report) -> Vec<RootCause<'_>> {
     let (mut causes, mut positions) = (Vec::new(), HashMap::new());
     for function in &report.functions {
-        let Some(reason) = function.outcome.reason() else { continue };
+        let Some(reason) = function.outcome.unknown() else { continue };
         let position = *positions.entry(reason.root()).or_insert_with(|| {
             causes.push(RootCause { reason, functions: Vec::new() });
             causes.len() - 1
@@ -78,11 +78,11 @@ pub fn root_causes(report: &Report) -> Vec<RootCause<'_>> {
 /// Each assumption, with the functions whose bounds rest on it.
 pub fn assumptions<'a>(
     functions: impl IntoIterator<Item = &'a FunctionReport>,
-) -> BTreeMap<&'a str, Vec<&'a FunctionReport>> {
+) -> BTreeMap<String, Vec<&'a FunctionReport>> {
     let mut users: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for function in functions {
-        for assumption in &function.assumes {
-            users.entry(assumption.as_str()).or_default().push(function);
+        for assumption in function.assumed() {
+            users.entry(assumption).or_default().push(function);
         }
     }
     users

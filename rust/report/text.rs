@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::chain::{Chain, Step};
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, total};
-use super::{Checked, Finding, Palette, Report, Sources};
+use super::{Checked, Finding, Palette, Sources};
+use crate::outcome::{FunctionReport, Report};
 
 /// A longer name pushes only its own line out of the columns.
 const NAME_WIDTH: usize = 48;
@@ -29,7 +30,7 @@ pub fn report(report: &Report, palette: Palette) -> String {
         out += &format!("{}\n", palette.bold(file));
         for function in functions {
             let label = palette.outcome(&function.outcome, format_args!("{:labels$}", function.outcome.label()));
-            let detail = match function.outcome.reason() {
+            let detail = match function.outcome.unknown() {
                 Some(reason) => palette.dim(format_args!("see [{}]", numbers[&reason.root()])),
                 None => function.formulas().unwrap_or_default(),
             };
@@ -41,7 +42,7 @@ pub fn report(report: &Report, palette: Palette) -> String {
         out += &format!("{}\n", palette.bold("Without a bound"));
         for (cause, number) in causes.iter().zip(1..) {
             let marker = format!("  [{number}] ");
-            out += &format!("{marker}{}: {}\n", cause.reason.location, cause.reason.message);
+            out += &format!("{marker}{}: {}\n", cause.reason.location, cause.reason.origin);
             let stopped = counted(cause.functions.len(), "function");
             let stopped = format!("stops {stopped}: {}", some_names(&cause.functions, str::to_owned));
             out += &indented(&palette.dim(stopped), marker.len());
@@ -103,8 +104,8 @@ pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {
 }
 
 /// What the analysis spent on each function that needed the solver, then one line for scripts.
-pub fn stats(report: &Report, seconds: f64) -> String {
-    let solved = || report.functions.iter().filter(|function| function.work.solves > 0);
+pub fn stats(functions: &[FunctionReport], seconds: f64) -> String {
+    let solved = || functions.iter().filter(|function| function.work.solves > 0);
     let names = widest(solved().map(|function| function.name.as_str()).chain(["function"]));
     let mut out = format!("{:names$}  {:>8}  {:>8}  {:>6}  worldviews\n", "function", "seconds", "rows", "solves");
     for function in solved() {
@@ -114,12 +115,12 @@ pub fn stats(report: &Report, seconds: f64) -> String {
             work.seconds, work.rows, work.solves, work.worldviews
         );
     }
-    let works = || report.functions.iter().map(|function| function.work);
+    let works = || functions.iter().map(|function| function.work);
     out + &format!(
         "total: seconds={seconds:.3} rows={} solves={} worldviews={} functions={}\n",
         works().map(|work| work.rows).sum::<usize>(),
         works().map(|work| work.solves).sum::<usize>(),
         works().map(|work| work.worldviews).max().unwrap_or(0),
-        report.functions.len(),
+        functions.len(),
     )
 }

@@ -1,5 +1,7 @@
 //! The one interface to floating-point solvers. Nothing that a solver says is believed before an exact check.
 
+use std::time::Instant;
+
 use super::system::Expression;
 use super::{cbc, clp};
 
@@ -43,16 +45,17 @@ pub fn approximate(expression: &Expression) -> Vec<(usize, f64)> {
 }
 
 pub trait Backend {
-    /// An optimal point, or `None` if the problem is infeasible or unbounded or the solver gave up. Between calls,
+    /// An optimal point, or `None` if the problem is infeasible or unbounded or the solver gave up, as it does at the deadline.
+    /// Between calls,
     /// the problem's objective and ranges may change, but not its matrix.
     fn solve(&mut self, problem: &Problem) -> Option<Vec<f64>>;
 }
 
 impl SolverChoice {
-    pub(super) fn start(self, problem: &Problem, seconds: f64) -> Box<dyn Backend> {
+    pub(super) fn start(self, problem: &Problem, deadline: Instant) -> Box<dyn Backend> {
         match self {
-            Self::Clp => Box::new(clp::Simplex::load(problem, seconds)),
-            Self::Cbc => Box::new(cbc::Cbc { seconds }),
+            Self::Clp => Box::new(clp::Simplex::load(problem, deadline)),
+            Self::Cbc => Box::new(cbc::Cbc { deadline }),
         }
     }
 }

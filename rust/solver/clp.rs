@@ -1,6 +1,7 @@
 //! Clp through its C interface. Unlike CBC's entry point it keeps its state in the model, so jobs need no lock.
 
 use std::ffi::{c_int, c_void};
+use std::time::Instant;
 
 use super::backend::{Backend, Problem};
 
@@ -11,7 +12,7 @@ unsafe extern "C" {
     fn Clp_deleteModel(model: Model);
     fn Clp_setLogLevel(model: Model, level: c_int);
     fn Clp_scaling(model: Model, mode: c_int);
-    fn Clp_setMaximumSeconds(model: Model, seconds: f64);
+    fn Clp_setMaximumIterations(model: Model, iterations: c_int);
     fn Clp_loadProblem(
         model: Model,
         columns: c_int,
@@ -38,6 +39,11 @@ unsafe extern "C" {
 
 const OPTIMAL: c_int = 0;
 const INFEASIBLE: c_int = 1;
+const PAUSED: c_int = 3;
+
+/// Clp's own time limit counts the processor time of every thread since the process started. So it is paused after
+/// this many iterations, which few problems reach, and the clock is read here.
+const ITERATIONS_BETWEEN_PAUSES: c_int = 20_000;
 
 pub struct Simplex {
     model: Model,
@@ -45,10 +51,11 @@ pub struct Simplex {
     rows: usize,
     last_objective: Option<Vec<f64>>,
     has_free_columns: bool,
+    deadline: Instant,
 }
 
 impl Simplex {
-    pub fn load(problem: &Problem, seconds: f64) -> Self {
+    pub fn load(problem: &Problem, deadline: Instant) -> Self {
         let (columns, rows) = (problem.objective.len(), problem.rows.len());
         let mut by_column = vec![Vec::new(); columns];
         for (row, terms) in problem.rows.iter().enumerate() {
@@ -67,14 +74,14 @@ impl Simplex {
             let model = Clp_newModel();
             Clp_setLogLevel(model, 0);
             Clp_scaling(model, 0);
-            Clp_setMaximumSeconds(model, seconds);
+            Clp_setMaximumIterations(model, ITERATIONS_BETWEEN_PAUSES);
             let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
             let (columns, rows) = (columns as c_int, rows as c_int);
             Clp_loadProblem(model, columns, rows, starts, indices, values, unset, unset, unset, unset, unset);
             model
         };
         let has_free_columns = problem.column_lower.iter().any(|lower| lower.is_infinite());
-        Self { model, columns, rows, last_objective: None, has_free_columns }
+        Self { model, columns, rows, last_objective: None, has_free_columns, deadline }
     }
 }
 
@@ -100,9 +107,14 @@ impl Backend for Simplex {
             // The dual simplex boxes free columns in, and can then report a corner of the box.
             let primal = new_objective || self.has_free_columns;
             let [first, second] = if primal { [Clp_primal, Clp_dual] } else { [Clp_dual, Clp_primal] };
-            first(self.model, 0);
-            if ![OPTIMAL, INFEASIBLE].contains(&Clp_status(self.model)) {
-                second(self.model, 0);
+            for method in [first, second] {
+                method(self.model, 0);
+                while Clp_status(self.model) == PAUSED && Instant::now() < self.deadline {
+                    method(self.model, 0);
+                }
+                if [OPTIMAL, INFEASIBLE, PAUSED].contains(&Clp_status(self.model)) {
+                    break;
+                }
             }
             (Clp_status(self.model) == OPTIMAL)
                 .then(|| std::slice::from_raw_parts(Clp_getColSolution(self.model), self.columns).to_vec())

@@ -31,9 +31,17 @@ pub enum Oracle {
     Replay(Witnesses),
 }
 
-/// A certificate's witness is missing or wrong.
-#[derive(Debug)]
-pub struct Unproved(pub &'static str);
+/// Why the oracle has no answer. That is never the same as "there is no solution".
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unproved {
+    /// A certificate has no witness for the question.
+    Missing,
+    /// Its solution does not satisfy the constraints.
+    TooLow,
+    /// It drops a row that the others do not imply.
+    Unimplied,
+    OutOfTime,
+}
 
 /// One job's access to the oracle.
 pub struct Solver<'a> {
@@ -56,14 +64,14 @@ impl<'a> Solver<'a> {
         let question = || witness::fingerprint(system, levels);
         let choice = match self.oracle {
             Oracle::Solve(choice) | Oracle::Record(choice, _) => *choice,
-            Oracle::Replay(stored) => {
-                let missing = Unproved("the certificate has no annotation for what the code requires");
-                return stored.get(&question()).cloned().ok_or(missing);
-            }
+            Oracle::Replay(stored) => return stored.get(&question()).cloned().ok_or(Unproved::Missing),
         };
         let mut search = Search { choice, deadline: self.deadline, solves: 0 };
         let witness = find(&mut search);
         self.solves += search.solves;
+        if Instant::now() >= self.deadline {
+            return Err(Unproved::OutOfTime);
+        }
         Ok(match self.oracle {
             Oracle::Record(_, stored) => stored.lock().entry(question()).or_insert(witness).clone(),
             _ => witness,
@@ -79,13 +87,13 @@ impl<'a> Solver<'a> {
         match self.ask(system, levels, find)? {
             Witness::Infeasible => Ok(None),
             Witness::Solution(solution) if system.is_satisfied_by(&solution) => Ok(Some(solution)),
-            _ => Err(Unproved("an annotation does not pay for the code")),
+            _ => Err(Unproved::TooLow),
         }
     }
 
     /// Removes rows that the others imply.
     pub fn prune(&mut self, system: &mut System) -> Result<(), Unproved> {
-        let wrong = Unproved("a summary drops a constraint that the others do not imply");
+        let wrong = Unproved::Unimplied;
         let Witness::Implications(implications) =
             self.ask(system, &[], |search| Witness::Implications(search.implications(system)))?
         else {

@@ -21,10 +21,6 @@ fn rounded(point: &[f64]) -> impl Iterator<Item = Vec<Rational>> {
 }
 
 impl Search {
-    fn seconds(&self) -> f64 {
-        self.deadline.saturating_duration_since(Instant::now()).as_secs_f64() + 0.01
-    }
-
     /// Minimises each level in turn, holding the earlier ones at their optimum.
     pub fn minimise(&mut self, system: &System, levels: &[Expression]) -> Option<Vec<Rational>> {
         let mut problem = Problem::default();
@@ -38,7 +34,7 @@ impl Search {
         for row in &system.rows {
             problem.add_row(approximate(row), -row.coefficient(UNIT).to_f64(), f64::INFINITY);
         }
-        let mut backend = self.choice.start(&problem, self.seconds());
+        let mut backend = self.choice.start(&problem, self.deadline);
         let mut points: Vec<Vec<f64>> = Vec::new();
         for (at, level) in levels.iter().enumerate() {
             let terms = approximate(level);
@@ -77,7 +73,7 @@ impl Search {
         for terms in transposed {
             problem.add_row(terms, f64::NEG_INFINITY, 0.0);
         }
-        let mut backend = self.choice.start(&problem, self.seconds());
+        let mut backend = self.choice.start(&problem, self.deadline);
         let mut order: Vec<usize> = (0..system.rows.len()).collect();
         order.sort_by_key(|&at| std::cmp::Reverse(system.rows[at].terms().len()));
         let mut found = Vec::new();

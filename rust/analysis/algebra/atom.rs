@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Factor, Monomial, Polynomial};
 use crate::measure::{Constructor, Linear, MEASURED, Measure, Variable};
-use crate::specialise::Extent;
+use crate::program::Extent;
 
 /// Stands for the result in an annotation. No body has that many variables.
 pub const RESULT: Variable = Variable::MAX;

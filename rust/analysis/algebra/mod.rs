@@ -8,7 +8,6 @@
 //! | [`Worldview`] | The same, with coefficients that are still to be solved for | `a * length(l) + (b + 1)` |
 //! | [`Unfolding`] | An atom as the largest of some polynomials | `depth(t) = max(1 + depth(l), 1 + depth(r))` |
 
-mod amount;
 mod atom;
 mod collapse;
 mod monomial;
@@ -16,7 +15,6 @@ mod polynomial;
 mod unfolding;
 mod worldview;
 
-pub use amount::summands;
 pub use atom::{Atom, AtomId, Atoms, Numbering, RESULT};
 pub use collapse::collapse;
 pub use monomial::{Factor, Monomial};

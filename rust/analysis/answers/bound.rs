@@ -6,21 +6,22 @@ use std::sync::Arc;
 use super::formulas::bound_formula;
 use crate::analysis::algebra::Atom;
 use crate::analysis::summaries::Peak;
-use crate::analysis::{Job, Mode, Stop, reasons};
+use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Formula;
-use crate::report::{Bound, Metric, Outcome};
+use crate::outcome::Assumption;
+use crate::outcome::{Bound, Limit, Metric, Outcome};
+use crate::program::InstanceId;
 use crate::solver::Unproved;
-use crate::specialise::{Assumption, InstanceId};
 
 impl Job<'_> {
     /// An error is a fault in the certificate that stands in for the solver.
-    pub fn outcome(&mut self, root: InstanceId) -> Result<Outcome, &'static str> {
+    pub fn outcome(&mut self, root: InstanceId) -> Result<Outcome, Unproved> {
         let reason = match self.bound(root) {
             Ok(bound) => return Ok(Outcome::Bounded(bound)),
-            Err(Stop::Unproved(Unproved(fault))) => return Err(fault),
+            Err(Stop::Unproved(fault)) => return Err(fault),
             Err(Stop::Failed(reason)) => reason,
-            Err(Stop::Timeout) => reasons::timeout(self.instance(root), self.settings().timeout),
-            Err(Stop::Limit(limit)) => reasons::limit(self.instance(root), limit),
+            Err(Stop::Timeout) => self.instance(root).at_limit(Limit::Time(self.settings().timeout)),
+            Err(Stop::Limit(limit)) => self.instance(root).at_limit(limit),
         };
         Ok(Outcome::Failed(Arc::unwrap_or_clone(reason)))
     }
@@ -53,7 +54,7 @@ impl Job<'_> {
     pub(super) fn finite_peak(&mut self, root: InstanceId) -> Result<Arc<Peak>, Stop> {
         let peak = self.peak(root, self.mode_of(root))?;
         if let Some(constructor) = peak.lemmas.atoms.iter().find_map(Atom::barred) {
-            return Err(Stop::Failed(reasons::barred(self.instance(root), constructor)));
+            return Err(Stop::Failed(self.instance(root).barred(constructor)));
         }
         Ok(peak)
     }

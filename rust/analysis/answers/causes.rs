@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::formulas::formula;
 use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Class;
-use crate::report::{Cause, CauseKind, Reason};
-use crate::specialise::{Call, InstanceId, Operation, Statement};
+use crate::outcome::{Cause, CauseKind, Unknown};
+use crate::program::{Call, InstanceId, Operation, Statement};
 
 /// The functions that one tree of causes looks into. Every report holds a tree, so this trades detail for size.
 const MOST_VISITED: usize = 48;
@@ -19,7 +19,7 @@ struct Search {
     mode: Mode,
     visited: Vec<InstanceId>,
     /// If the function has no bound, only the calls that lead to this reason matter.
-    reason: Option<Arc<Reason>>,
+    reason: Option<Arc<Unknown>>,
 }
 
 /// A cause whose callee has not been looked into yet.
@@ -113,7 +113,7 @@ impl Job<'_> {
         Some(formula(&peak.lemmas.atoms, peak.lemmas.best()).class())
     }
 
-    fn fails_for(&self, callee: InstanceId, mode: Mode, reason: &Arc<Reason>) -> bool {
+    fn fails_for(&self, callee: InstanceId, mode: Mode, reason: &Arc<Unknown>) -> bool {
         match &self.group_of(callee).blocked {
             Some(blocked) => blocked == reason,
             // Only a callee that the analysis came to has an answer, and asking for more would start new work.

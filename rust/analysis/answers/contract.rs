@@ -10,9 +10,9 @@ use crate::analysis::summaries::{Lemmas, project_takes};
 use crate::analysis::{Job, Stop};
 use crate::formula::{Formula, Place, Size};
 use crate::measure::Measure;
+use crate::program::InstanceId;
 use crate::rational::Rational;
 use crate::solver::Expression;
-use crate::specialise::InstanceId;
 
 impl Job<'_> {
     pub fn proves(&mut self, root: InstanceId, claim: &Formula) -> bool {

@@ -4,12 +4,12 @@ use super::formulas::formula;
 use crate::analysis::algebra::{Atom, Atoms, RESULT, Worldview, solved};
 use crate::analysis::rules::{Hypothesis, Pass, Traced};
 use crate::analysis::summaries::levels;
-use crate::analysis::{Job, Mode, Stop, reasons};
+use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Formula;
+use crate::outcome::{self, Action, Derivation, DerivationStep};
+use crate::program::{Instance, InstanceId, Operation};
 use crate::rational::Rational;
-use crate::report::{self, Derivation, DerivationStep};
 use crate::solver::{Expression, System};
-use crate::specialise::{Instance, InstanceId};
 
 /// A solution of a pass, and what is needed to show it.
 struct Solved<'s> {
@@ -85,20 +85,29 @@ impl Solved<'_> {
             None => atom.clone(),
         };
         let atoms: Atoms = self.atoms.iter().map(as_argument).collect();
-        formula(&atoms, &solved(&hypothesis.gives, &self.solution)).text(&[reasons::RESULT_NAME.to_owned()])
+        formula(&atoms, &solved(&hypothesis.gives, &self.solution)).text(&["result".to_owned()])
     }
 
     /// `None` for a statement that is not shown, or before which nothing is needed.
     fn step(&self, instance: &Instance, Traced { statement, before, paying }: &Traced) -> Option<DerivationStep> {
-        let action = reasons::action(&statement.operation, &self.names)?;
+        let action = match &statement.operation {
+            Operation::Call(call) => Action::Call(call.written.clone()),
+            Operation::Charge(_) => Action::Charge,
+            Operation::Construct { constructor, .. } => Action::Build(constructor.label()),
+            Operation::Unpack { subject, constructor, .. } => {
+                Action::Match { subject: self.names[*subject as usize].clone(), constructor: constructor.label() }
+            }
+            Operation::Assume => Action::Guard,
+            _ => return None,
+        };
         let others_tunnel = !paying.is_empty() && self.mode != Mode::Monotone;
-        let mut worldviews: Vec<report::Worldview> = Vec::new();
+        let mut worldviews: Vec<outcome::Worldview> = Vec::new();
         for view in paying.iter().chain(before) {
             let potential = self.potential(view);
             let pays = paying.iter().any(|payer| payer.has_same_monomials(view) && self.potential(payer) == potential);
             let (potential, tunnels) = (potential.text(&self.names), others_tunnel && !pays);
             if !worldviews.iter().any(|shown| shown.potential == potential && shown.tunnels == tunnels) {
-                worldviews.push(report::Worldview { potential, tunnels });
+                worldviews.push(outcome::Worldview { potential, tunnels });
             }
         }
         let location = instance.location(statement.span);

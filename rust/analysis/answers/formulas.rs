@@ -1,9 +1,10 @@
 //! Polynomials as the formulas of a report. Each variable is named as the argument of the same number.
 
+use crate::analysis::Stop;
 use crate::analysis::algebra::{Atom, Atoms, Polynomial};
-use crate::analysis::{Limit, Stop};
 use crate::formula::{Formula, Place, Size};
 use crate::measure::{describe, describe_integer};
+use crate::outcome::Limit;
 
 /// A fresh atom has no name, and is shown as the max of nothing.
 pub fn atom_formula(atom: &Atom) -> Formula {
@@ -46,7 +47,7 @@ pub fn formula(atoms: &Atoms, polynomial: &Polynomial) -> Formula {
 /// No annotation has a fresh atom. If one did, its formula would read as 0.
 pub fn bound_formula(atoms: &Atoms, lemma: &Polynomial) -> Result<Formula, Stop> {
     if lemma.atoms().any(|id| matches!(atoms[id], Atom::Fresh(_))) {
-        return Err(Stop::Limit(Limit::NamelessSize));
+        return Err(Stop::Limit(Limit::Malformed));
     }
     Ok(formula(atoms, lemma))
 }

@@ -9,7 +9,7 @@ mod formulas;
 use super::demand::Purpose;
 use super::rules::{Goal, Pass};
 use super::{Job, Stop};
-use crate::specialise::InstanceId;
+use crate::program::InstanceId;
 
 impl<'a> Job<'a> {
     /// A new pass for a function's peak, for an answer that needs more of it than the lemmas.

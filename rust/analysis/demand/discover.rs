@@ -11,7 +11,7 @@ use crate::analysis::algebra::Atom;
 use crate::analysis::groups::{Group, GroupId};
 use crate::analysis::{Job, Stop};
 use crate::measure::{Linear, Measure, Variable};
-use crate::specialise::{Body, Call, InstanceId};
+use crate::program::{Body, Call, InstanceId};
 
 /// The measures that were chosen for a pass. A member that no demand reached has none.
 pub struct Discovery {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Purpose;
 use super::needs::{MOST_MEASURES_OF_A_VARIABLE, Needs};
 use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
-use crate::specialise::{Body, Value};
+use crate::program::{Body, Value};
 
 pub fn demand_of_subject(
     needs: &mut Needs,

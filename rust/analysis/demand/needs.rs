@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::steering::Steering;
 use crate::analysis::algebra::Atom;
 use crate::measure::{Linear, MEASURED, Measure, Variable};
-use crate::specialise::{Body, Extent, Instance, Value};
+use crate::program::{Body, Extent, Instance, Value};
 
 /// Each measure multiplies the monomials of a pass. This trades bounds over very wide types for time.
 pub const MOST_MEASURES_OF_A_VARIABLE: usize = 32;

@@ -2,7 +2,7 @@
 
 use crate::analysis::algebra::Atom;
 use crate::measure::{Linear, Measure, Variable};
-use crate::specialise::{Block, Body, Call, End, Extent, InstanceId, Operation, Program, Value};
+use crate::program::{Block, Body, Call, End, Extent, InstanceId, Operation, Program, Value};
 
 /// How many calls down [`taken_apart`] looks. Accessors such as `List.tl` sit behind a wrapper or two, and each level
 /// multiplies the work by the calls in a body.

@@ -4,10 +4,10 @@ use super::discover::Worklist;
 use super::matching::demand_of_subject;
 use super::needs::Needs;
 use super::steering::{JoinPoints, taken_apart};
-use crate::analysis::algebra::{Atom, summands};
+use crate::analysis::algebra::Atom;
 use crate::analysis::{Mode, Stop};
 use crate::measure::{Constructor, Measure, Variable};
-use crate::specialise::{Amount, Block, Body, Call, End, InstanceId, Operation, Statement};
+use crate::program::{Amount, Block, Body, Call, End, Factor, InstanceId, Operation, Statement};
 
 pub struct Sweep<'w, 'j, 'a> {
     worklist: &'w mut Worklist<'j, 'a>,
@@ -111,13 +111,13 @@ impl<'w, 'j, 'a> Sweep<'w, 'j, 'a> {
                 operation.blocks().try_for_each(|block| self.block(block, Some(*target)))?;
             }
             Operation::Escape(blocks) => blocks.iter().try_for_each(|block| self.block(block, None))?,
-            Operation::Assume | Operation::Fail(_) | Operation::Declared { .. } => {}
+            Operation::Assume | Operation::Unknown(_) | Operation::Declared { .. } => {}
         }
         Ok(())
     }
 
     fn amount(&mut self, amount: &Amount) {
-        for (variable, measure) in summands(amount).flat_map(|summand| summand.sizes()) {
+        for &Factor { variable, ref measure } in amount.factors() {
             self.needs.demand(self.body, variable, measure);
         }
     }

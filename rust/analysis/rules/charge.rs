@@ -16,8 +16,8 @@
 use super::Goal;
 use super::walk::Walk;
 use crate::analysis::Mode;
-use crate::analysis::algebra::{Polynomial, Worldview, Worldviews, summands};
-use crate::specialise::Amount;
+use crate::analysis::algebra::{Polynomial, Worldview, Worldviews};
+use crate::program::{Amount, Factor};
 
 impl Walk<'_, '_, '_> {
     pub fn charge(&mut self, after: Worldviews, amount: &Amount) -> Worldviews {
@@ -29,12 +29,12 @@ impl Walk<'_, '_, '_> {
     pub fn amount(&mut self, amount: &Amount) -> Polynomial {
         let refunds_count = self.mode == Some(Mode::Signed);
         let mut sum = Polynomial::zero();
-        for summand in summands(amount).filter(|summand| refunds_count || summand.coefficient.is_positive()) {
+        for summand in amount.terms.iter().filter(|summand| refunds_count || summand.coefficient.is_positive()) {
             let mut product = Polynomial::one();
-            for (variable, measure) in summand.sizes() {
+            for &Factor { variable, ref measure } in &summand.factors {
                 product = product.times(&self.measured(variable, measure));
             }
-            sum.add(summand.coefficient, &product);
+            sum.add(&summand.coefficient, &product);
         }
         sum
     }

@@ -8,10 +8,11 @@
 //! The two are kept apart and not added, since only one arm runs.
 
 use super::walk::Walk;
+use crate::analysis::Stop;
 use crate::analysis::algebra::{RESULT, Unfolding, Worldviews};
-use crate::analysis::{Limit, Stop};
 use crate::measure::Variable;
-use crate::specialise::{Block, Operation};
+use crate::outcome::Limit;
+use crate::program::{Block, Operation};
 
 pub struct JoinPoint<'a> {
     label: u32,
@@ -80,7 +81,7 @@ impl<'a> Walk<'_, '_, 'a> {
 
     pub fn jump(&mut self, label: u32, arguments: &[Variable]) -> Result<Worldviews, Stop> {
         let point = self.join_points.iter().rev().find(|point| point.label == label);
-        let point = point.ok_or(Stop::Limit(Limit::StrayJump))?;
+        let point = point.ok_or(Stop::Limit(Limit::Malformed))?;
         let leaves_try = point.handlers < self.handler.depth;
         let mut before = self.assign(point.needed.clone(), point.parameters, arguments);
         // This is an end of the body of that `try`, like the one where it yields.
@@ -107,7 +108,7 @@ impl<'a> Walk<'_, '_, 'a> {
 
 fn may_spend(block: &Block) -> bool {
     block.statements.iter().any(|statement| match &statement.operation {
-        Operation::Charge(_) | Operation::Callback { .. } | Operation::Fail(_) => true,
+        Operation::Charge(_) | Operation::Callback { .. } | Operation::Unknown(_) => true,
         Operation::Call(call) => !call.free,
         Operation::Branch { .. } | Operation::Escape(_) | Operation::Join { .. } | Operation::Try { .. } => {
             statement.operation.blocks().any(may_spend)

@@ -14,7 +14,7 @@ use super::walk::Walk;
 use crate::analysis::algebra::{Atom, RESULT, Worldview, Worldviews};
 use crate::analysis::{Mode, Stop};
 use crate::measure::{Measure, Variable};
-use crate::specialise::{Amount, Block};
+use crate::program::{Amount, Block};
 
 impl<'a> Walk<'_, '_, 'a> {
     /// A measure of the target is at most an amount.

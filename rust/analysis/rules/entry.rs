@@ -15,11 +15,10 @@ use std::sync::Arc;
 
 use super::Pass;
 use crate::analysis::algebra::{Atom, AtomId, Polynomial, Term, Worldview};
-use crate::analysis::reasons;
+use crate::outcome::Unknown;
+use crate::program::{Extent, InstanceId};
 use crate::rational::Rational;
-use crate::report::Reason;
 use crate::solver::Expression;
-use crate::specialise::{Extent, InstanceId};
 
 impl Pass<'_, '_> {
     /// Requires a worldview at the start of a body to be at most `takes`.
@@ -81,15 +80,15 @@ impl Pass<'_, '_> {
     }
 
     /// The first size that the worldview demands, and that no annotation can speak of.
-    fn unknown_size(&self, view: &Worldview, member: InstanceId) -> Option<Arc<Reason>> {
+    fn unknown_size(&self, view: &Worldview, member: InstanceId) -> Option<Arc<Unknown>> {
         let instance = self.job.instance(member);
         let mut demanded = view.demands(&self.system).flat_map(|monomial| monomial.atoms());
         demanded.find_map(|atom| {
             let atom = &self.atoms[atom];
             let variables = atom.variables();
             let is_local = variables.iter().any(|&variable| variable as usize >= instance.arity);
-            let unknown = variables.iter().find_map(|&variable| reasons::unknown_size(instance, variable));
-            unknown.or_else(|| Some(reasons::barred(instance, atom.barred().filter(|_| is_local)?)))
+            let unknown = variables.iter().find_map(|&variable| instance.unknown_size(variable));
+            unknown.or_else(|| Some(instance.barred(atom.barred().filter(|_| is_local)?)))
         })
     }
 }

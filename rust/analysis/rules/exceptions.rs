@@ -15,7 +15,7 @@ use super::walk::Walk;
 use crate::analysis::algebra::{Worldview, Worldviews};
 use crate::analysis::{Mode, Stop};
 use crate::measure::Variable;
-use crate::specialise::Block;
+use crate::program::Block;
 
 /// Where an exception goes.
 pub struct Handler {

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 use super::walk::Walk;
 use crate::analysis::algebra::{Atom, AtomId, Monomial, Polynomial, Worldview, Worldviews};
-use crate::specialise::Facts;
+use crate::program::Facts;
 
 impl Walk<'_, '_, '_> {
     /// The latest of the facts is the guard's.

@@ -13,9 +13,9 @@ use super::{Goal, Pass};
 use crate::analysis::Stop;
 use crate::analysis::algebra::{Atom, Monomial, RESULT, Term};
 use crate::measure::Measure;
+use crate::program::InstanceId;
 use crate::rational::Rational;
 use crate::solver::Expression;
-use crate::specialise::InstanceId;
 
 pub struct Hypothesis {
     pub member: InstanceId,

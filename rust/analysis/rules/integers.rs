@@ -13,7 +13,7 @@
 use super::walk::Walk;
 use crate::analysis::algebra::{Atom, Polynomial, Worldview};
 use crate::measure::{Linear, Variable};
-use crate::specialise::{Extent, Facts, Value};
+use crate::program::{Extent, Facts, Value};
 
 impl Walk<'_, '_, '_> {
     /// The expressions that the function's annotation speaks of.

@@ -8,7 +8,8 @@ use super::walk::{Traced, Walk};
 use crate::analysis::algebra::{Atom, AtomId, Monomial, Numbering};
 use crate::analysis::demand::Discovery;
 use crate::analysis::summaries::Blame;
-use crate::analysis::{Job, Limit, Mode, Stop};
+use crate::analysis::{Job, Mode, Stop};
+use crate::outcome::Limit;
 use crate::solver::System;
 
 /// Each monomial is a column, and a row for every worldview. This admits degree 4 in nine sizes, which has 715.

@@ -18,7 +18,7 @@ use super::walk::Walk;
 use crate::analysis::Stop;
 use crate::analysis::algebra::{Atom, AtomId, Monomial, Polynomial, Unfolding, Worldview, Worldviews, picks};
 use crate::measure::{Constructor, Measure, Variable};
-use crate::specialise::{Extent, Facts};
+use crate::program::{Extent, Facts};
 
 /// A monomial over the subject, which is the largest of the alternatives.
 struct Trade {

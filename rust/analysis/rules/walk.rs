@@ -6,7 +6,7 @@ use super::{Hypothesis, Pass};
 use crate::analysis::algebra::{Atom, AtomId, Polynomial, RESULT, Worldview, Worldviews, collapse};
 use crate::analysis::{Mode, Stop};
 use crate::measure::{Measure, Variable};
-use crate::specialise::{Block, Body, End, Extent, Facts, InstanceId, Operation, Statement};
+use crate::program::{Block, Body, End, Extent, Facts, InstanceId, Operation, Statement};
 
 /// What `explain --derivation` shows of one statement.
 pub struct Traced {
@@ -82,10 +82,12 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
             Operation::Call(call) => self.call(after, call, statement.span),
 
             // These only cost, and a pass for sizes pays no cost.
-            Operation::Charge(_) | Operation::Callback { .. } | Operation::Fail(_) if self.mode.is_none() => Ok(after),
+            Operation::Charge(_) | Operation::Callback { .. } | Operation::Unknown(_) if self.mode.is_none() => {
+                Ok(after)
+            }
             Operation::Charge(amount) => Ok(self.charge(after, amount)),
             Operation::Callback { amount, block } => self.callback(after, amount, block),
-            Operation::Fail(reason) => Err(Stop::Failed(reason.clone())),
+            Operation::Unknown(reason) => Err(Stop::Failed(reason.clone())),
 
             Operation::Limit { target, measure, amount } => Ok(self.at_most(after, *target, measure, amount)),
             Operation::Within { target, source } => Ok(self.within(after, *target, *source)),

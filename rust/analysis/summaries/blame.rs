@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use crate::analysis::Job;
 use crate::analysis::groups::Group;
-use crate::analysis::reasons::{self, Unbounded};
 use crate::ir::Span;
-use crate::report::Reason;
-use crate::specialise::{Call, Instance};
+use crate::outcome::{Origin, Repetition, Unknown};
+use crate::program::{Call, Instance};
 
 /// What the rules noticed that may keep a pass from having a solution.
 #[derive(Default)]
 pub struct Blame {
     /// The first unknown size that something is demanded of.
-    pub unknown_size: Option<Arc<Reason>>,
+    pub unknown_size: Option<Arc<Unknown>>,
     /// The first result whose size was demanded, and could not be bounded.
-    pub unbounded_result: Option<Arc<Reason>>,
+    pub unbounded_result: Option<Arc<Unknown>>,
 }
 
 impl Blame {
@@ -35,33 +34,35 @@ struct RecursiveCall<'a> {
 
 impl<'a> Job<'a> {
     /// `degree` is the highest that was ruled out.
-    pub(super) fn reason_for(&self, group: &Group, blame: Blame, degree: u32) -> Arc<Reason> {
+    pub(super) fn reason_for(&self, group: &Group, blame: Blame, degree: u32) -> Arc<Unknown> {
         blame.unknown_size.or(blame.unbounded_result).unwrap_or_else(|| self.no_polynomial(group, degree))
     }
 
     /// The reason, if the group calls itself on a value whose size can be mutated.
-    pub(super) fn mutable_argument(&self, group: &Group) -> Option<Arc<Reason>> {
+    pub(super) fn mutable_argument(&self, group: &Group) -> Option<Arc<Unknown>> {
         self.recursive_calls(group).find_map(|RecursiveCall { caller, call, .. }| {
             call.arguments.iter().find_map(|&argument| {
                 let (whole, _path) = caller.body.whole(argument);
-                reasons::mutable_size(caller, whole)
+                caller.untraced(whole).filter(|(value, _)| value.source.is_mutable())?;
+                caller.unknown_size(whole)
             })
         })
     }
 
-    fn no_polynomial(&self, group: &Group, degree: u32) -> Arc<Reason> {
+    fn no_polynomial(&self, group: &Group, degree: u32) -> Arc<Unknown> {
         // The user's call says more than one inside a library function that it is passed to.
-        let culprit = self.recursive_calls(group).min_by_key(|RecursiveCall { caller, call, span }| {
-            (caller.name.starts_with("Stdlib."), !call.charged, *span)
-        });
-        match culprit {
-            Some(RecursiveCall { caller, call, span }) => {
-                let part =
-                    if self.instance(call.callee).is_loop { Unbounded::Loop } else { Unbounded::Recursion(span) };
-                reasons::no_polynomial(caller, part, degree)
+        let culprit = self
+            .recursive_calls(group)
+            .min_by_key(|RecursiveCall { caller, call, span }| (caller.loaded.is_standard, !call.charged, *span));
+        let first = self.instance(group.members[0]);
+        let (instance, repetition, span) = match culprit {
+            Some(RecursiveCall { caller, call, .. }) if self.instance(call.callee).is_loop => {
+                (caller, Repetition::Loop, caller.span)
             }
-            None => reasons::no_polynomial(self.instance(group.members[0]), Unbounded::Cost, degree),
-        }
+            Some(RecursiveCall { caller, span, .. }) => (caller, Repetition::Recursion, span),
+            None => (first, Repetition::Neither, first.span),
+        };
+        instance.unknown(Origin::NoPolynomial { function: instance.name_in_unit().into(), repetition, degree }, span)
     }
 
     fn recursive_calls(&self, group: &Group) -> impl Iterator<Item = RecursiveCall<'a>> {

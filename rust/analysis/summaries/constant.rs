@@ -1,11 +1,10 @@
 //! Most functions have a stack bound that needs no linear program: their recursion is by tail calls, and all else is
 //! constant. Frames come back after each statement, so the bound is that of the dearest statement.
 
-use crate::analysis::algebra::summands;
 use crate::analysis::groups::Group;
 use crate::analysis::{Job, Mode, Stop};
+use crate::program::Operation;
 use crate::rational::Rational;
-use crate::specialise::Operation;
 
 impl Job<'_> {
     /// `None` if the group's stack may grow.
@@ -24,7 +23,7 @@ impl Job<'_> {
     fn constant_frames(&mut self, group: &Group, operation: &Operation) -> Result<Option<Rational>, Stop> {
         Ok(match operation {
             Operation::Charge(amount) => {
-                summands(amount).map(|summand| summand.is_constant().then(|| summand.coefficient.clone())).sum()
+                amount.terms.iter().map(|term| term.factors.is_empty().then(|| term.coefficient.clone())).sum()
             }
             Operation::Call(call) if self.group_of(call.callee).id == group.id => {
                 (!call.charged).then_some(Rational::ZERO)
@@ -36,7 +35,7 @@ impl Job<'_> {
             }
             // Its frames add to those of the statements inside it.
             Operation::Callback { .. } => None,
-            Operation::Fail(reason) => return Err(Stop::Failed(reason.clone())),
+            Operation::Unknown(reason) => return Err(Stop::Failed(reason.clone())),
             Operation::Construct { .. }
             | Operation::Unpack { .. }
             | Operation::Assume

@@ -7,7 +7,7 @@ use super::attempt::{Attempt, Effort, Prospect};
 use super::{Blame, Peak};
 use crate::analysis::demand::Purpose;
 use crate::analysis::groups::Group;
-use crate::analysis::{Job, Mode, Stop, reasons};
+use crate::analysis::{Job, Mode, Stop};
 
 /// The degree is raised only after a pass of at most this many rows. That trades the bounds of large groups whose
 /// degree is higher than their callees' for the time spent on those that have none.
@@ -49,7 +49,7 @@ impl Job<'_> {
                     prospect
                 }
                 Err(Stop::Limit(limit)) if degree == lowest => {
-                    return Err(Stop::Failed(reasons::limit(self.instance(group.members[0]), limit)));
+                    return Err(Stop::Failed(self.instance(group.members[0]).at_limit(limit)));
                 }
                 Err(Stop::Limit(_)) => break degree - 1,
                 Err(stop) => return Err(stop),

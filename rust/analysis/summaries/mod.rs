@@ -30,9 +30,9 @@ pub use projection::project_takes;
 pub use summary::Summary;
 
 use super::algebra::Atom;
-use super::memo::Memo;
 use crate::measure::Measure;
-use crate::specialise::InstanceId;
+use crate::memo::Memo;
+use crate::program::InstanceId;
 
 /// Asks for potential on some sum measures of a function's result.
 #[derive(PartialEq, Eq, Hash)]

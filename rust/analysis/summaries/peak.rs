@@ -7,9 +7,9 @@ use super::{Lemmas, Summary};
 use crate::analysis::algebra::{Atoms, Polynomial};
 use crate::analysis::demand::Purpose;
 use crate::analysis::groups::{Group, GroupId};
-use crate::analysis::{Job, Mode, Stop, reasons};
-use crate::report::Reason;
-use crate::specialise::InstanceId;
+use crate::analysis::{Job, Mode, Stop};
+use crate::outcome::{Limit, Unknown};
+use crate::program::InstanceId;
 
 pub struct Peak {
     pub lemmas: Lemmas,
@@ -35,7 +35,7 @@ pub(super) struct PeakRequest {
 }
 
 /// A peak for each member, in their order, or the reason why they have none.
-pub(super) type GroupPeaks = Result<Arc<[Arc<Peak>]>, Arc<Reason>>;
+pub(super) type GroupPeaks = Result<Arc<[Arc<Peak>]>, Arc<Unknown>>;
 
 impl Job<'_> {
     /// Stops with [`Stop::Failed`] if the function has no bound.
@@ -49,7 +49,7 @@ impl Job<'_> {
                 Err(Stop::Failed(reason)) => Ok(Err(reason)),
                 // A group that used most of one function's time is not tried again for the next.
                 Err(Stop::Timeout) if started.elapsed() > timeout / 2 => {
-                    Ok(Err(reasons::timeout(self.instance(id), timeout)))
+                    Ok(Err(self.instance(id).at_limit(Limit::Time(timeout))))
                 }
                 Err(stop) => Err(stop),
             }
@@ -58,7 +58,7 @@ impl Job<'_> {
     }
 
     /// Why the function has no peak, if that has been found already.
-    pub fn known_failure(&self, id: InstanceId, mode: Mode) -> Option<Arc<Reason>> {
+    pub fn known_failure(&self, id: InstanceId, mode: Mode) -> Option<Arc<Unknown>> {
         self.analysis.summaries.peaks.peek(&self.peak_request(id, mode))?.err()
     }
 

@@ -12,9 +12,9 @@ use crate::analysis::demand::{Discovery, Purpose};
 use crate::analysis::rules::{Goal, Pass};
 use crate::analysis::{Job, Mode, Stop};
 use crate::measure::Measure;
+use crate::program::InstanceId;
 use crate::rational::Rational;
 use crate::solver::{Expression, System};
-use crate::specialise::InstanceId;
 
 /// How much smaller than its arguments a lemma may show a result to be. Accessors take off a level or a few; any floor
 /// is sound.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Lemmas;
 use crate::analysis::algebra::{Atom, Atoms, Term, Worldview};
+use crate::outcome::Unknown;
 use crate::rational::Rational;
-use crate::report::Reason;
 use crate::solver::{Expression, System};
 
 /// For every solution of `system`, potential `takes` on the arguments pays for potential `gives` on the result.
@@ -16,7 +16,7 @@ pub struct Summary {
     pub gives: Vec<Term>,
     pub system: System,
     /// An unknown size that may be why something is missing from `gives`.
-    pub unknown_size: Option<Arc<Reason>>,
+    pub unknown_size: Option<Arc<Unknown>>,
 }
 
 impl Summary {

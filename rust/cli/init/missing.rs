@@ -73,7 +73,7 @@ fn shell_word(path: &Path) -> String {
 
 /// What to tell a user who checks these directories. Empty if all of them can be built.
 pub fn advice(root: &Path, within: &[String]) -> String {
-    let directories = dune::directories(root);
+    let directories = dune::directories(root, root);
     let parts = parts(root, &directories);
     let is_checked = |part: &Part| {
         part.wanted && within.iter().any(|own| own == "." || part.directory.starts_with(own.trim_start_matches("./")))

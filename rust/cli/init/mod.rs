@@ -14,7 +14,7 @@ use rules::{BASELINE, Language, attaches_to};
 use super::output::write_atomically;
 use crate::check::Baseline;
 use crate::frontend::dune::syntax::{self, Sexp};
-use crate::report::Metric;
+use crate::outcome::Metric;
 
 const USAGE: &str = "
   dune build @bounds                          check contracts and the baseline

@@ -18,10 +18,10 @@ pub struct Directory {
     pub vendored: bool,
 }
 
-/// Each directory comes before those inside it.
-pub fn directories(root: &Path) -> Vec<Directory> {
+/// Those that lead to `part`, and those inside it. Each comes before its children.
+pub fn directories(root: &Path, part: &Path) -> Vec<Directory> {
     let mut found = Vec::new();
-    visit(Directory { path: root.to_owned(), stanzas: Vec::new(), vendored: false }, &[], 0, &mut found);
+    visit(Directory { path: root.to_owned(), stanzas: Vec::new(), vendored: false }, &[], part, 0, &mut found);
     found
 }
 
@@ -34,7 +34,13 @@ fn stanzas(file: &Path, depth: usize) -> Vec<Sexp> {
 }
 
 /// `inherited` are the stanzas that parents give to directories below this one, each with the path from here.
-fn visit(mut directory: Directory, inherited: &[(PathBuf, Sexp)], depth: usize, found: &mut Vec<Directory>) {
+fn visit(
+    mut directory: Directory,
+    inherited: &[(PathBuf, Sexp)],
+    part: &Path,
+    depth: usize,
+    found: &mut Vec<Directory>,
+) {
     let file = ["dune-file", "dune"].map(|name| directory.path.join(name)).into_iter().find(|file| file.is_file());
     directory.stanzas.extend(file.iter().flat_map(|file| stanzas(file, 0)));
     let mut below = inherited.to_vec();
@@ -50,7 +56,8 @@ fn visit(mut directory: Directory, inherited: &[(PathBuf, Sexp)], depth: usize, 
     let mut names: Vec<_> = entries.filter(|entry| entry.path().is_dir()).map(|entry| entry.file_name()).collect();
     names.sort();
     let mut children = Vec::new();
-    for name in names.into_iter().filter(|_| depth < DEEPEST) {
+    let is_wanted = |path: PathBuf| depth < DEEPEST && (path.starts_with(part) || part.starts_with(&path));
+    for name in names.into_iter().filter(|name| is_wanted(directory.path.join(name))) {
         let text = name.to_string_lossy();
         let listed = |kind| {
             let mut stanzas = directory.stanzas.iter().filter(|stanza| stanza.head() == Some(kind)).peekable();
@@ -68,7 +75,7 @@ fn visit(mut directory: Directory, inherited: &[(PathBuf, Sexp)], depth: usize, 
     }
     found.push(directory);
     for (child, inherited) in children {
-        visit(child, &inherited, depth + 1, found);
+        visit(child, &inherited, part, depth + 1, found);
     }
 }
 

@@ -4,8 +4,10 @@
 
 use super::chain::Chain;
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, tally, total};
-use super::{Finding, FunctionReport, Location, Metric, Report, Sources, explain};
+use super::{Finding, Sources, explain};
 use crate::formula::{Formula, Size};
+use crate::location::Location;
+use crate::outcome::{FunctionReport, Metric, Report};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -74,15 +76,17 @@ impl Page<'_> {
     /// A function's row, and the row that opens below it.
     fn rows(&self, position: usize, function: &FunctionReport) -> String {
         let (name, label) = (escape(&function.name), function.outcome.label());
-        let bound = match function.outcome.reason() {
-            Some(reason) => format!("<span class=\"reason\">{}</span>", sentence(&reason.message)),
+        let bound = match function.outcome.unknown() {
+            Some(reason) => format!("<span class=\"reason\">{}</span>", sentence(&reason.origin.to_string())),
             None => format!("<code>{}</code>", escape(&function.formulas().unwrap_or_default())),
         };
         let terms = function.outcome.bound().map(|bound| format!(" data-terms=\"{}\"", growth(&bound.peak)));
         let alternatives = function.outcome.bound().into_iter().flat_map(|bound| &bound.alternatives);
         let notes: String = alternatives
             .map(|formula| format!("<p>Also at most <code>{}</code>.</p>", escape(&formula.text(&function.parameters))))
-            .chain(function.assumes.iter().map(|text| format!("<p class=\"assumes\">Assumes: {}</p>", sentence(text))))
+            .chain(
+                function.assumed().iter().map(|text| format!("<p class=\"assumes\">Assumes: {}</p>", sentence(text))),
+            )
             .collect();
         format!(
             "<tbody data-position=\"{position}\" data-name=\"{name}\" data-label=\"{label}\" data-rank=\"{}\"{}>\n\
@@ -152,10 +156,14 @@ pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String 
     });
     let causes = root_causes(report).into_iter().map(|cause| {
         let stopped = some_names(&cause.functions, |name| format!("<code>{}</code>", escape(name)));
-        format!("{} {}. Stops {stopped}.", page.link(&cause.reason.location), sentence(&cause.reason.message))
+        format!(
+            "{} {}. Stops {stopped}.",
+            page.link(&cause.reason.location),
+            sentence(&cause.reason.origin.to_string())
+        )
     });
     let assumed = assumptions(&report.functions).into_iter();
-    let assumed = assumed.map(|(text, users)| format!("{} ({})", sentence(text), counted(users.len(), "function")));
+    let assumed = assumed.map(|(text, users)| format!("{} ({})", sentence(&text), counted(users.len(), "function")));
     let mut body = section("Faults", faults) + &page.table(report);
     body += &(section("Without a bound", causes) + &section("Assumes", assumed));
     if !page.files.is_empty() {

@@ -33,7 +33,7 @@ use crate::analysis::Stop;
 use crate::analysis::algebra::{Unfolding, Worldviews};
 use crate::ir::Span;
 use crate::measure::Measure;
-use crate::specialise::Call;
+use crate::program::Call;
 
 /// One call, while its rule is applied.
 struct Invocation<'c> {

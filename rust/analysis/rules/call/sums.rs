@@ -14,12 +14,13 @@ use std::collections::BTreeMap;
 
 use super::Invocation;
 use super::translate::Use;
+use crate::analysis::Stop;
 use crate::analysis::algebra::{Monomial, Worldview};
 use crate::analysis::rules::Goal;
 use crate::analysis::rules::walk::Walk;
 use crate::analysis::summaries::Summary;
-use crate::analysis::{Stop, reasons};
-use crate::specialise::Call;
+use crate::outcome::Origin;
+use crate::program::Call;
 
 impl Walk<'_, '_, '_> {
     /// Bounds the powers of the result's size by those of a linear bound, where only one measure is demanded. That does
@@ -113,9 +114,9 @@ impl Walk<'_, '_, '_> {
         if blame.unknown_size.is_none() {
             blame.unknown_size = summary.unknown_size.clone();
         }
-        blame
-            .unbounded_result
-            .get_or_insert_with(|| reasons::unbounded_result(caller, invocation.call, invocation.span));
+        blame.unbounded_result.get_or_insert_with(|| {
+            caller.unknown(Origin::ResultSize(invocation.call.written.clone()), invocation.span)
+        });
     }
 }
 

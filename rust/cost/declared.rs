@@ -1,0 +1,240 @@
+//! Finds the declaration that stands in for a function's code, and reads it for one metric.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use rustc_hash::FxHashMap;
+
+use super::declarations::{self, Declaration, Declarations, Table};
+use crate::formula::{Class, Formula};
+use crate::ir::{self, Definition};
+use crate::link::{Binding, Functions, Linker, Resolved, Sort, module_name};
+use crate::measure::Constructor;
+use crate::outcome::{DeclaredCost, Flaw, Metric, Name, Origin};
+use crate::program::{Amount, Factor};
+
+/// In the standard library's declarations, makes a reason name this function rather than its insides.
+const NO_BOUND: &str = "unknown";
+
+/// A declaration for the metric in use.
+pub struct Declared {
+    pub name: Name,
+    /// For each parameter, where its type has functions. There is at least one.
+    pub parameters: Vec<Functions>,
+    /// Its last parameter is a format, which decides how many arguments follow.
+    pub is_printer: bool,
+    /// Whether it is the standard library's.
+    pub is_standard: bool,
+    pub terms: Result<Terms, Flaw>,
+}
+
+impl Declared {
+    pub fn flawed(&self, flaw: Flaw) -> Origin {
+        Origin::Declaration { name: self.name.clone(), flaw }
+    }
+}
+
+/// The variables of each amount are the positions of arguments.
+pub struct Terms {
+    pub cost: Amount,
+    pub class: Class,
+    /// How often it may run a callback.
+    pub calls: Option<Amount>,
+    /// The cost holds only where this is 0.
+    pub unless: Amount,
+    pub result: Option<ResultSize>,
+    pub text: Arc<DeclaredCost>,
+}
+
+pub enum ResultSize {
+    Within(usize),
+    Length(Amount),
+}
+
+/// A definition, or the path by which some code reaches it, or both.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Subject {
+    binding: Option<Binding>,
+    path: Option<String>,
+}
+
+/// The declarations that one specialised program uses.
+pub struct DeclaredCosts<'a> {
+    metric: Metric,
+    declarations: &'a Declarations,
+    /// What the interface of each unit declares.
+    interfaces: FxHashMap<PathBuf, Rc<Table>>,
+    found: FxHashMap<Subject, Option<Rc<Declared>>>,
+}
+
+struct Signature {
+    names: Vec<String>,
+    sorts: Vec<Sort>,
+    functions: Vec<Functions>,
+}
+
+impl<'a> DeclaredCosts<'a> {
+    pub fn new(declarations: &'a Declarations, metric: Metric) -> Self {
+        Self { metric, declarations, interfaces: FxHashMap::default(), found: FxHashMap::default() }
+    }
+
+    /// `path` is how the code spells the value, if that starts at a unit.
+    pub fn find(&mut self, linker: &mut Linker, resolved: &Resolved, path: Option<String>) -> Option<Rc<Declared>> {
+        let binding = if let Resolved::Defined(binding) = resolved { Some(*binding) } else { None };
+        let is_standard = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
+        let path = path.filter(|path| !self.named(linker, path, is_standard).is_empty());
+        let by_path = path.and_then(|path| self.memoised(linker, Subject { binding, path: Some(path) }));
+        by_path.or_else(|| self.memoised(linker, Subject { binding: Some(binding?), path: None }))
+    }
+
+    /// What the files of declarations say of a full name. A user may leave out `Stdlib`, unless an input has the name.
+    fn named(&self, linker: &Linker, name: &str, is_standard: bool) -> Vec<Declaration> {
+        let is_input = |short: &str| short.split_once('.').is_some_and(|(module, _)| linker.loader.has_input(module));
+        let short = name.strip_prefix("Stdlib.").filter(|short| is_standard && !is_input(short));
+        let standard = self.declarations.standard.get(name).filter(|_| is_standard);
+        let given = [Some(name), short].into_iter().flatten().filter_map(|name| self.declarations.given.get(name));
+        standard.into_iter().chain(given).cloned().collect()
+    }
+
+    fn memoised(&mut self, linker: &mut Linker, subject: Subject) -> Option<Rc<Declared>> {
+        if let Some(known) = self.found.get(&subject) {
+            return known.clone();
+        }
+        let declared = self.gather(linker, &subject).map(Rc::new);
+        self.found.entry(subject).or_insert(declared).clone()
+    }
+
+    fn gather(&mut self, linker: &mut Linker, Subject { binding, path }: &Subject) -> Option<Declared> {
+        let unit = binding.map(|binding| linker.unit(binding.scope).clone());
+        let is_standard = unit.as_ref().is_some_and(|unit| unit.is_standard);
+        let mut found = Vec::new();
+        let mut name = path.clone().unwrap_or_default();
+        if path.is_some() {
+            found = self.named(linker, &name, is_standard);
+        }
+        if let Some((binding, loaded)) = binding.zip(unit) {
+            let inside = linker.binder(binding).name.clone();
+            // A name in an interface means the binding that the unit exports, and no other that has the name.
+            let is_exported = || loaded.unit.exported(&inside) == Some(binding.binder);
+            if path.is_none() {
+                let module = module_name(&loaded.unit.name);
+                // The library's sources have no prefix to their names.
+                let lacks_prefix = is_standard && !module.starts_with("Stdlib") && !module.starts_with("Camlinternal");
+                name = format!("{}{module}.{inside}", if lacks_prefix { "Stdlib." } else { "" });
+                found = self.named(linker, &name, is_standard);
+                found.retain(|_| is_exported());
+            }
+            let interface = self.interfaces.entry(loaded.path.clone()).or_insert_with(|| {
+                let mut table = Table::new();
+                // Declarations that cannot be read leave the code to be analysed.
+                if !is_standard && let Ok(Some(beside)) = linker.loader.interface(&loaded) {
+                    declarations::add(&mut table, &beside.interface);
+                }
+                Rc::new(table)
+            });
+            found.extend(interface.get(&inside).filter(|_| is_exported()).cloned());
+            let attributes = loaded.unit.attributes.iter().filter(|attribute| attribute.binder == Some(binding.binder));
+            found.push(Declaration {
+                payloads: attributes.filter_map(declarations::payload).collect(),
+                parameters: None,
+            });
+        }
+        let merged = Declaration {
+            parameters: found.iter().rev().find_map(|declaration| declaration.parameters.clone()),
+            payloads: found.into_iter().flat_map(|declaration| declaration.payloads).collect(),
+        };
+        self.interpret(linker, name.trim_start_matches("Stdlib."), &merged, *binding)
+    }
+
+    fn interpret(
+        &self,
+        linker: &mut Linker,
+        name: &str,
+        declaration: &Declaration,
+        binding: Option<Binding>,
+    ) -> Option<Declared> {
+        let text =
+            |key: &str| declaration.payloads.iter().rfind(|(name, _)| name == key).map(|(_, text)| text.as_str());
+        let (metric, name, cost) = (self.metric, Name::from(name), text(self.metric.attribute_name())?);
+        let Signature { names, sorts, mut functions } = signature(linker, declaration, binding);
+        let mut terms = || -> Result<Terms> {
+            let mut amount = |text: &str| amount(linker, &Formula::parse(text, &names)?, &names, &sorts);
+            let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
+            let result = match text("size").map(|size| (size, position(size.trim()))) {
+                Some((_, Some(at))) => Some(ResultSize::Within(at)),
+                Some((size, None)) => Some(ResultSize::Length(amount(size)?)),
+                None => None,
+            };
+            let (size, proviso) = (text("size").map(str::to_owned), text("provided").map(str::to_owned));
+            Ok(Terms {
+                cost: amount(cost)?,
+                class: Formula::parse(cost, &names)?.class(),
+                calls: text("calls").filter(|calls| *calls != NO_BOUND).map(&mut amount).transpose()?,
+                unless: match text("unless") {
+                    Some(unless) if metric.sees_loops() => amount(unless)?,
+                    _ => Amount::NOTHING,
+                },
+                result,
+                text: Arc::new(DeclaredCost { name: name.clone(), metric, cost: cost.to_owned(), size, proviso }),
+            })
+        };
+        let terms = match cost {
+            NO_BOUND => Err(Flaw::Unbounded(metric)),
+            _ => terms().map_err(|error| Flaw::Unusable(format!("{error:#}").into())),
+        };
+        let is_printer =
+            sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
+        functions.resize(functions.len().max(1), Functions::Unknown);
+        let is_standard = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
+        Some(Declared { name, parameters: functions, is_printer, is_standard, terms })
+    }
+}
+
+/// From the definition if there is one, and for further parameters from the interface.
+fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Binding>) -> Signature {
+    let (mut names, mut sorts, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+    if let Some(binding) = binding {
+        let loaded = linker.unit(binding.scope).clone();
+        let entry = loaded.unit.entries.iter().find(|entry| entry.binder == binding.binder);
+        let parameters: &[ir::Parameter] = match (entry, &linker.binder(binding).definition) {
+            (Some(entry), _) => &entry.parameters,
+            (_, Definition::Function(function)) => &loaded.unit.functions[function.index()].parameters,
+            _ => &[],
+        };
+        names = ir::parameter_names(parameters);
+        sorts = parameters.iter().map(|parameter| linker.sort(binding.scope, parameter.ty)).collect();
+        functions = parameters.iter().map(|parameter| linker.functions_in(binding.scope, parameter.ty)).collect();
+    }
+    for (at, (label, head)) in declaration.parameters.iter().flatten().enumerate() {
+        if at == names.len() {
+            names.push(format!("arg{at}"));
+            sorts.push(linker.predefined(head, Vec::new()));
+            functions.push(if head == "->" { Functions::Itself } else { Functions::Unknown });
+        }
+        label.iter().for_each(|label| names[at].clone_from(label));
+    }
+    Signature { names, sorts, functions }
+}
+
+fn amount(linker: &mut Linker, formula: &Formula, names: &[String], sorts: &[Sort]) -> Result<Amount> {
+    let mut amount = Amount::NOTHING;
+    for term in &formula.terms {
+        ensure!(!term.coefficient.is_negative(), "a declared cost has no negative terms");
+        // A size may be the sum of several measures, so a product of sizes is a sum of products.
+        let mut products: Vec<Vec<Factor>> = vec![Vec::new()];
+        for size in &term.factors {
+            let summands = linker.measures(size, names, sorts)?;
+            let summands: Vec<_> =
+                summands.into_iter().map(|(variable, measure)| Factor { variable, measure }).collect();
+            let extended =
+                products.iter().flat_map(|product| summands.chunks(1).map(move |last| [product, last].concat()));
+            products = extended.collect();
+        }
+        for factors in products {
+            amount = amount.plus(Amount::product(term.coefficient.clone(), factors));
+        }
+    }
+    Ok(amount)
+}

@@ -1,0 +1,92 @@
+//! What things cost. Specialising says what happens, as an [`Event`], and [`price`] alone says what that costs under
+//! each metric. The rest of this folder knows particular functions: primitives, printers, and those with a declaration.
+
+mod declarations;
+mod declared;
+mod primitives;
+pub mod printing;
+
+pub use declarations::Declarations;
+pub use declared::{Declared, DeclaredCosts, ResultSize, Terms};
+use primitives::Allocation;
+pub use primitives::{Arithmetic, Primitive, Yield};
+
+use crate::measure::{Measure, Variable};
+use crate::outcome::Metric;
+use crate::program::{Amount, Factor};
+use crate::rational::Rational;
+
+/// The most words that giving one argument to a function of several allocates: a header, two code pointers, an
+/// arity, the argument and the function.
+const CURRIED_CLOSURE_WORDS: i64 = 6;
+
+/// An exception with a message of the runtime's own, such as `Invalid_argument "Array.make"` or a `Sys_error`.
+const EXCEPTION_WORDS: i64 = 16;
+
+pub enum Event<'a> {
+    /// An application that runs a function.
+    Call {
+        is_tail_call: bool,
+    },
+    /// One that only builds a closure.
+    PartialApplication,
+    /// This many arguments may be passed one at a time.
+    Currying {
+        arguments: usize,
+    },
+    Iterate,
+    Allocate {
+        words: u32,
+    },
+    Tick(Rational),
+    /// A primitive returns this result.
+    Primitive {
+        primitive: &'a Primitive,
+        result: Variable,
+    },
+    /// A primitive raises instead.
+    PrimitiveFailure(&'a Primitive),
+    /// A printer goes over this many characters, in the library's own loops.
+    Reprint {
+        characters: Amount,
+    },
+}
+
+/// `None` if the cost is not known. Neither match has a wildcard, so a new metric or event must be priced here.
+pub fn price(metric: Metric, event: Event) -> Option<Amount> {
+    use Metric::{Calls, Heap, Stack, StackNaive, Ticks};
+    let whole = |count: i64| Amount::constant(count.into());
+    Some(match (event, metric) {
+        (Event::Call { is_tail_call }, Stack) => whole((!is_tail_call).into()),
+        (Event::Call { .. }, StackNaive | Calls) => whole(1),
+        (Event::Call { .. }, Heap | Ticks) => Amount::NOTHING,
+
+        (Event::PartialApplication | Event::Iterate, Calls) => whole(1),
+        (Event::PartialApplication | Event::Iterate, Stack | StackNaive | Heap | Ticks) => Amount::NOTHING,
+
+        (Event::Currying { arguments }, Heap) => whole(CURRIED_CLOSURE_WORDS * arguments as i64),
+        (Event::Allocate { words }, Heap) => whole(words.into()),
+        (Event::Primitive { primitive, result }, Heap) => allocation(primitive.allocation?, result),
+        (Event::PrimitiveFailure(primitive), Heap) => whole(if primitive.may_raise { EXCEPTION_WORDS } else { 0 }),
+        (
+            Event::Currying { .. } | Event::Allocate { .. } | Event::Primitive { .. } | Event::PrimitiveFailure(_),
+            Stack | StackNaive | Calls | Ticks,
+        ) => Amount::NOTHING,
+
+        (Event::Tick(amount), Ticks) => Amount::constant(amount),
+        (Event::Tick(_), Stack | StackNaive | Calls | Heap) => Amount::NOTHING,
+
+        (Event::Reprint { characters }, StackNaive | Calls) => characters.scaled(&printing::CALLS_PER_CHARACTER.into()),
+        (Event::Reprint { .. }, Heap) => return None,
+        (Event::Reprint { .. }, Stack | Ticks) => Amount::NOTHING,
+    })
+}
+
+fn allocation(allocation: Allocation, result: Variable) -> Amount {
+    let length = || vec![Factor { variable: result, measure: Measure::length() }];
+    match allocation {
+        Allocation::Words(words) => Amount::constant(words.into()),
+        Allocation::Array => Amount::product(Rational::ONE, length()).plus(Amount::constant(Rational::ONE)),
+        Allocation::Bytes => Amount::product(Rational::new(1, 8), length()).plus(Amount::constant(2.into())),
+    }
+}

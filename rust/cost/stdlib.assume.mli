@@ -1,0 +1,126 @@
+(* Costs that are declared because the method cannot derive them. A report lists each one that it rests on.
+   Two forms are for this file alone: [provided] adds a condition to that listing, and "unknown" gives no bound. *)
+
+module Stdlib : sig
+  (* Merge sort halves the list, which has fewer than 2^60 cells: so a logarithm is at most 60. *)
+  module List : sig
+    val stable_sort : ('a -> 'a -> int) -> 'a list -> 'a list
+    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "length(arg1) + 64"]
+    [@@bounds.assume.calls "128*length(arg1) + 4"] [@@bounds.assume.heap "192*length(arg1) + 32"]
+    [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
+
+    val sort_uniq : ('a -> 'a -> int) -> 'a list -> 'a list
+    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "length(arg1) + 64"]
+    [@@bounds.assume.calls "128*length(arg1) + 4"] [@@bounds.assume.heap "192*length(arg1) + 32"]
+    [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
+  end
+
+  (* It doubles a size that starts at 1 or more and stays below 2^60. *)
+  module Buffer : sig
+    val resize : t -> int -> unit [@@bounds.assume.calls "64"] [@@bounds.assume.stack_naive "4"]
+  end
+
+  (* A format is interpreted in continuation-passing style. printing.rs adds what its conversions call and loop over. *)
+  module Printf : sig
+    val kfprintf : ('k -> 'd) -> out_channel -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
+
+    val kbprintf : ('k -> 'd) -> Buffer.t -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
+
+    val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
+
+    val ikfprintf : ('k -> 'd) -> 'o -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"]
+
+    val fprintf : out_channel -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
+
+    val bprintf : Buffer.t -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"]
+
+    val printf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+
+    val eprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+
+    val sprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"]
+  end
+  [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.provided "a format passed for %(...%) is short"]
+
+  (* A formatter keeps its output, width and tag functions in mutable fields. *)
+  module Format : sig
+    val pp_output_string : formatter -> string -> unit [@@bounds.assume.stack "8"]
+    val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"]
+    val pp_output_spaces : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val pp_output_indent : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val pp_string_width : formatter -> string -> int [@@bounds.assume.stack "8"]
+    val pp_substring_width : formatter -> pos:int -> len:int -> string -> int [@@bounds.assume.stack "8"]
+    val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
+    val pp_open_stag : formatter -> stag -> unit [@@bounds.assume.stack "40"]
+    val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
+    val pp_print_flush : formatter -> unit -> unit [@@bounds.assume.stack "48"]
+    val pp_print_newline : formatter -> unit -> unit [@@bounds.assume.stack "48"]
+
+    val kfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+
+    val ikfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+
+    val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+
+    val printf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+
+    val eprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+
+    val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+
+    val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+  end
+  [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.heap "unknown"]
+  [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
+
+  (* These are chosen for the operating system, through a first-class module. *)
+  module Filename : sig
+    val concat : string -> string -> string
+    val basename : string -> string
+    val dirname : string -> string
+    val is_relative : string -> bool
+    val is_implicit : string -> bool
+    val check_suffix : string -> string -> bool
+    val chop_suffix_opt : suffix:string -> string -> string option
+    val extension : string -> string
+    val remove_extension : string -> string
+    val chop_extension : string -> string
+    val quote : string -> string
+  end
+  [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]
+end
+
+(* Continuations pile up in these, so tracing them is long work for no result. *)
+module CamlinternalFormat : sig
+  val make_printf : 'k -> 'acc -> 'fmt -> 'a
+  val make_iprintf : 'k -> 'state -> 'fmt -> 'a
+end
+[@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"]
+[@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "unknown"]

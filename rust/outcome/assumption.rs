@@ -1,0 +1,41 @@
+//! What a bound rests on, besides the code.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Metric, Name};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Assumption {
+    /// A function that the analysed function's arguments hold somewhere costs one call. The engine replaces this by
+    /// the two below.
+    Foreign,
+    /// This parameter, or this function of a functor's argument, costs one call.
+    OneCall(Name),
+    /// So does a function inside an argument that is no function itself.
+    InsideArgument,
+    /// So does a function inside this value of a functor's argument.
+    Inside(Name),
+    /// Such a function calls the functions that it is given, under its one frame.
+    CallsBack,
+    /// It calls each of them at most once.
+    CallsBackOnce,
+    Declared(Arc<DeclaredCost>),
+    /// This function has `bounds.primitive`.
+    Primitive(Name),
+    /// A format that is an argument of `%(...%)` is no larger than the one that takes it.
+    ShortSubformat,
+    /// The compiler has flambda, and makes code that costs no more than it would without.
+    Flambda,
+}
+
+/// A declaration in its author's words.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct DeclaredCost {
+    pub name: Name,
+    pub metric: Metric,
+    pub cost: String,
+    pub size: Option<String>,
+    pub proviso: Option<String>,
+}

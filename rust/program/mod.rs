@@ -1,0 +1,341 @@
+//! The first-order program that the analysis reads: every callee is known, and every cost is explicit.
+
+mod amount;
+mod dump;
+
+use std::sync::Arc;
+
+pub use amount::{Amount, Factor};
+pub use dump::dump;
+
+use crate::formula::Class;
+use crate::frontend::Loaded;
+use crate::ir::{self, FunctionId, Span, Unit};
+use crate::key::Key;
+use crate::location::Location;
+use crate::measure::{Constructor, Linear, Measure, Slot, Variable};
+use crate::outcome::{Assumption, Limit, Origin, Unknown, Untraced};
+
+/// Indexes [`Program::instances`].
+pub type InstanceId = usize;
+
+pub struct Program {
+    pub instances: Vec<Instance>,
+}
+
+/// A function, specialised to the functions inside its arguments.
+#[derive(Clone)]
+pub struct Instance {
+    pub key: Key,
+    /// With its unit, such as `Stdlib.List.map`.
+    pub name: Arc<str>,
+    pub loaded: Arc<Loaded>,
+    pub span: Span,
+    pub is_loop: bool,
+    /// The first variables are its captures and parameters.
+    pub arity: usize,
+    pub body: Body,
+}
+
+impl Instance {
+    pub fn variable_name(&self, variable: Variable) -> Option<&str> {
+        self.body.name(&self.loaded.unit, variable)
+    }
+
+    /// What it is and where it is bound, if the variable's size is unknown.
+    pub fn untraced(&self, variable: Variable) -> Option<(Untraced, Span)> {
+        let Value::Unknown(untraced, span) = self.body.values.get(variable as usize)? else { return None };
+        let name = untraced.name.clone().or_else(|| self.variable_name(variable).map(Arc::from));
+        Some((Untraced { name, source: untraced.source.clone() }, *span))
+    }
+
+    pub fn name_in_unit(&self) -> &str {
+        self.name.split_once('.').map_or(&self.name, |(_unit, name)| name)
+    }
+
+    pub fn unknown(&self, origin: Origin, span: Span) -> Arc<Unknown> {
+        Arc::new(Unknown { origin, location: self.location(span) })
+    }
+
+    pub fn at_limit(&self, limit: Limit) -> Arc<Unknown> {
+        self.unknown(Origin::Limit(limit), self.span)
+    }
+
+    /// `None` unless the variable's size is unknown.
+    pub fn unknown_size(&self, variable: Variable) -> Option<Arc<Unknown>> {
+        self.untraced(variable).map(|(value, span)| self.unknown(Origin::Size(value), span))
+    }
+
+    /// The cost has a measure that is infinite on values that hold this constructor.
+    pub fn barred(&self, constructor: &Constructor) -> Arc<Unknown> {
+        self.unknown(Origin::Barred(constructor.label().into()), self.span)
+    }
+
+    /// The code that it specialises. An instance that only applies an entry has none.
+    pub fn function(&self) -> Option<&ir::Function> {
+        Some(&self.loaded.unit.functions[self.body.function?.index()])
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        self.loaded.locations.of(span)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Body {
+    pub values: Vec<Value>,
+    /// For each variable, its index in the IR function's names.
+    pub origins: Vec<Option<u32>>,
+    pub function: Option<FunctionId>,
+    /// Each is an expression that is at least 0, and the fact that was known before it.
+    pub facts: Vec<(Linear, Facts)>,
+    pub block: Block,
+    pub assumes: Vec<Assumption>,
+    /// The variables that the user says are short, each with the attribute that says so.
+    pub short: Vec<(Variable, Span)>,
+}
+
+/// The latest of the facts that hold at some point, as an index into [`Body::facts`].
+pub type Facts = Option<usize>;
+
+/// A proof looks at this many of the latest facts.
+const FACTS_IN_VIEW: usize = 16;
+
+/// What is known of a variable where it is bound. Sizes are only ever taken of the first five kinds.
+#[derive(Clone, Debug)]
+pub enum Value {
+    Parameter,
+    /// The result of a call.
+    Result,
+    /// Bound by some other statement.
+    Bound,
+    /// An integer that only facts describe. The expression is a likely bound on it.
+    Estimated(Linear),
+    /// Of unknown size.
+    Unknown(Arc<Untraced>, Span),
+    Integer(Linear),
+    /// A string or array of this length.
+    Sized(Linear),
+    /// Built with a constructor that is not recursive.
+    Built(Constructor, Vec<Variable>),
+    /// A field of a type that is not recursive.
+    Part(Variable, Slot),
+    /// The same value, after a cast.
+    Alias(Variable),
+}
+
+#[derive(Clone, Default)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub end: End,
+    /// What holds at the end.
+    pub facts: Facts,
+}
+
+#[derive(Clone, Default)]
+pub enum End {
+    Yield(Variable),
+    Jump(u32, Vec<Variable>),
+    #[default]
+    Raise,
+}
+
+#[derive(Clone)]
+pub struct Statement {
+    pub operation: Operation,
+    pub span: Span,
+    pub facts: Facts,
+}
+
+#[derive(Clone)]
+pub enum Operation {
+    /// Builds a node of a recursive type.
+    Construct {
+        target: Variable,
+        constructor: Constructor,
+        fields: Vec<Variable>,
+    },
+    /// The subject has this constructor. Only a recursive type's fields are bound here.
+    Unpack {
+        subject: Variable,
+        constructor: Constructor,
+        fields: Vec<Variable>,
+    },
+    /// The statement's latest fact holds from here on.
+    Assume,
+    /// Frames that are held for a moment, or units of another metric that are spent.
+    Charge(Amount),
+    Call(Call),
+    /// A measure of the target is at most an amount.
+    Limit {
+        target: Variable,
+        measure: Measure,
+        amount: Amount,
+    },
+    /// Each measure of the target is at most that of the source.
+    Within {
+        target: Variable,
+        source: Variable,
+    },
+    /// A function whose code is not analysed runs the block: under `amount` frames, or up to `amount` times.
+    Callback {
+        amount: Amount,
+        block: Block,
+    },
+    /// One of the blocks.
+    Branch {
+        target: Variable,
+        blocks: Vec<Block>,
+    },
+    /// One of the blocks, none of which yields, or else the next statement.
+    Escape(Vec<Block>),
+    Join {
+        target: Variable,
+        body: Block,
+        label: u32,
+        parameters: Vec<Variable>,
+        handler: Block,
+    },
+    Try {
+        target: Variable,
+        body: Block,
+        handler: Block,
+    },
+    /// A cost that is not known. The statements around it pay for one call, and for the functions that it is given.
+    Unknown(Arc<Unknown>),
+    /// Costs nothing, and tells `explain` that the last charge was a declared function's.
+    Declared {
+        written: Arc<str>,
+        name: Arc<str>,
+        class: Class,
+    },
+}
+
+#[derive(Clone)]
+pub struct Call {
+    pub target: Variable,
+    pub callee: InstanceId,
+    pub arguments: Vec<Variable>,
+    /// Whether the call itself takes a frame or counts as a call.
+    pub charged: bool,
+    /// The callee's cost is not ours: it is a primitive, or a value that was computed earlier.
+    pub free: bool,
+    /// The handler that keeps it from being a tail call.
+    pub handler: Option<Span>,
+    pub written: Arc<str>,
+}
+
+impl Operation {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (many, one): (&[Block], _) = match self {
+            Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
+            Self::Join { body, handler, .. } | Self::Try { body, handler, .. } => {
+                (std::slice::from_ref(body), Some(handler))
+            }
+            Self::Callback { block, .. } => (&[], Some(block)),
+            _ => (&[], None),
+        };
+        many.iter().chain(one)
+    }
+}
+
+impl Block {
+    /// Every statement at any depth, each before those inside it.
+    pub fn all_statements(&self) -> Vec<&Statement> {
+        let mut found = Vec::new();
+        self.collect(&mut found);
+        found
+    }
+
+    fn collect<'a>(&'a self, found: &mut Vec<&'a Statement>) {
+        for statement in &self.statements {
+            found.push(statement);
+            statement.operation.blocks().for_each(|block| block.collect(found));
+        }
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = (&Statement, &Call)> {
+        self.all_statements().into_iter().filter_map(|statement| match &statement.operation {
+            Operation::Call(call) => Some((statement, call)),
+            _ => None,
+        })
+    }
+}
+
+/// A size of a variable, in terms of the variables whose sizes are taken.
+pub enum Extent {
+    Constant(i64),
+    Of(Variable, Measure),
+    /// `max(0, e)`
+    Integer(Linear),
+    /// An integer whose coefficients grew too large to track.
+    Lost,
+}
+
+impl Body {
+    pub fn name<'a>(&self, unit: &'a Unit, variable: Variable) -> Option<&'a str> {
+        let origin = (*self.origins.get(variable as usize)?)?;
+        Some(&unit.functions[self.function?.index()].variables[origin as usize])
+    }
+
+    pub fn known(&self, latest: Facts) -> Vec<&Linear> {
+        let chain = std::iter::successors(latest, |&at| self.facts[at].1);
+        chain.take(FACTS_IN_VIEW).map(|at| &self.facts[at].0).collect()
+    }
+
+    /// The integer, or the length, at the end of `path` inside a variable.
+    pub fn linear(&self, variable: Variable, path: &[Slot], length: bool) -> Option<Linear> {
+        match (&self.values[variable as usize], path) {
+            (Value::Integer(linear), []) if !length => return Some(linear.clone()),
+            (Value::Sized(linear), []) if length => return Some(linear.clone()),
+            (Value::Alias(same), _) => return self.linear(*same, path, length),
+            (Value::Part(subject, slot), _) => {
+                return self.linear(*subject, &[std::slice::from_ref(slot), path].concat(), length);
+            }
+            (Value::Built(built, fields), [slot, rest @ ..]) => match slot.constructor.matches(built) {
+                Some(true) => return self.linear(fields[slot.field], rest, length),
+                Some(false) => return Some(Linear::default()),
+                None => {}
+            },
+            _ => {}
+        }
+        Some(Linear::variable(0, length).moved(variable, path))
+    }
+
+    /// An expression from elsewhere, with `actual` giving our variable for each of its own.
+    pub fn instantiate(&self, linear: &Linear, actual: impl Fn(Variable) -> Variable) -> Option<Linear> {
+        linear.substitute(|quantity| self.linear(actual(quantity.variable), &quantity.path, quantity.length))
+    }
+
+    /// The variable that this one is a part of, and the fields that lead to it.
+    pub fn whole(&self, variable: Variable) -> (Variable, Vec<Slot>) {
+        match &self.values[variable as usize] {
+            Value::Alias(same) => self.whole(*same),
+            Value::Part(subject, slot) => {
+                let (whole, mut path) = self.whole(*subject);
+                path.push(slot.clone());
+                (whole, path)
+            }
+            _ => (variable, Vec::new()),
+        }
+    }
+
+    pub fn extent(&self, variable: Variable, measure: &Measure) -> Extent {
+        match (&self.values[variable as usize], measure) {
+            (_, Measure::Integer(linear)) => {
+                self.instantiate(linear, |_| variable).map_or(Extent::Lost, Extent::Integer)
+            }
+            (Value::Alias(same), _) => self.extent(*same, measure),
+            (Value::Part(subject, slot), _) => self.extent(*subject, &Measure::field(slot.clone(), measure.clone())),
+            (Value::Built(built, fields), Measure::Field(slot, inner)) => match slot.constructor.matches(built) {
+                Some(true) => self.extent(fields[slot.field], inner),
+                Some(false) => Extent::Constant(0),
+                None => Extent::Of(variable, measure.clone()),
+            },
+            (Value::Built(built, _), Measure::Count(counted)) if !counted.family.recursive => counted
+                .matches(built)
+                .map_or_else(|| Extent::Of(variable, measure.clone()), |is| Extent::Constant(is.into())),
+            _ => Extent::Of(variable, measure.clone()),
+        }
+    }
+}

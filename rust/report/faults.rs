@@ -1,0 +1,92 @@
+//! The sentences for what `check` finds.
+
+use super::{Finding, Rule};
+use crate::formula::Class;
+use crate::location::{Location, Range};
+use crate::outcome::{FunctionReport, MOST_FRAMES, Metric, Outcome};
+
+/// Why a contract cannot be checked.
+pub enum Refusal<'a> {
+    /// It covers functions that the file exports and does not define.
+    Foreign {
+        attribute: &'a str,
+        first: &'a str,
+        others: usize,
+    },
+    EmptyModule(&'a str),
+    NoFunction,
+    /// It stands in a source, and in nothing that was read.
+    NotCompiled,
+}
+
+impl Finding {
+    fn plain(rule: Rule, metric: Metric, name: &str, location: Location, message: String) -> Self {
+        Self { rule, metric, name: name.to_owned(), location, message, contract: None, function: None, allowed: None }
+    }
+
+    /// One that the function's causes explain.
+    pub fn about(function: &FunctionReport, rule: Rule, metric: Metric, message: String) -> Self {
+        Self {
+            function: Some(function.clone()),
+            ..Self::plain(rule, metric, &function.name, function.location.clone(), message)
+        }
+    }
+
+    pub fn refused(refusal: &Refusal, metric: Metric, owner: &str, location: Location) -> Self {
+        let why = match refusal {
+            Refusal::Foreign { attribute, first, others } => format!(
+                " for `{first}`{}, which this file does not define with `let`. Bind it with `let`, or exempt it with [@@{attribute} \"any\"].",
+                if *others == 0 { String::new() } else { format!(" and {others} more") },
+            ),
+            Refusal::EmptyModule(module) => format!(": `{module}` defines no function with `let` in this file."),
+            Refusal::NoFunction => {
+                ": it must be on a function that the file defines with a top-level `let`, on its `val`, or on a module."
+                    .to_owned()
+            }
+            Refusal::NotCompiled => {
+                ": no compiled implementation holds it. An interface needs its .ml file, the build must take the \
+                file and keep `bin_annot` on, and a contract in a module type goes on the module that has that type."
+                    .to_owned()
+            }
+        };
+        Self::plain(Rule::ContractMisplaced, metric, owner, location, format!("This contract cannot be checked{why}"))
+    }
+
+    pub fn unproved(
+        function: &FunctionReport,
+        metric: Metric,
+        asked: &str,
+        allowed: Option<Class>,
+        contract: Location,
+    ) -> Self {
+        let found = match &function.outcome {
+            Outcome::Bounded(bound) => {
+                let (class, formula) = (bound.peak.class(), bound.peak.text(&function.parameters));
+                match class == Class::Constant && asked == class.name() {
+                    true => format!("that allows {MOST_FRAMES} frames, and its best bound is {formula}"),
+                    false => format!("its best bound is {class}: {formula}"),
+                }
+            }
+            Outcome::Failed(_) => "it has no bound".to_owned(),
+        };
+        let message = format!("`{}` has the contract {metric} \"{asked}\", but {found}.", function.name);
+        Self { contract: Some(contract), allowed, ..Self::about(function, Rule::ContractUnproved, metric, message) }
+    }
+
+    /// `name` tells shadowed functions apart.
+    pub fn worse(
+        function: &FunctionReport,
+        metric: Metric,
+        name: &str,
+        (before, after): (&str, &str),
+        allowed: Option<Class>,
+    ) -> Self {
+        let message = format!("`{name}` got worse under {metric}: it was {before}, and is now {after}.");
+        Self { name: name.to_owned(), allowed, ..Self::about(function, Rule::Worse, metric, message) }
+    }
+
+    pub fn outdated(metric: Metric, baseline: String) -> Self {
+        let location = Location { file: baseline, range: Range::in_line(1, 0..0) };
+        Self::plain(Rule::BaselineDiffers, metric, "", location, "The baseline is out of date.".to_owned())
+    }
+}

@@ -1,0 +1,40 @@
+//! Assumptions as sentences. Certificates store these, so a released sentence keeps its words.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use crate::outcome::{Assumption, DeclaredCost, FunctionReport};
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        const GIVEN: &str = "a function that is assumed to cost one call also calls the functions that it is given";
+        match self {
+            Self::OneCall(name) => write!(out, "{name} costs one call"),
+            Self::Foreign | Self::InsideArgument => write!(out, "a function inside an argument costs one call"),
+            Self::Inside(name) => write!(out, "a function inside {name} costs one call"),
+            Self::CallsBack => write!(out, "{GIVEN}, under its one frame"),
+            Self::CallsBackOnce => write!(out, "{GIVEN}, at most once each"),
+            Self::Declared(declared) => declared.fmt(out),
+            Self::Primitive(name) => write!(out, "{name} is declared a primitive"),
+            Self::ShortSubformat => {
+                write!(out, "a format that is passed to %(...%) is no larger than the one that takes it")
+            }
+            Self::Flambda => write!(out, "flambda makes code that costs no more than it would without"),
+        }
+    }
+}
+
+impl fmt::Display for DeclaredCost {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { name, metric, cost, size, proviso } = self;
+        write!(out, "{name} is declared to take at most {cost} {}", metric.unit())?;
+        size.iter().try_for_each(|size| write!(out, ", with a result no larger than {size}"))?;
+        proviso.iter().try_for_each(|proviso| write!(out, ", provided that {proviso}"))
+    }
+}
+
+impl FunctionReport {
+    pub fn assumed(&self) -> BTreeSet<String> {
+        self.assumes.iter().map(Assumption::to_string).collect()
+    }
+}

@@ -1,0 +1,199 @@
+//! Makes each instance once, and translates a recursive group until the shapes of its results stop growing.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{Code, ShapeId, Shapes};
+use crate::ir::{FunctionKind, Parameter};
+use crate::key::Key;
+use crate::link::{Functions, ScopeId, module_name};
+use crate::measure::Linear;
+use crate::program::{Body, Instance, InstanceId};
+use crate::specialise::Specialiser;
+use crate::specialise::translate::Translation;
+
+/// The most instances with closures in their arguments that one instance without any may bring about. Each has an
+/// allowance of its own, so that what it gets does not depend on who asked for it first.
+pub const MOST_INSTANCES: usize = 5000;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Specialisation {
+    pub code: Code,
+    pub arguments: Vec<ShapeId>,
+    /// Facts about the arguments that each caller proves.
+    pub given: Vec<Linear>,
+}
+
+struct Progress {
+    /// `None` for one that only applies an entry.
+    specialisation: Option<Specialisation>,
+    result: ShapeId,
+    /// The instances that must be translated again if the result grows.
+    readers: BTreeSet<InstanceId>,
+    /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
+    exit_tests: Vec<Linear>,
+    /// The earliest unfinished instance that it depends on, or `None` once it and all that it calls are final.
+    waits_for: Option<InstanceId>,
+    /// The instance whose allowance pays for those that this one asks for.
+    sponsor: InstanceId,
+    sponsored: usize,
+}
+
+#[derive(Default)]
+pub struct Instances {
+    pub all: Vec<Instance>,
+    progress: Vec<Progress>,
+    ids: FxHashMap<Specialisation, InstanceId>,
+    stale: BTreeSet<InstanceId>,
+    unfinished: Vec<InstanceId>,
+}
+
+impl Instances {
+    fn add(
+        &mut self,
+        instance: Instance,
+        specialisation: Option<Specialisation>,
+        sponsor: Option<InstanceId>,
+    ) -> InstanceId {
+        let id = self.all.len();
+        self.all.push(instance);
+        self.progress.push(Progress {
+            specialisation,
+            result: Shapes::UNREACHED,
+            readers: BTreeSet::new(),
+            exit_tests: Vec::new(),
+            waits_for: Some(id),
+            sponsor: sponsor.unwrap_or(id),
+            sponsored: 0,
+        });
+        id
+    }
+
+    pub fn add_entry(&mut self, instance: Instance) -> InstanceId {
+        self.add(instance, None, None)
+    }
+
+    pub fn exit_tests(&self, id: InstanceId) -> &[Linear] {
+        &self.progress[id].exit_tests
+    }
+
+    /// The shape of the callee's result so far. If that can still grow, the reader will be translated again.
+    pub fn result(&mut self, callee: InstanceId, reader: InstanceId) -> ShapeId {
+        if let Some(awaited) = self.progress[callee].waits_for {
+            self.progress[callee].readers.insert(reader);
+            let waits_for = &mut self.progress[reader].waits_for;
+            *waits_for = waits_for.map(|earlier| earlier.min(awaited));
+        }
+        self.progress[callee].result
+    }
+}
+
+impl Specialiser<'_> {
+    /// The instance for arguments, and captures, that come from outside.
+    pub fn general_instance(&mut self, code: Code) -> InstanceId {
+        let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
+        let arguments = vec![Shapes::FOREIGN; function.captures.len() + function.parameters.len()];
+        let specialisation = Specialisation { code, arguments, given: Vec::new() };
+        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
+    }
+
+    /// `None` once the caller's allowance is spent.
+    pub fn instance(&mut self, mut specialisation: Specialisation, caller: InstanceId) -> Option<InstanceId> {
+        let Code { scope, function } = specialisation.code;
+        let loaded = self.linker.unit(scope).clone();
+        let function = &loaded.unit.functions[function.index()];
+        for (shape, parameter) in
+            specialisation.arguments.iter_mut().zip(function.captures.iter().chain(&function.parameters))
+        {
+            *shape = self.shared(*shape, scope, parameter);
+        }
+        if let Some(&id) = self.instances.ids.get(&specialisation) {
+            return Some(id);
+        }
+        if !specialisation.arguments.iter().any(|&shape| self.shapes.has_closures(shape)) {
+            return Some(self.new_instance(specialisation, None));
+        }
+        let sponsor = self.instances.progress[caller].sponsor;
+        self.instances.progress[sponsor].sponsored += 1;
+        (self.instances.progress[sponsor].sponsored <= MOST_INSTANCES)
+            .then(|| self.new_instance(specialisation, Some(sponsor)))
+    }
+
+    /// Arguments that differ only in ways that cannot matter share the instance for foreign ones.
+    fn shared(&mut self, shape: ShapeId, scope: ScopeId, parameter: &Parameter) -> ShapeId {
+        if shape == Shapes::FOREIGN || self.shapes.has_closures(shape) {
+            return shape;
+        }
+        let functions = self.linker.functions_in(scope, parameter.ty);
+        let is_irrelevant = functions < Functions::Inside
+            && (Shapes::is_plain(shape) || !self.linker.may_hold_function(scope, parameter.ty));
+        if is_irrelevant { Shapes::FOREIGN } else { shape }
+    }
+
+    fn new_instance(&mut self, specialisation: Specialisation, sponsor: Option<InstanceId>) -> InstanceId {
+        let Specialisation { code, arguments, given } = &specialisation;
+        let loaded = self.linker.unit(code.scope).clone();
+        let function = &loaded.unit.functions[code.function.index()];
+        let key = arguments.iter().fold(code.key(&self.linker), |key, &shape| key.with(self.shapes.key(shape)));
+        let instance = Instance {
+            key: given.iter().fold(key, |key, fact| key.with(Key::of(&format!("{fact:?}")))),
+            name: format!("{}.{}", module_name(&loaded.unit.name), function.name).into(),
+            span: function.span,
+            is_loop: function.kind == FunctionKind::Loop,
+            arity: arguments.len(),
+            body: Body::default(),
+            loaded: loaded.clone(),
+        };
+        let id = self.instances.add(instance, Some(specialisation.clone()), sponsor);
+        self.instances.ids.insert(specialisation, id);
+        self.instances.unfinished.push(id);
+        self.translate(id);
+        if self.instances.progress[id].waits_for == Some(id) {
+            self.settle(id);
+        }
+        id
+    }
+
+    /// Translates an instance until its own recursive calls agree with its result.
+    fn translate(&mut self, id: InstanceId) {
+        let Some(specialisation) = self.instances.progress[id].specialisation.clone() else { return };
+        let Code { scope, function } = specialisation.code;
+        loop {
+            let translated = Translation::new(self, id, scope, Some(function)).function(&specialisation);
+            self.instances.all[id].body = translated.body;
+            let progress = &mut self.instances.progress[id];
+            progress.exit_tests = translated.exit_tests;
+            let grown = self.shapes.join(progress.result, translated.result);
+            if std::mem::replace(&mut progress.result, grown) == grown {
+                return;
+            }
+            self.instances.stale.extend(progress.readers.iter().filter(|&&reader| reader != id));
+            if !progress.readers.contains(&id) {
+                return;
+            }
+        }
+    }
+
+    /// Finishes the recursive group that `first` starts, if it starts one, as in Tarjan's algorithm.
+    fn settle(&mut self, first: InstanceId) {
+        loop {
+            let Instances { progress, unfinished, stale, .. } = &mut self.instances;
+            let members = &unfinished[unfinished.partition_point(|&id| id < first)..];
+            let earliest = members.iter().filter_map(|&id| progress[id].waits_for).min();
+            if earliest.is_some_and(|earliest| earliest < first) {
+                progress[first].waits_for = earliest;
+                return;
+            }
+            let stale = stale.split_off(&first);
+            if stale.is_empty() {
+                break;
+            }
+            stale.into_iter().rev().for_each(|id| self.translate(id));
+        }
+        while let Some(id) = self.instances.unfinished.pop_if(|id| *id >= first) {
+            self.instances.progress[id].waits_for = None;
+            self.instances.progress[id].readers.clear();
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Integer facts: what guards and arithmetic show, as expressions that are at least 0.
+//!
+//! ```text
+//! if i < n then loop (i + 1) else ...      then: n - i - 1 >= 0      else: i - n >= 0
+//! ```
+
+mod arithmetic;
+
+use rustc_hash::FxHashMap;
+
+use super::translate::Translation;
+use crate::ir::Relation;
+use crate::measure::{Linear, Variable};
+use crate::program::{Facts, InstanceId, Operation, Value};
+
+/// A function is specialised to the sign of at most this many tests for each recursive call, since each triples its
+/// instances.
+const MOST_EXIT_TESTS: usize = 2;
+
+/// What is known at the point that is being translated.
+#[derive(Default)]
+pub struct Knowledge {
+    pub facts: Facts,
+    /// Booleans that say how an expression relates to 0.
+    pub tests: FxHashMap<Variable, (Relation, Linear)>,
+    /// Expressions over the parameters that are not 0 here, but of unknown sign.
+    pub nonzero: Vec<Linear>,
+    /// Those of them that hold at a call of the function itself.
+    pub exit_tests: Vec<Linear>,
+}
+
+impl Translation<'_, '_> {
+    pub fn assume(&mut self, fact: Linear) {
+        if fact.as_constant().is_none() {
+            self.body.facts.push((fact, self.known.facts));
+            self.known.facts = Some(self.body.facts.len() - 1);
+            self.emit(Operation::Assume);
+        }
+    }
+
+    pub fn lower_bound(&self, linear: &Linear) -> Option<i64> {
+        linear.lower_bound(&self.body.known(self.known.facts))
+    }
+
+    pub fn is_natural(&self, linear: &Linear) -> bool {
+        self.lower_bound(linear) >= Some(0)
+    }
+
+    pub fn value_of(&self, variable: Variable) -> Option<Linear> {
+        self.body.linear(variable, &[], false)
+    }
+
+    pub fn length_of(&self, variable: Variable) -> Option<Linear> {
+        self.body.linear(variable, &[], true)
+    }
+
+    pub fn compare(&mut self, relation: Relation, left: Variable, right: Variable) -> Variable {
+        let test = self.data();
+        let difference = self.value_of(left).zip(self.value_of(right)).and_then(|(left, right)| left.plus(-1, &right));
+        self.known.tests.extend(difference.map(|difference| (test, (relation, difference))));
+        test
+    }
+
+    /// Learns that `difference` does, or does not, stand in this relation to 0.
+    pub fn assume_relation(&mut self, relation: Relation, difference: &Linear, holds: bool) {
+        match (relation, holds) {
+            (Relation::Less, true) => self.assume(difference.negated().offset(-1)),
+            (Relation::Less, false) => self.assume(difference.clone()),
+            (Relation::LessOrEqual, true) => self.assume(difference.negated()),
+            (Relation::LessOrEqual, false) => self.assume(difference.offset(-1)),
+            (Relation::Equal, true) | (Relation::NotEqual, false) => {
+                self.assume(difference.clone());
+                self.assume(difference.negated());
+            }
+            (Relation::Equal, false) | (Relation::NotEqual, true) => {
+                let is_parameter = |variable: Variable| matches!(self.body.values[variable as usize], Value::Parameter);
+                match [difference.clone(), difference.negated()].into_iter().find(|side| self.is_natural(side)) {
+                    Some(side) => self.assume(side.offset(-1)),
+                    None if difference.variables().all(is_parameter) => self.known.nonzero.push(difference.clone()),
+                    None => {}
+                }
+            }
+        }
+    }
+
+    /// At a call of the function itself, what is not 0 may be what ends the recursion.
+    pub fn note_exit_tests(&mut self) {
+        let Knowledge { nonzero, exit_tests, .. } = &mut self.known;
+        let new: Vec<_> =
+            nonzero.iter().filter(|test| !exit_tests.contains(test)).take(MOST_EXIT_TESTS).cloned().collect();
+        exit_tests.extend(new);
+    }
+
+    /// The signs that we can prove for the tests that end the callee's recursion: `i = n` ends it if `i ≤ n`.
+    pub fn provable(&self, callee: InstanceId, arguments: &[Variable]) -> Vec<Linear> {
+        let holds = |fact: &Linear| {
+            let actual = self.body.instantiate(fact, |parameter| arguments[parameter as usize]);
+            actual.is_some_and(|actual| self.is_natural(&actual))
+        };
+        let tests = self.specialiser.instances.exit_tests(callee).iter();
+        tests.filter_map(|test| [test.clone(), test.negated()].into_iter().find(holds)).collect()
+    }
+}

@@ -1,0 +1,285 @@
+//! Translates an application into a choice between direct calls, one for each closure that can reach it.
+//!
+//! ```text
+//! f x      where f is `succ` or a closure of `add` that holds `n`
+//! branch { call succ(x) } { n = field 0 of f; call add(n, x) }
+//! ```
+
+use super::Translation;
+use crate::cost::{self, Event};
+use crate::ir::{self, FunctionKind, Linkage, Position, TypeId};
+use crate::link::Functions;
+use crate::measure::{Linear, Slot, Variable};
+use crate::outcome::{Assumption, Limit, Metric, Name, Origin, Source, Untraced};
+use crate::program::{Amount, Call, End, Operation, Value};
+use crate::specialise::flow::{Callee, Code, MOST_INSTANCES, Shape, ShapeId, Shapes, Specialisation};
+
+/// What is known where a function is applied.
+#[derive(Clone, Copy)]
+pub struct Application<'a> {
+    position: Position,
+    linkage: Linkage,
+    /// The analysed function's own application costs nothing.
+    counted: bool,
+    /// Those of the arguments. Empty where the source does not show the application.
+    types: &'a [TypeId],
+    /// The arguments that earlier stages of the same application took. They filled registers too.
+    taken: usize,
+}
+
+impl<'a> Application<'a> {
+    pub const INNER: Self = Self::written(Position::Inner, Linkage::Generic, &[]);
+
+    pub const fn written(position: Position, linkage: Linkage, types: &'a [TypeId]) -> Self {
+        Self { position, linkage, counted: true, types, taken: 0 }
+    }
+
+    pub fn entry(types: &'a [TypeId]) -> Self {
+        Self { counted: false, ..Self::written(Position::Tail, Linkage::Generic, types) }
+    }
+
+    /// What is left once a function has taken this many of the arguments.
+    pub fn after(self, taken: usize) -> Self {
+        let is_one_call = self.linkage == Linkage::Generic;
+        let (types, taken) =
+            (self.types.get(taken..).unwrap_or_default(), if is_one_call { self.taken + taken } else { 0 });
+        Self { linkage: Linkage::Generic, types, taken, ..self }
+    }
+}
+
+/// A closure that is being applied.
+pub struct Applied<'a> {
+    pub callee: Callee,
+    /// Its captures, and the arguments that it was given before.
+    pub held: Vec<Variable>,
+    pub new: &'a [Variable],
+    pub name: Option<Name>,
+    pub application: Application<'a>,
+}
+
+impl Applied<'_> {
+    pub fn all(&self) -> Vec<Variable> {
+        [&self.held, self.new].concat()
+    }
+}
+
+impl Translation<'_, '_> {
+    /// What the type of the new argument at this position shows.
+    pub(super) fn functions_at(&mut self, application: Application, position: usize) -> Functions {
+        let ty = application.types.get(position);
+        ty.map_or(Functions::Unknown, |&ty| self.specialiser.linker.functions_in(self.scope, ty))
+    }
+
+    /// Types are known only where the source has them, so an untraced value carries on what they show.
+    fn typed(&mut self, arguments: &[Variable], application: Application) -> Vec<Variable> {
+        let mut typed = arguments.to_vec();
+        for (position, argument) in typed.iter_mut().enumerate() {
+            if let Shape::Untraced { source, is_functional } = &*self.specialiser.shapes.get(self.shape(*argument)) {
+                let is_functional = match self.functions_at(application, position) {
+                    Functions::Itself | Functions::Inside => true,
+                    Functions::Variable | Functions::Unknown => *is_functional,
+                    Functions::None => {
+                        *is_functional
+                            && self.specialiser.linker.may_hold_function(self.scope, application.types[position])
+                    }
+                };
+                let shape = self.specialiser.shapes.untraced(source, is_functional);
+                *argument = self.reshaped(*argument, shape);
+            }
+        }
+        typed
+    }
+
+    /// With no arguments, forces a lazy value.
+    pub(super) fn apply(&mut self, function: Variable, arguments: &[Variable], application: Application) -> Variable {
+        let (shape, name) = (self.specialiser.shapes.get(self.shape(function)), self.name(function));
+        let arguments = &self.typed(arguments, application);
+        let source = match &*shape {
+            // No function reaches this call, so it never runs.
+            Shape::Unreached => return self.unreached(),
+            Shape::Untraced { source, .. } => Some(source.clone()),
+            // Only a cast can make a function of plain data.
+            Shape::Traced(traced) => (traced.closures.is_empty() && !traced.foreign).then_some(Source::Cast),
+        };
+        if let Some(source) = source {
+            let origin = if arguments.is_empty() { Origin::Forced } else { Origin::Callee };
+            return self.unknown_call(origin(Untraced { name, source }), arguments, application);
+        }
+        let mut arms = Vec::new();
+        for (callee, held) in shape.closures() {
+            arms.push(self.arm(|this| {
+                let held = this.held(function, *callee, held);
+                End::Yield(this.enter(Applied {
+                    callee: *callee,
+                    held,
+                    new: arguments,
+                    name: name.clone(),
+                    application,
+                }))
+            }));
+        }
+        if shape.is_foreign() {
+            arms.push(
+                self.arm(|this| End::Yield(this.assumed_call(Assumption::Foreign, name, arguments, application))),
+            );
+        }
+        self.branch(arms).unwrap_or_else(|| self.unreached())
+    }
+
+    /// What a function value holds, if it is a closure of this callee.
+    pub(super) fn held(&mut self, function: Variable, callee: Callee, shapes: &[ShapeId]) -> Vec<Variable> {
+        let constructor = self.specialiser.callees.constructor(callee, shapes.len());
+        let slot = |field| Slot { constructor: constructor.clone(), field };
+        shapes.iter().enumerate().map(|(field, &shape)| self.part(function, slot(field), shape)).collect()
+    }
+
+    pub(super) fn enter(&mut self, applied: Applied) -> Variable {
+        match applied.callee {
+            Callee::Code(_, index) => self.enter_code(self.specialiser.callees.codes[index], applied),
+            Callee::Declared(_, index) => {
+                self.enter_declared(&self.specialiser.callees.declared[index].clone(), applied)
+            }
+            Callee::Assumed(_, index) => {
+                let name = self.specialiser.callees.assumed[index].clone();
+                self.assumed_call(Assumption::OneCall(name.clone()), Some(name), applied.new, applied.application)
+            }
+            Callee::Suspension => self.force(applied.held[0]),
+            Callee::Format(..) => {
+                let origin = Origin::Callee(Untraced { name: applied.name, source: Source::Cast });
+                self.unknown_call(origin, applied.new, applied.application)
+            }
+        }
+    }
+
+    fn force(&mut self, thunk: Variable) -> Variable {
+        let mut arms = vec![self.arm(|this| {
+            let ignored = this.data();
+            End::Yield(this.apply(thunk, &[ignored], Application::INNER))
+        })];
+        // A value that was forced before gives back no ticks.
+        if self.specialiser.metric == Metric::Ticks {
+            let shape = self.shape_of_end(&arms[0].block.end);
+            arms.push(self.arm(|this| End::Yield(this.sizeless(Source::Forced, shape))));
+        }
+        self.branch(arms).unwrap_or_else(|| self.unreached())
+    }
+
+    /// The price of the application itself, if the call fills this many registers. Past the machine's, arguments go
+    /// on the stack, and the caller's frame must stay.
+    fn call_price(&mut self, application: Application, registers: usize) -> Amount {
+        let fits = registers <= self.loaded.unit.tail_call_arguments as usize;
+        let event = Event::Call { is_tail_call: application.position == Position::Tail && fits };
+        match cost::price(self.specialiser.metric, event) {
+            Some(_) if !application.counted => Amount::NOTHING,
+            Some(price) => price,
+            None => {
+                self.unknown_cost(Origin::Limit(Limit::Malformed));
+                Amount::NOTHING
+            }
+        }
+    }
+
+    /// The same for a function whose code is not at hand.
+    pub(super) fn generic_price(&mut self, application: Application, arguments: usize) -> Amount {
+        self.call_price(application, application.taken + arguments + 1)
+    }
+
+    pub(super) fn partial(&mut self, applied: &Applied) -> Variable {
+        if applied.application.counted {
+            self.pay(Event::PartialApplication);
+        }
+        self.pay(Event::Currying { arguments: applied.new.len() });
+        self.closure(applied.callee, applied.all())
+    }
+
+    fn enter_code(&mut self, code: Code, applied: Applied) -> Variable {
+        let loaded = self.specialiser.linker.unit(code.scope).clone();
+        let function = &loaded.unit.functions[code.function.index()];
+        let (mut arguments, arity) = (applied.all(), function.captures.len() + function.parameters.len());
+        if arguments.len() < arity {
+            return self.partial(&applied);
+        }
+        let Applied { held, new, name, application, .. } = applied;
+        let extra = arguments.split_off(arity);
+        if held.len() > function.captures.len() || !extra.is_empty() {
+            self.pay(Event::Currying { arguments: new.len().saturating_sub(1) });
+        }
+        let registers = match application.linkage {
+            Linkage::Itself => 0,
+            Linkage::Direct => function.machine_arguments as usize,
+            // The arguments go to a stub of the runtime's, and from there to the code, each time with the closure.
+            Linkage::Generic | Linkage::Charge => {
+                1 + (function.machine_arguments as usize).max(application.taken + new.len())
+            }
+        };
+        let stage =
+            if extra.is_empty() { application } else { Application { position: Position::Inner, ..application } };
+        let free = loaded.unit.is_primitive(code.function);
+        if free && !loaded.is_prelude() && !loaded.unit.is_tick(code.function) {
+            let name = format!("{}.{}", crate::link::module_name(&loaded.unit.name), function.name);
+            self.body.assumes.push(Assumption::Primitive(name.into()));
+        }
+        let call = Call {
+            target: 0,
+            callee: 0,
+            charged: !free && function.kind != FunctionKind::Loop && !self.call_price(stage, registers).is_nothing(),
+            free,
+            handler: if let Position::UnderHandler(span) = stage.position { Some(span) } else { None },
+            written: name.unwrap_or_else(|| function.name.as_str().into()),
+            arguments,
+        };
+        let result = if function.name == "^^" && loaded.is_standard {
+            self.concatenate_formats(code, call)
+        } else {
+            self.call(code, call)
+        };
+        if extra.is_empty() { result } else { self.apply(result, &extra, application.after(new.len() - extra.len())) }
+    }
+
+    /// Fills in the call's callee and target.
+    pub(super) fn call(&mut self, code: Code, mut call: Call) -> Variable {
+        let arguments = call.arguments.iter().map(|&argument| self.shape(argument)).collect();
+        let specialisation = Specialisation { code, arguments, given: Vec::new() };
+        let general = self.specialiser.instance(specialisation.clone(), self.id);
+        let callee = match general.filter(|&id| id != self.id).map(|id| self.provable(id, &call.arguments)) {
+            Some(given) if !given.is_empty() => {
+                self.specialiser.instance(Specialisation { given, ..specialisation }, self.id)
+            }
+            _ => general,
+        };
+        let Some(callee) = callee else {
+            // Its callbacks would need instances too.
+            self.unknown_cost(Origin::Limit(Limit::Specialisations(MOST_INSTANCES)));
+            let shape = self.specialiser.shapes.untraced(&Source::LongChain, true);
+            return self.sizeless(Source::LongChain, shape);
+        };
+        if callee == self.id {
+            self.note_exit_tests();
+        }
+        let shape = self.specialiser.instances.result(callee, self.id);
+        (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
+        let target = call.target;
+        self.emit(Operation::Call(call));
+        target
+    }
+
+    /// A top-level value, which was computed when its module was.
+    pub(super) fn computed(&mut self, code: Code, written: &str) -> Variable {
+        let body = &self.specialiser.linker.unit(code.scope).unit.functions[code.function.index()].body;
+        if let ([only], ir::End::Yield(result)) = (&body.statements[..], &body.end)
+            && let (ir::Operation::Integer(value), true) = (&only.operation, only.target == *result)
+        {
+            return self.integer(Linear::constant(*value));
+        }
+        let (arguments, written) = (Vec::new(), written.into());
+        self.call(code, Call { target: 0, callee: 0, arguments, charged: false, free: true, handler: None, written })
+    }
+
+    /// The shape of what a function returns whose code is not analysed. It may hand back a function that it was given.
+    pub(super) fn opaque_result(&mut self, source: &Source, arguments: &[Variable]) -> ShapeId {
+        if arguments.iter().all(|&argument| Shapes::is_plain(self.shape(argument))) {
+            return Shapes::FOREIGN;
+        }
+        self.specialiser.shapes.untraced(source, false)
+    }
+}

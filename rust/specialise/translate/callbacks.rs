@@ -1,0 +1,179 @@
+//! Functions whose code is not analysed, and the functions that they are given.
+//!
+//! Such a function is taken to call each one, at any depth of its arguments, and then what that returns:
+//!
+//! ```text
+//! with_lock (fun () -> List.map succ l)
+//! charge 1; callback, at 1 { call fun(l, unknown) }
+//! ```
+
+use super::apply::Applied;
+use super::{Application, Translation};
+use crate::measure::Variable;
+use crate::outcome::{Assumption, Limit, Name, Opaque, OpaqueKind, Origin, Source};
+use crate::program::{Amount, End, Operation, Value};
+use crate::rational::Rational;
+use crate::specialise::flow::{Callee, Shape, ShapeId, Shapes};
+
+/// A callback's result is called in turn at most this many times. Curried functions take far fewer.
+const MOST_CALLBACK_STAGES: usize = 8;
+
+/// The calls that one opaque function makes of one argument.
+struct Calling {
+    caller: OpaqueKind,
+    /// The shapes of the functions whose results are being called, from the first.
+    stages: Vec<ShapeId>,
+}
+
+impl Translation<'_, '_> {
+    /// A call of a function from the arguments of the analysed function or functor.
+    pub(super) fn assumed_call(
+        &mut self,
+        assumption: Assumption,
+        name: Option<Name>,
+        arguments: &[Variable],
+        application: Application,
+    ) -> Variable {
+        self.body.assumes.push(assumption);
+        if self.opaque_call(OpaqueKind::Assumed, arguments, application) {
+            let is_transient = self.specialiser.metric.is_transient();
+            self.body.assumes.push(if is_transient { Assumption::CallsBack } else { Assumption::CallsBackOnce });
+        }
+        let source = Source::result_of(OpaqueKind::Assumed, name);
+        let shape = self.opaque_result(&source, arguments);
+        self.sizeless(source, shape)
+    }
+
+    /// A call whose cost is not known. What is known of it is what would be assumed of a function argument.
+    pub(super) fn unknown_call(
+        &mut self,
+        origin: Origin,
+        arguments: &[Variable],
+        application: Application,
+    ) -> Variable {
+        let name = origin.callee_name();
+        self.unknown_cost(origin);
+        self.opaque_call(OpaqueKind::Unknown, arguments, application);
+        self.untraced(Source::result_of(OpaqueKind::Unknown, name))
+    }
+
+    /// Says whether there was a function to call.
+    fn opaque_call(&mut self, caller: OpaqueKind, arguments: &[Variable], application: Application) -> bool {
+        let price = self.generic_price(application, arguments.len());
+        self.charge(price.clone());
+        let is_functional = |argument: &Variable| self.specialiser.shapes.is_functional(self.shape(*argument));
+        let functions: Vec<_> = arguments.iter().copied().filter(is_functional).collect();
+        for &function in &functions {
+            let amount =
+                if self.specialiser.metric.is_transient() { price.clone() } else { Amount::constant(Rational::ONE) };
+            self.callback(amount, |this| this.call_all_in(function, caller));
+        }
+        !functions.is_empty()
+    }
+
+    /// Runs what `write` emits under `amount` frames, or up to `amount` times. Returns the shape of its result.
+    pub(super) fn callback(&mut self, amount: Amount, write: impl FnOnce(&mut Self) -> Variable) -> ShapeId {
+        let block = self.arm(|this| End::Yield(write(this))).block;
+        let result = self.shape_of_end(&block.end);
+        self.emit(Operation::Callback { amount, block });
+        result
+    }
+
+    /// What an opaque function passes to a callback. It may be one of the other functions that it was given.
+    pub(super) fn passed_by(&mut self, caller: OpaqueKind) -> Variable {
+        self.untraced(Source::Argument(Opaque { kind: caller, name: None }))
+    }
+
+    /// As [`Self::call_all_in`], for a value that is surely a function, and so is called wherever it comes from.
+    pub(super) fn call_function(&mut self, function: Variable, caller: OpaqueKind) -> Variable {
+        let shape = self.specialiser.shapes.get(self.shape(function));
+        if shape.is_foreign() || matches!(*shape, Shape::Untraced { is_functional: false, .. }) {
+            let outside = if shape.is_foreign() { self.reshaped(function, Shapes::FOREIGN) } else { function };
+            let argument = self.passed_by(caller);
+            self.apply(outside, &[argument], Application::INNER);
+        }
+        self.call_all_in(function, caller)
+    }
+
+    /// Calls the program's functions that a value is or holds. Those from outside are already assumed to be cheap.
+    pub(super) fn call_all_in(&mut self, value: Variable, caller: OpaqueKind) -> Variable {
+        self.exercise(value, &mut Calling { caller, stages: Vec::new() });
+        self.data()
+    }
+
+    fn exercise(&mut self, mut value: Variable, calling: &mut Calling) {
+        let id = self.shape(value);
+        if !self.specialiser.shapes.is_functional(id) {
+            return;
+        }
+        let shape = self.specialiser.shapes.get(id);
+        if matches!(*shape, Shape::Untraced { .. }) {
+            // An unknown function has said all that can be said.
+            if calling.caller != OpaqueKind::Unknown {
+                let argument = self.passed_by(calling.caller);
+                self.apply(value, &[argument], Application::INNER);
+            }
+            return;
+        }
+        // A function that returns its like, as a sequence does: one more call, with sizes unknown, stands for all.
+        match calling.stages.iter().filter(|&&stage| stage == id).count() {
+            0 if calling.stages.len() < MOST_CALLBACK_STAGES => {}
+            1 if self.specialiser.metric.is_transient() => value = self.sizeless(Source::LongChain, id),
+            2 => return,
+            _ => return self.unknown_cost(Origin::Limit(Limit::CallbackStages(MOST_CALLBACK_STAGES))),
+        }
+
+        let mut arms = Vec::new();
+        for (callee, held) in shape.closures().iter().filter(|(callee, _)| !matches!(callee, Callee::Format(..))) {
+            arms.push(self.arm(|this| {
+                let held = this.held(value, *callee, held);
+                let new: Vec<_> = (0..this.awaited(*callee, &held)).map(|_| this.passed_by(calling.caller)).collect();
+                let (name, application) = (this.name(value), Application::INNER);
+                let result = this.enter(Applied { callee: *callee, held, new: &new, name, application });
+                calling.stages.push(id);
+                this.exercise(result, calling);
+                calling.stages.pop();
+                End::Yield(this.data())
+            }));
+        }
+        self.branch(arms);
+        self.exercise_fields(value, &shape, calling);
+    }
+
+    fn exercise_fields(&mut self, value: Variable, shape: &Shape, calling: &mut Calling) {
+        if let Value::Built(_, fields) = self.body.values[value as usize].clone()
+            && !shape.fields().is_empty()
+        {
+            return fields.into_iter().for_each(|field| self.exercise(field, calling));
+        }
+        for ((constructor, _), field) in shape.fields() {
+            // A list has one shape for all its elements, and each of them would count.
+            if &**constructor == "::"
+                && !self.specialiser.metric.is_transient()
+                && self.specialiser.shapes.is_functional(*field)
+            {
+                let shape = self.specialiser.shapes.untraced(&Source::LongChain, true);
+                let element = self.sizeless(Source::LongChain, shape);
+                self.exercise(element, calling);
+            }
+            let field = self.sizeless(Source::Argument(Opaque { kind: calling.caller, name: None }), *field);
+            self.exercise(field, calling);
+        }
+    }
+
+    /// How many more arguments a closure takes before it runs.
+    fn awaited(&self, callee: Callee, held: &[Variable]) -> usize {
+        let callees = &self.specialiser.callees;
+        let arity = match callee {
+            Callee::Code(_, index) => {
+                let code = callees.codes[index];
+                let function = &self.specialiser.linker.unit(code.scope).unit.functions[code.function.index()];
+                function.captures.len() + function.parameters.len()
+            }
+            Callee::Declared(_, index) => callees.declared[index].parameters.len(),
+            Callee::Assumed(..) | Callee::Format(..) => 1,
+            Callee::Suspension => return 0,
+        };
+        arity.saturating_sub(held.len()).max(1)
+    }
+}

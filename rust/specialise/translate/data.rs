@@ -1,0 +1,90 @@
+//! Builds data and takes it apart. Only a recursive type needs statements: other values are known by their parts.
+
+use super::Translation;
+use crate::ir::{self, ConstructorId};
+use crate::measure::{Constructor, Slot, Variable};
+use crate::outcome::Source;
+use crate::program::{Operation, Statement, Value};
+use crate::specialise::flow::ShapeId;
+
+/// A variable whose constructor is known in some block.
+pub struct Unpacked {
+    subject: Variable,
+    pub constructor: String,
+    fields: Vec<Variable>,
+}
+
+impl Translation<'_, '_> {
+    pub(super) fn unpacked(&self, subject: Variable) -> Option<&Unpacked> {
+        self.frames.iter().rev().flat_map(|frame| frame.unpacked.iter().rev()).find(|known| known.subject == subject)
+    }
+
+    /// Binds the fields of a value that has this constructor.
+    pub(super) fn unpack(&mut self, subject: Variable, id: ConstructorId) -> Vec<Variable> {
+        let loaded = self.loaded.clone();
+        let ir::Constructor { name, arity, .. } = &loaded.unit.constructors[id.index()];
+        let constructor = self.specialiser.linker.constructor(self.scope, id);
+        self.unpack_as(subject, name, *arity as usize, constructor)
+    }
+
+    pub(super) fn unpack_as(
+        &mut self,
+        subject: Variable,
+        name: &str,
+        arity: usize,
+        constructor: Option<Constructor>,
+    ) -> Vec<Variable> {
+        if let Some(known) =
+            self.unpacked(subject).filter(|known| known.constructor == name && known.fields.len() == arity)
+        {
+            return known.fields.clone();
+        }
+        let mut fields = Vec::new();
+        for field in 0..arity {
+            let shape = self.specialiser.shapes.project(self.shape(subject), name, field);
+            fields.push(match &constructor {
+                None => self.sizeless(Source::Untyped, shape),
+                Some(constructor) if constructor.family.recursive => self.fresh(Value::Bound, shape),
+                Some(constructor) => self.part(subject, Slot { constructor: constructor.clone(), field }, shape),
+            });
+        }
+
+        // A record is unpacked once, where it is bound, so that all reads of its fields share one unfolding.
+        let (last, homes) = (self.frames.len() - 1, &mut self.variables.homes);
+        let refined = self.frames.iter().rposition(|frame| frame.refines_types).unwrap_or(0);
+        let home = if name.is_empty() { homes[subject as usize].max(refined).min(last) } else { last };
+        fields.iter().for_each(|&field| homes[field as usize] = homes[field as usize].min(home));
+        if let Some(constructor) = constructor.filter(|found| found.family.recursive || found.family.cases.len() > 1) {
+            let bound = if constructor.family.recursive { fields.clone() } else { Vec::new() };
+            let operation = Operation::Unpack { subject, constructor, fields: bound };
+            let facts = self.known.facts.filter(|_| home == last);
+            self.frames[home].statements.push(Statement { operation, span: self.span, facts });
+        }
+        self.frames[home].unpacked.push(Unpacked { subject, constructor: name.to_owned(), fields: fields.clone() });
+        fields
+    }
+
+    /// A field of a value that is not recursive.
+    pub(super) fn part(&mut self, subject: Variable, slot: Slot, shape: ShapeId) -> Variable {
+        if let Value::Built(built, fields) = &self.body.values[subject as usize]
+            && slot.constructor.matches(built) == Some(true)
+        {
+            return fields[slot.field];
+        }
+        self.fresh(Value::Part(subject, slot), shape)
+    }
+
+    pub(super) fn construct(&mut self, id: ConstructorId, fields: Vec<Variable>) -> Variable {
+        let shapes: Vec<_> = fields.iter().map(|&field| self.shape(field)).collect();
+        let shape = self.specialiser.shapes.construct(&self.loaded.unit.constructors[id.index()].name, &shapes);
+        match self.specialiser.linker.constructor(self.scope, id).filter(|found| found.arity() == fields.len()) {
+            None => self.sizeless(Source::Untyped, shape),
+            Some(constructor) if constructor.family.recursive => {
+                let target = self.fresh(Value::Bound, shape);
+                self.emit(Operation::Construct { target, constructor, fields });
+                target
+            }
+            Some(constructor) => self.fresh(Value::Built(constructor, fields), shape),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Translates a call of a function whose cost is declared, with the functions that are passed to it.
+
+use super::Translation;
+use super::apply::Applied;
+use crate::cost::{Declared, ResultSize, Terms};
+use crate::link::Functions;
+use crate::measure::{Measure, Variable};
+use crate::outcome::{Assumption, Flaw, OpaqueKind, Source};
+use crate::program::{Amount, Factor, Operation, Value};
+use crate::specialise::flow::{ShapeId, Shapes};
+
+impl Translation<'_, '_> {
+    /// A declared function takes all its arguments at once, however many follow its last parameter.
+    pub(super) fn enter_declared(&mut self, declared: &Declared, applied: Applied) -> Variable {
+        let all = applied.all();
+        if all.len() < declared.parameters.len() {
+            return self.partial(&applied);
+        }
+        let terms = match &declared.terms {
+            Ok(terms) => terms,
+            Err(flaw) => return self.unknown_call(declared.flawed(flaw.clone()), &all, applied.application),
+        };
+        let cost = terms.cost.given(&all).plus(self.generic_price(applied.application, applied.new.len()));
+        self.body.assumes.push(Assumption::Declared(terms.text.clone()));
+        self.charge(cost.clone());
+        self.exclude(declared, terms.unless.given(&all));
+        let written = applied.name.clone().unwrap_or_else(|| declared.name.clone());
+        self.emit(Operation::Declared { written, name: declared.name.clone(), class: terms.class });
+
+        let repeats = if self.specialiser.metric.is_transient() {
+            Some(cost)
+        } else {
+            terms.calls.as_ref().map(|calls| calls.given(&all))
+        };
+        let callbacks = Callbacks { declared, repeats };
+        if declared.is_printer {
+            return self.print(&callbacks, applied);
+        }
+        for (position, &argument) in all.iter().enumerate() {
+            let parameter = declared.parameters.get(position).copied().unwrap_or(Functions::Unknown);
+            let written =
+                position.checked_sub(applied.held.len()).map(|new| self.functions_at(applied.application, new));
+            // It cannot call what it knows only by a type variable.
+            let is_visible = parameter >= Functions::Unknown
+                || !self.specialiser.shapes.get(self.shape(argument)).closures().is_empty();
+            if parameter == Functions::Itself || written == Some(Functions::Itself) {
+                self.declared_callback(&callbacks, |this| this.call_function(argument, OpaqueKind::Declared));
+            } else if is_visible && self.specialiser.shapes.is_functional(self.shape(argument)) {
+                self.declared_callback(&callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
+            }
+        }
+        self.declared_result(declared, terms, &all)
+    }
+
+    /// The declared cost holds only where this amount is 0.
+    fn exclude(&mut self, declared: &Declared, mut unless: Amount) {
+        for term in &mut unless.terms {
+            match &mut term.factors[..] {
+                // A barred constructor can be passed on to callers, so that one who rules it out keeps its bound.
+                [Factor { measure: measure @ Measure::Count(_), .. }] => {
+                    if let Measure::Count(barred) = measure {
+                        *measure = Measure::Barred(barred.clone());
+                    }
+                }
+                _ => {
+                    let excluded = self.sizeless(Source::Excluded(declared.name.clone()), Shapes::DATA);
+                    term.factors.push(Factor { variable: excluded, measure: Measure::magnitude(1) });
+                }
+            }
+        }
+        self.charge(unless);
+    }
+
+    pub(super) fn declared_callback(
+        &mut self,
+        callbacks: &Callbacks,
+        write: impl FnOnce(&mut Self) -> Variable,
+    ) -> ShapeId {
+        let repeats = callbacks.repeats.clone().unwrap_or_else(|| {
+            self.unknown_cost(callbacks.declared.flawed(Flaw::CallsUndeclared));
+            Amount::constant(1.into())
+        });
+        self.callback(repeats, write)
+    }
+
+    fn declared_result(&mut self, declared: &Declared, terms: &Terms, all: &[Variable]) -> Variable {
+        let source = Source::result_of(OpaqueKind::Declared, Some(declared.name.clone()));
+        match &terms.result {
+            None => self.untraced(source),
+            Some(ResultSize::Within(position)) => {
+                let shape = self.opaque_result(&source, &all[*position..=*position]);
+                let target = self.fresh(Value::Bound, shape);
+                self.emit(Operation::Within { target, source: all[*position] });
+                target
+            }
+            Some(ResultSize::Length(amount)) => {
+                let shape = self.specialiser.shapes.untraced(&source, false);
+                let target = self.fresh(Value::Bound, shape);
+                let list = self.specialiser.linker.predefined("list", Vec::new());
+                let cells = self.specialiser.linker.constructors_of(&list).pop().map(Measure::Count);
+                for measure in cells.into_iter().chain([Measure::length()]) {
+                    self.emit(Operation::Limit { target, measure, amount: amount.given(all) });
+                }
+                target
+            }
+        }
+    }
+}
+
+/// How a declared function runs its callbacks.
+pub struct Callbacks<'a> {
+    pub declared: &'a Declared,
+    /// Under how many frames, or how often. `None` if it does not say.
+    repeats: Option<Amount>,
+}

@@ -1,0 +1,257 @@
+//! Translates one function of the IR into the body of an instance. This file holds the state, and makes variables.
+
+mod apply;
+mod branches;
+mod callbacks;
+mod data;
+mod declared;
+mod primitives;
+mod printers;
+mod statements;
+
+use std::sync::Arc;
+
+use apply::Application;
+use branches::{Arm, Joins};
+use data::Unpacked;
+use rustc_hash::FxHashMap;
+
+use super::Specialiser;
+use super::flow::{Callee, ShapeId, Shapes, Specialisation};
+use super::integers::Knowledge;
+use crate::cost::{self, Event};
+use crate::frontend::Loaded;
+use crate::ir::{self, FunctionId, Span, Var};
+use crate::link::{Resolved, ScopeId};
+use crate::measure::{Linear, Variable};
+use crate::outcome::{Assumption, Limit, Name, OpaqueKind, Origin, Source, Unknown, Untraced};
+use crate::program::{Amount, Block, Body, End, InstanceId, Operation, Statement, Value};
+
+/// A block that is being written.
+#[derive(Default)]
+pub struct Frame {
+    statements: Vec<Statement>,
+    unpacked: Vec<Unpacked>,
+    /// Whether types may be more precise inside it than outside.
+    refines_types: bool,
+}
+
+/// What the translation knows of each variable, besides what the body keeps.
+#[derive(Default)]
+struct Variables {
+    shapes: Vec<ShapeId>,
+    /// The frame that binds each.
+    homes: Vec<usize>,
+    renamed: FxHashMap<Var, Variable>,
+    /// Names of globals and mutable places.
+    written: FxHashMap<Variable, Name>,
+}
+
+pub struct Translation<'s, 'a> {
+    pub(super) specialiser: &'s mut Specialiser<'a>,
+    pub(super) body: Body,
+    pub(super) known: Knowledge,
+    id: InstanceId,
+    scope: ScopeId,
+    loaded: Arc<Loaded>,
+    variables: Variables,
+    /// The innermost is last, and there is always one.
+    frames: Vec<Frame>,
+    joins: Joins,
+    span: Span,
+}
+
+pub struct Translated {
+    pub body: Body,
+    pub result: ShapeId,
+    pub exit_tests: Vec<Linear>,
+}
+
+impl<'s, 'a> Translation<'s, 'a> {
+    pub fn new(specialiser: &'s mut Specialiser<'a>, id: InstanceId, scope: ScopeId, code: Option<FunctionId>) -> Self {
+        let loaded = specialiser.linker.unit(scope).clone();
+        let assumes = Vec::from_iter(loaded.unit.flambda.then_some(Assumption::Flambda));
+        Self {
+            span: specialiser.instances.all[id].span,
+            specialiser,
+            body: Body { function: code, assumes, ..Body::default() },
+            known: Knowledge::default(),
+            id,
+            scope,
+            loaded,
+            variables: Variables::default(),
+            frames: vec![Frame::default()],
+            joins: Joins::default(),
+        }
+    }
+
+    pub fn function(mut self, Specialisation { code, arguments, given }: &Specialisation) -> Translated {
+        for (&shape, at) in arguments.iter().zip(0..) {
+            let parameter = self.fresh(Value::Parameter, shape);
+            self.bind(Var(at), parameter);
+        }
+        given.iter().for_each(|fact| self.assume(fact.clone()));
+        let loaded = self.loaded.clone();
+        let function = &loaded.unit.functions[code.function.index()];
+        let end = self.block(&function.body);
+        let result = self.shape_of_end(&end);
+        self.body.block = self.close(end).block;
+        let short = function.short.iter();
+        self.body.short =
+            short.filter_map(|(source, span)| Some((*self.variables.renamed.get(source)?, *span))).collect();
+        Translated { body: self.body, result, exit_tests: self.known.exit_tests }
+    }
+
+    /// A body that applies an entry to its parameters, at no cost of its own.
+    pub fn entry(mut self, resolved: Resolved, entry: &ir::Entry) -> Body {
+        let parameters: Vec<_> =
+            entry.parameters.iter().map(|_| self.fresh(Value::Parameter, Shapes::FOREIGN)).collect();
+        let types: Vec<_> = entry.parameters.iter().map(|parameter| parameter.ty).collect();
+        let mut result = self.global(resolved, None, &entry.name, None);
+        if !parameters.is_empty() {
+            result = self.apply(result, &parameters, Application::entry(&types));
+        }
+        if !entry.is_complete {
+            self.call_all_in(result, OpaqueKind::Assumed);
+        }
+        self.body.block = self.close(End::Yield(result)).block;
+        self.body
+    }
+
+    fn close(&mut self, end: End) -> Arm {
+        let mut frame = self.frames.pop().expect("every block has a frame");
+        Arm { block: Block { statements: std::mem::take(&mut frame.statements), end, facts: self.known.facts }, frame }
+    }
+
+    fn shape_of_end(&self, end: &End) -> ShapeId {
+        match end {
+            End::Yield(result) => self.shape(*result),
+            End::Jump(..) | End::Raise => Shapes::UNREACHED,
+        }
+    }
+
+    pub(super) fn emit(&mut self, operation: Operation) {
+        let statement = Statement { operation, span: self.span, facts: self.known.facts };
+        self.frames.last_mut().expect("every block has a frame").statements.push(statement);
+    }
+
+    fn charge(&mut self, amount: Amount) {
+        if !amount.is_nothing() {
+            self.emit(Operation::Charge(amount));
+        }
+    }
+
+    /// For an event that has a price under every metric.
+    fn pay(&mut self, event: Event) {
+        self.pay_or(event, || Origin::Limit(Limit::Malformed));
+    }
+
+    fn pay_or(&mut self, event: Event, unpriced: impl FnOnce() -> Origin) {
+        match cost::price(self.specialiser.metric, event) {
+            Some(amount) => self.charge(amount),
+            None => self.unknown_cost(unpriced()),
+        }
+    }
+
+    /// The function has no bound. The translation goes on, since the rest can grow whatever this costs.
+    fn unknown_cost(&mut self, origin: Origin) {
+        self.emit(Operation::Unknown(Arc::new(Unknown { origin, location: self.loaded.locations.of(self.span) })));
+    }
+
+    pub(super) fn fresh(&mut self, value: Value, shape: ShapeId) -> Variable {
+        self.body.values.push(value);
+        self.body.origins.push(None);
+        self.variables.shapes.push(shape);
+        self.variables.homes.push(self.frames.len() - 1);
+        (self.body.values.len() - 1) as Variable
+    }
+
+    fn bind(&mut self, source: Var, variable: Variable) {
+        self.variables.renamed.insert(source, variable);
+        let names = self.body.function.map(|code| &self.loaded.unit.functions[code.index()].variables);
+        if names.and_then(|names| names.get(source.index())).is_some_and(|name| !name.is_empty()) {
+            self.body.origins[variable as usize].get_or_insert(source.0);
+        }
+    }
+
+    fn variable(&mut self, source: Var) -> Variable {
+        self.variables.renamed.get(&source).copied().unwrap_or_else(|| {
+            self.unknown_cost(Origin::Limit(Limit::Malformed));
+            self.untraced(Source::Untyped)
+        })
+    }
+
+    fn variables(&mut self, sources: &[Var]) -> Vec<Variable> {
+        sources.iter().map(|&source| self.variable(source)).collect()
+    }
+
+    fn shape(&self, variable: Variable) -> ShapeId {
+        self.variables.shapes[variable as usize]
+    }
+
+    fn name(&self, variable: Variable) -> Option<Name> {
+        let written = self.variables.written.get(&variable).cloned();
+        written.or_else(|| self.body.name(&self.loaded.unit, variable).map(Name::from))
+    }
+
+    /// The same value under another shape.
+    fn reshaped(&mut self, variable: Variable, shape: ShapeId) -> Variable {
+        if shape == self.shape(variable) {
+            return variable;
+        }
+        let alias = self.fresh(Value::Alias(variable), shape);
+        self.variables.written.extend(self.name(variable).map(|name| (alias, name)));
+        alias
+    }
+
+    /// A value of unknown size that may be any function.
+    fn untraced(&mut self, source: Source) -> Variable {
+        let shape = self.specialiser.shapes.untraced(&source, false);
+        self.sizeless(source, shape)
+    }
+
+    fn sizeless(&mut self, source: Source, shape: ShapeId) -> Variable {
+        self.fresh(Value::Unknown(Arc::new(Untraced { name: None, source }), self.span), shape)
+    }
+
+    /// Gives a value of unknown size the name that the source has for it.
+    fn named(&mut self, variable: Variable, name: &str) -> Variable {
+        let name = Name::from(name);
+        if let Value::Unknown(untraced, _) = &mut self.body.values[variable as usize] {
+            Arc::make_mut(untraced).name = Some(name.clone());
+        }
+        self.variables.written.insert(variable, name);
+        variable
+    }
+
+    /// A value that has no size and is no function.
+    pub(super) fn data(&mut self) -> Variable {
+        self.sizeless(Source::Sizeless, Shapes::DATA)
+    }
+
+    /// The result of something that never returns.
+    fn unreached(&mut self) -> Variable {
+        self.sizeless(Source::Sizeless, Shapes::UNREACHED)
+    }
+
+    pub(super) fn integer(&mut self, linear: Option<Linear>) -> Variable {
+        match linear {
+            Some(linear) => self.fresh(Value::Integer(linear), Shapes::DATA),
+            None => self.sizeless(Source::LargeInteger, Shapes::DATA),
+        }
+    }
+
+    fn sized(&mut self, length: Option<Linear>) -> Variable {
+        match length {
+            Some(length) => self.fresh(Value::Sized(length), Shapes::DATA),
+            None => self.data(),
+        }
+    }
+
+    fn closure(&mut self, callee: Callee, held: Vec<Variable>) -> Variable {
+        let shapes = held.iter().map(|&inner| self.shape(inner)).collect();
+        let shape = self.specialiser.shapes.closure(callee, shapes);
+        let constructor = self.specialiser.callees.constructor(callee, held.len());
+        self.fresh(Value::Built(constructor, held), shape)
+    }
+}

@@ -1,0 +1,177 @@
+//! Translates each statement of the IR.
+
+use super::{Application, Translation};
+use crate::cost::Event;
+use crate::ir::{self, Construct, Definition, Linkage, TypeId};
+use crate::link::{Functions, Namespace, Resolved};
+use crate::measure::{Linear, Variable};
+use crate::outcome::{Assumption, Metric, Origin, Source};
+use crate::program::End;
+use crate::specialise::flow::{Callee, Code, Shapes};
+
+impl Translation<'_, '_> {
+    /// A value from outside any function. `path` is its spelling from a unit on, if it has one.
+    pub(super) fn global(
+        &mut self,
+        resolved: Resolved,
+        path: Option<String>,
+        written: &str,
+        ty: Option<TypeId>,
+    ) -> Variable {
+        let specialiser = &mut *self.specialiser;
+        let path = path.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
+        let declared = specialiser.declared.find(&mut specialiser.linker, &resolved, path);
+        let unresolved = |obstacle| Source::Unresolved { path: written.into(), obstacle };
+        let variable = match (declared, resolved) {
+            (Some(declared), _) => {
+                let callee = specialiser.callees.of_declared(declared);
+                self.closure(callee, Vec::new())
+            }
+            (None, Resolved::Defined(binding)) => match specialiser.linker.binder(binding).definition {
+                Definition::Function(function) => {
+                    let callee =
+                        specialiser.callees.of_code(Code { scope: binding.scope, function }, &specialiser.linker);
+                    self.closure(callee, Vec::new())
+                }
+                Definition::Computed(function) => self.computed(Code { scope: binding.scope, function }, written),
+                _ => self.untraced(unresolved(ir::Obstacle::Undefined)),
+            },
+            (None, Resolved::Assumed(name)) => match ty.map(|ty| specialiser.linker.functions_in(self.scope, ty)) {
+                None | Some(Functions::Itself) => {
+                    let callee = specialiser.callees.of_assumed(name);
+                    self.closure(callee, Vec::new())
+                }
+                Some(functions) => {
+                    self.body.assumes.extend(functions.are_evident().then(|| Assumption::Inside(name.clone())));
+                    let value = self.sizeless(Source::FunctorArgument, Shapes::FOREIGN);
+                    return self.named(value, &name);
+                }
+            },
+            (None, Resolved::Missing(why)) => self.untraced(Source::Missing { path: written.into(), why }),
+            (None, Resolved::Opaque(obstacle)) => self.untraced(unresolved(obstacle)),
+            (None, Resolved::Predefined(_)) => self.untraced(unresolved(ir::Obstacle::Undefined)),
+        };
+        self.named(variable, written)
+    }
+
+    /// Writes a block's statements into the open frame.
+    pub(super) fn block(&mut self, block: &ir::Block) -> End {
+        for statement in &block.statements {
+            self.span = statement.span;
+            match self.operation(&statement.operation) {
+                Some(variable) => self.bind(statement.target, variable),
+                None => return End::Raise,
+            }
+        }
+        match &block.end {
+            ir::End::Yield(result) => End::Yield(self.variable(*result)),
+            ir::End::Jump { label, arguments } => self.jump(*label, arguments),
+            ir::End::Raise => End::Raise,
+        }
+    }
+
+    fn event(&mut self, event: Event) -> Variable {
+        self.pay(event);
+        self.data()
+    }
+
+    /// `None` if control never goes on to the next statement.
+    fn operation(&mut self, operation: &ir::Operation) -> Option<Variable> {
+        use ir::Operation as Written;
+        let counts_ticks = self.specialiser.metric == Metric::Ticks;
+        Some(match operation {
+            Written::Integer(value) => self.integer(Linear::constant(*value)),
+            Written::Text(length) => self.sized(Linear::constant((*length).into())),
+            Written::Scalar => self.data(),
+            Written::Global { path, written, ty } => {
+                let resolved = self.specialiser.linker.resolve(self.scope, *path, Namespace::Value);
+                self.global(resolved, self.specialiser.linker.spell(self.scope, *path), written, Some(*ty))
+            }
+            Written::Construct { constructor, fields, words } => {
+                self.pay(Event::Allocate { words: *words });
+                let fields = self.variables(fields);
+                self.construct(*constructor, fields)
+            }
+            Written::Field { subject, constructor, index } => {
+                let subject = self.variable(*subject);
+                let field = self.unpack(subject, *constructor).get(*index as usize).copied();
+                field.unwrap_or_else(|| self.untraced(Source::Untyped))
+            }
+            Written::Read { place } => {
+                let content = self.untraced(Source::Mutable);
+                self.named(content, place)
+            }
+            Written::Unknown(what) => self.untraced(Source::Lowered(what.clone())),
+            Written::Member { module, written } => {
+                let module = self.variable(*module);
+                let member = match self.shape(module) {
+                    Shapes::FOREIGN => self.sizeless(Source::PackedMember, Shapes::FOREIGN),
+                    _ => self.untraced(Source::PackedMember),
+                };
+                self.named(member, written)
+            }
+            Written::Array { length, words } => {
+                self.pay(Event::Allocate { words: *words });
+                self.sized(Linear::constant((*length).into()))
+            }
+            Written::Closure { function, captures, words } => {
+                self.pay(Event::Allocate { words: *words });
+                let code = Code { scope: self.scope, function: *function };
+                let callee = self.specialiser.callees.of_code(code, &self.specialiser.linker);
+                let captures = self.variables(captures);
+                self.closure(callee, captures)
+            }
+            Written::Lazy { thunk, words } => {
+                self.pay(Event::Allocate { words: *words });
+                let thunk = self.variable(*thunk);
+                self.closure(Callee::Suspension, vec![thunk])
+            }
+            Written::Force(suspension) => {
+                let suspension = self.variable(*suspension);
+                self.apply(suspension, &[], Application::INNER)
+            }
+            // The tick before it is all that it charges.
+            Written::Apply { linkage: Linkage::Charge, .. } if counts_ticks => self.data(),
+            Written::Apply { callee, arguments, types, position, linkage } => {
+                let (callee, arguments) = (self.variable(*callee), self.variables(arguments));
+                self.apply(callee, &arguments, Application::written(*position, *linkage, types))
+            }
+            Written::Format(data, conversions) => {
+                let data = self.variable(*data);
+                self.literal_format(data, conversions)
+            }
+            Written::Primitive { name, arguments, types, path, written, builtin } => {
+                let arguments = self.variables(arguments);
+                self.external(name, &arguments, types, *path, written, *builtin)
+            }
+            Written::Compare { relation, left, right } => {
+                let (left, right) = (self.variable(*left), self.variable(*right));
+                self.compare(*relation, left, right)
+            }
+            Written::Tick(amount) => match amount.parse() {
+                Ok(amount) => self.event(Event::Tick(amount)),
+                Err(_) => self.unknown_call(Origin::Unsupported(Construct::MalformedTick), &[], Application::INNER),
+            },
+            Written::UnknownTick => {
+                if counts_ticks {
+                    self.unknown_cost(Origin::Tick);
+                }
+                self.data()
+            }
+            Written::Allocate(words) => self.event(Event::Allocate { words: *words }),
+            Written::Iterate => self.event(Event::Iterate),
+            Written::Unsupported(construct, given) => {
+                let given = self.variables(given);
+                self.unknown_call(Origin::Unsupported(*construct), &given, Application::INNER)
+            }
+            Written::If { test, then, otherwise } => return self.conditional(*test, then, otherwise),
+            Written::Match { subject, arms, default } => return self.matching(*subject, arms, default.as_ref()),
+            Written::Switch { subject, cases, default } => return self.switch(*subject, cases, default),
+            Written::Choice(blocks) => return self.choice(blocks),
+            Written::Join { body, label, parameters, handler } => {
+                return self.join_point(body, *label, parameters, handler);
+            }
+            Written::Try { body, handler } => self.handle(body, handler),
+        })
+    }
+}
