@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::harness::toolchain::STDLIB;
-use crate::harness::{self, Finding, METRICS};
+use crate::harness::toolchain::{STDLIB, Sources};
+use crate::harness::{self, Check, Finding, METRICS, tool};
+use crate::unbounded;
 
 const VARIATIONS: usize = 16;
 
@@ -12,24 +13,22 @@ fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// `suffix` is compiled after the file, but not analysed.
-fn check(file: &Path, suffix: &str, metrics: &[&str]) -> Vec<Finding> {
-    let reports: Vec<_> = metrics.iter().map(|metric| harness::analyse(file, metric, &[]).expect("a report")).collect();
-    let findings =
-        harness::hold(&(fs::read_to_string(file).expect("a source") + suffix), &reports, VARIATIONS).expect("runs");
-    println!("{}", file.display());
-    findings.iter().for_each(|finding| println!("{finding}"));
-    let violations: Vec<_> =
-        findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string).collect();
-    assert!(violations.is_empty(), "in {}:\n{}", file.display(), violations.join("\n"));
+/// Makes every check, and gives the findings of the measurements.
+fn check(file: &Path, metrics: &[&str]) -> Vec<Finding> {
+    let reports: Vec<_> = metrics.iter().map(|metric| tool::analyse(file, metric, &[]).expect("a report")).collect();
+    let stack = reports.iter().find(|report| report.metric == "stack").expect("a report on the stack");
+    let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), &[]).expect("a verdict");
+    let sources = Sources::write(&fs::read_to_string(file).expect("a source"), &[]).expect("a copy");
+    let (mut findings, counts) = harness::hold_fully(&sources, &reports, &accepted, VARIATIONS).expect("runs");
+    println!("{}\n{counts}", file.display());
+    let violations = findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string);
+    let faults: Vec<_> = violations.chain(unbounded::unexpected(file, &reports)).collect();
+    findings.retain(|finding| finding.check == Check::Measurement);
+    findings.iter().filter(|finding| finding.violation.is_none()).for_each(|finding| println!("{finding}"));
+    assert!(faults.is_empty(), "in {}:\n{}", file.display(), faults.join("\n"));
     let idle: Vec<_> = findings.iter().filter(|finding| finding.inputs == 0).map(|finding| &finding.name).collect();
     assert!(10 * idle.len() < findings.len(), "in {}, too many functions were never run: {idle:?}", file.display());
     findings
-}
-
-fn check_functor(file: &str) -> Vec<Finding> {
-    let instance = "\nmodule _ = Make (struct type t = int let compare (a : t) b = compare a b end)\n";
-    check(&STDLIB.join(file), instance, &METRICS)
 }
 
 /// The assumptions of the bounds that were held to some run, one on each line.
@@ -40,37 +39,37 @@ fn held(findings: &[Finding]) -> String {
 #[test]
 fn cases() {
     for case in ["counting", "hidden_stack", "quadratic", "traps", "wide_tree"] {
-        check(&repository(&format!("tests/cases/{case}.ml")), "", &METRICS);
+        check(&repository(&format!("tests/cases/{case}.ml")), &METRICS);
     }
 }
 
 #[test]
 fn compiler_behaviour() {
-    check(&repository("tests/runs/programs/compiler_behaviour.ml"), "", &METRICS);
+    check(&repository("tests/runs/programs/compiler_behaviour.ml"), &METRICS);
 }
 
 #[test]
 #[cfg_attr(not(ocaml_since = "5.4"), ignore = "needs OCaml 5.4")]
 fn constructs_of_5_4() {
-    let findings = check(&repository("tests/runs/programs/ocaml_5_4.ml"), "", &METRICS);
+    let findings = check(&repository("tests/runs/programs/ocaml_5_4.ml"), &METRICS);
     assert!(held(&findings).contains("Format.pp_substring_width "));
     assert!(findings.iter().all(|finding| finding.runs > 0), "a function was never run");
 }
 
 #[test]
 fn lowering() {
-    check(&repository("tests/runs/programs/lowering.ml"), "", &METRICS);
+    check(&repository("tests/runs/programs/lowering.ml"), &METRICS);
 }
 
 /// The heap is left out, since each side has its own `Rnat`.
 #[test]
 fn classics() {
-    check(&repository("tests/raml/classics.raml"), "", &["stack", "stack-naive", "calls", "ticks"]);
+    check(&repository("tests/raml/classics.raml"), &["stack", "stack-naive", "calls", "ticks"]);
 }
 
 #[test]
 fn installed_set() {
-    let findings = check_functor("set.ml");
+    let findings = check(&STDLIB.join("set.ml"), &METRICS);
     for name in ["Make.add", "Make.mem", "Make.iter", "Make.fold"] {
         let finding = findings.iter().find(|finding| finding.name == name && finding.metric == "stack").unwrap();
         assert_eq!(finding.tightness, Some(1.0), "{finding}");
@@ -79,17 +78,17 @@ fn installed_set() {
 
 #[test]
 fn installed_map() {
-    check_functor("map.ml");
+    check(&STDLIB.join("map.ml"), &METRICS);
 }
 
 #[test]
 fn installed_list() {
-    check(&STDLIB.join("list.ml"), "", &METRICS);
+    check(&STDLIB.join("list.ml"), &METRICS);
 }
 
 #[test]
 fn declared_costs() {
-    let findings = check(&repository("tests/runs/programs/library_calls.ml"), "", &METRICS);
+    let findings = check(&repository("tests/runs/programs/library_calls.ml"), &METRICS);
     let held = held(&findings);
     let (mut module, mut untested) = ("", Vec::new());
     for line in include_str!("../../rust/engine/stdlib.assume.mli").lines() {
@@ -109,12 +108,37 @@ fn declared_costs() {
 }
 
 #[test]
+fn abbreviations() {
+    check(&repository("tests/runs/programs/abbreviations.ml"), &METRICS);
+}
+
+#[test]
+fn callbacks() {
+    check(&repository("tests/runs/programs/callbacks.ml"), &METRICS);
+}
+
+#[test]
+fn names() {
+    check(&repository("tests/runs/programs/names.ml"), &METRICS);
+}
+
+#[test]
+fn large_constants() {
+    check(&repository("tests/runs/programs/large_constants.ml"), &METRICS);
+}
+
+#[test]
+fn prelude_of_generated_programs() {
+    check(&repository("tests/runs/random/prelude.ml"), &METRICS);
+}
+
+#[test]
 fn rules() {
-    check(&repository("tests/runs/programs/rules.ml"), "", &METRICS);
+    check(&repository("tests/runs/programs/rules.ml"), &METRICS);
 }
 
 #[test]
 fn everyday_programs() {
-    check(&repository("tests/programs/everyday.ml"), "", &METRICS);
-    check(&repository("tests/programs/paper.ml"), "", &METRICS);
+    check(&repository("tests/programs/everyday.ml"), &METRICS);
+    check(&repository("tests/programs/paper.ml"), &METRICS);
 }

@@ -4,3 +4,5 @@ mod fixtures;
 mod harness;
 mod measurement;
 mod random;
+mod unbounded;
+mod units;

@@ -4,10 +4,15 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::types::{Case, Signature, Type, Value};
+use super::types::{Case, Signature, Type};
+use super::values::{Plan, Value};
 
 /// A type with no finite value, or one that grows as it recurs, ends here.
 const DEEPEST_VALUE: usize = 400;
+/// A function argument calls the functions that it is given down to this depth in a value.
+const DEEPEST_CALLBACK: usize = 4;
+/// See `apply` in `callbacks.ml`.
+pub const MOST_ARGUMENTS: usize = 8;
 
 /// How a node shares what is left among its children.
 #[derive(Clone, Copy)]
@@ -38,6 +43,7 @@ pub struct Maker<'a> {
     pub even: bool,
     counter: i64,
     depth: usize,
+    callback_depth: usize,
 }
 
 impl<'a> Maker<'a> {
@@ -48,7 +54,7 @@ impl<'a> Maker<'a> {
         let numbers = [Numbers::Rising, Numbers::Falling, Numbers::Random, Numbers::Equal][variation / 4 % 4];
         let habit = random.bool().then(|| random.usize(..60));
         let even = random.bool();
-        Self { signature, families, random, shape, numbers, habit, even, counter: 0, depth: 0 }
+        Self { signature, families, random, shape, numbers, habit, even, counter: 0, depth: 0, callback_depth: 0 }
     }
 
     /// `None` if some type has no value that this can make.
@@ -60,8 +66,16 @@ impl<'a> Maker<'a> {
         types.iter().map(argument).collect()
     }
 
+    /// The start of a runner's input: the functors around a function, from the outermost, with their arguments.
+    pub fn functors(&mut self, function: usize, size: usize) -> Option<Vec<(usize, Vec<Value<'a>>)>> {
+        let Some(functor) = self.signature.functions[function].within else { return Some(Vec::new()) };
+        let mut applications = self.functors(functor, size)?;
+        applications.push((functor, self.arguments(&self.signature.functions[functor].parameters, size)?));
+        Some(applications)
+    }
+
     /// A value that is no node of an enclosing one. An `outer` value is in no container, so its integers are sizes.
-    fn fresh(&mut self, ty: &Type, size: usize, outer: bool) -> Option<Value<'a>> {
+    pub fn fresh(&mut self, ty: &Type, size: usize, outer: bool) -> Option<Value<'a>> {
         Some(match ty {
             Type::Int if outer => {
                 let size = size as i64;
@@ -71,6 +85,7 @@ impl<'a> Maker<'a> {
             Type::Char => Value::Int(i64::from(self.character())),
             Type::Float => Value::Float(self.number()),
             Type::String => Value::String((0..size).map(|_| char::from(self.character())).collect()),
+            Type::Formatter => Value::Formatter,
             Type::Opaque | Type::Parameter(_) => return None,
             Type::Element(inner) => self.fresh(inner, size, outer)?,
             Type::Array(element) if matches!(**element, Type::Float) => return None,
@@ -80,10 +95,13 @@ impl<'a> Maker<'a> {
             Type::Tuple(parts) => {
                 Value::Tuple(parts.iter().map(|part| self.fresh(part, size, outer)).collect::<Option<_>>()?)
             }
-            Type::Arrow(result) if matches!(**result, Type::Arrow(_)) => {
-                Value::Curried(Box::new(self.fresh(result, size, outer)?))
+            Type::Arrow(argument, result) if matches!(**result, Type::Arrow(..)) => {
+                Value::Curried(self.plan(argument, size)?, Box::new(self.fresh(result, size, outer)?))
             }
-            Type::Arrow(result) => Value::Function((0..5).map(|_| self.element(result, size)).collect::<Option<_>>()?),
+            Type::Arrow(argument, result) => {
+                let results = (0..5).map(|_| self.element(result, size)).collect::<Option<_>>()?;
+                Value::Function(self.plan(argument, size)?, results)
+            }
             Type::Named(index, arguments) => {
                 let family = &self.families[*index];
                 if family.is_empty() {
@@ -97,6 +115,46 @@ impl<'a> Maker<'a> {
         })
     }
 
+    /// How a function argument calls each function in a value of this type that it is given.
+    pub fn plan(&mut self, ty: &Type, size: usize) -> Option<Plan<'a>> {
+        if let Type::Element(inner) = ty {
+            return self.plan(inner, size);
+        }
+        if self.callback_depth == DEEPEST_CALLBACK {
+            return Some(Plan::Ignore);
+        }
+        self.callback_depth += 1;
+        let plan = match ty {
+            Type::Arrow(..) => self.callback_arguments(ty, size).map(Plan::Call),
+            Type::Tuple(parts) => self.plan_fields(vec![parts.clone()], size),
+            Type::Named(index, arguments) => {
+                let blocks = self.signature.declarations[*index].cases.iter().filter(|case| !case.fields.is_empty());
+                // Every polymorphic variant has the tag 0, so a plan cannot tell them apart.
+                let blocks = blocks.filter(|case| !case.name.starts_with('`'));
+                self.plan_fields(blocks.map(|case| case.field_types(arguments)).collect(), size)
+            }
+            _ => Some(Plan::Ignore),
+        };
+        self.callback_depth -= 1;
+        plan
+    }
+
+    fn plan_fields(&mut self, blocks: Vec<Vec<Type>>, size: usize) -> Option<Plan<'a>> {
+        let plans = blocks.iter().map(|fields| fields.iter().map(|ty| self.plan(ty, size)).collect());
+        let plans: Vec<Vec<_>> = plans.collect::<Option<_>>()?;
+        let is_idle = plans.iter().flatten().all(|plan| matches!(plan, Plan::Ignore));
+        Some(if is_idle { Plan::Ignore } else { Plan::FieldsByTag(plans) })
+    }
+
+    fn callback_arguments(&mut self, mut ty: &Type, size: usize) -> Option<Vec<Value<'a>>> {
+        let mut arguments = Vec::new();
+        while let Type::Arrow(argument, result) = ty {
+            arguments.push(self.element(argument, size)?);
+            ty = result;
+        }
+        (arguments.len() <= MOST_ARGUMENTS).then_some(arguments)
+    }
+
     fn element(&mut self, ty: &Type, container: usize) -> Option<Value<'a>> {
         let most = if container > 5 { 5 } else { container.max(3) - 1 };
         let size = if self.habit.is_some() { most } else { self.random.usize(..=most) };
@@ -104,7 +162,7 @@ impl<'a> Maker<'a> {
     }
 
     /// A value with about `nodes` inner nodes, in a whole of `whole`.
-    fn grow(&mut self, ty: &Type, family: &BTreeSet<usize>, nodes: usize, whole: usize) -> Option<Value<'a>> {
+    pub fn grow(&mut self, ty: &Type, family: &BTreeSet<usize>, nodes: usize, whole: usize) -> Option<Value<'a>> {
         if !ty.mentions(family, true) {
             return self.element(ty, whole);
         }
@@ -113,11 +171,12 @@ impl<'a> Maker<'a> {
             Type::Array(element) => {
                 self.share(&vec![(**element).clone(); nodes.min(3)], family, nodes, whole).map(Value::Array)
             }
-            Type::Arrow(result) if matches!(**result, Type::Arrow(_)) => None,
-            Type::Arrow(result) => Some(Value::Function(vec![self.grow(result, family, nodes, whole)?])),
+            Type::Arrow(_, result) if matches!(**result, Type::Arrow(..)) => None,
+            Type::Arrow(argument, result) => {
+                Some(Value::Function(self.plan(argument, whole)?, vec![self.grow(result, family, nodes, whole)?]))
+            }
             Type::Named(index, arguments) => {
-                let types =
-                    |case: &Case| case.fields.iter().map(|field| field.ty.instance(arguments)).collect::<Vec<_>>();
+                let types = |case: &Case| case.field_types(arguments);
                 let cases = self.signature.declarations[*index].cases.iter();
                 let (inner, leaves): (Vec<_>, Vec<_>) =
                     cases.partition(|case| types(case).iter().any(|ty| ty.mentions(family, true)));

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
-use super::types::{Case, Signature, Type, Value};
+use super::types::{Case, Signature, Type};
+use super::values::Value;
 
 #[derive(Clone, Deserialize)]
 pub struct Formula {
@@ -107,6 +108,20 @@ pub struct Arguments<'a> {
     element: Option<(&'a Value<'a>, usize, &'a [Step], &'a Arguments<'a>)>,
 }
 
+impl Formula {
+    /// Its value, if it mentions no size.
+    pub fn constant(&self) -> Option<f64> {
+        self.terms.iter().map(|term| term.coefficient().ok().filter(|_| term.factors.is_empty())).sum()
+    }
+}
+
+impl Term {
+    fn coefficient(&self) -> Result<f64> {
+        let (numerator, denominator) = self.coefficient.split_once('/').unwrap_or((&self.coefficient, "1"));
+        Ok(numerator.parse::<f64>()? / denominator.parse::<f64>()?)
+    }
+}
+
 impl<'a> Arguments<'a> {
     pub fn new(signature: &'a Signature, families: &'a [BTreeSet<usize>], values: &'a [Value<'a>]) -> Self {
         Self { signature, families, values, element: None }
@@ -114,9 +129,8 @@ impl<'a> Arguments<'a> {
 
     pub fn evaluate(&self, formula: &Formula) -> Result<f64> {
         let term = |term: &Term| {
-            let (numerator, denominator) = term.coefficient.split_once('/').unwrap_or((&term.coefficient, "1"));
             let product = term.factors.iter().map(|size| self.size(size)).product::<Result<i64>>()?;
-            Ok(numerator.parse::<f64>()? * product as f64 / denominator.parse::<f64>()?)
+            Ok(term.coefficient()? * product as f64)
         };
         formula
             .terms

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 use super::types::Signature;
@@ -46,36 +47,91 @@ pub struct Usage {
     pub net: f64,
 }
 
-/// A program, built in each way.
-pub struct Program {
+/// How a run in a small stack came out.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Ending {
+    /// It returned or raised.
+    Ended,
+    Overflowed,
+    /// Its time ran out first.
+    Stopped,
+}
+
+/// A unit that the subject uses.
+pub struct Unit {
+    /// Its file's name, without `.ml`.
+    pub name: &'static str,
+    pub source: String,
+    pub is_opaque: bool,
+}
+
+/// The files of a program, with a `.cmt` for each unit but the subject.
+pub struct Sources {
     directory: TempDir,
+    units: Vec<&'static str>,
+}
+
+impl Sources {
+    pub fn write(subject: &str, units: &[Unit]) -> Result<Self> {
+        let directory = TempDir::new()?;
+        fs::write(directory.path().join("subject.ml"), subject)?;
+        for group in units.chunk_by(|a, b| a.is_opaque == b.is_opaque) {
+            let mut compiler = Command::new("ocamlc");
+            compiler.current_dir(&directory).args(QUIET).args(["-c", "-bin-annot", "-I"]).arg(TOOLS.join("plain"));
+            compiler.args(group[0].is_opaque.then_some("-opaque"));
+            for unit in group {
+                let file = format!("{}.ml", unit.name);
+                fs::write(directory.path().join(&file), &unit.source)?;
+                compiler.arg(file);
+            }
+            output(&mut compiler)?;
+        }
+        Ok(Self { directory, units: units.iter().map(|unit| unit.name).collect() })
+    }
+
+    pub fn directory(&self) -> &Path {
+        self.directory.path()
+    }
+
+    pub fn subject(&self) -> PathBuf {
+        self.directory().join("subject.ml")
+    }
+}
+
+/// A program, built in each way.
+pub struct Program<'a> {
+    sources: &'a Sources,
     pub signature: Signature,
 }
 
-impl Program {
-    pub fn compile(source: &str) -> Result<Self> {
-        let directory = TempDir::new()?;
-        let file = directory.path().join("source.ml");
-        fs::write(&file, source)?;
+impl<'a> Program<'a> {
+    pub fn compile(sources: &'a Sources) -> Result<Self> {
         for build in Build::ALL {
-            fs::create_dir(directory.path().join(build.name()))?;
+            fs::create_dir(sources.directory().join(build.name()))?;
         }
         let mut prepare = Command::new(TOOLS.join("prepare"));
-        let types = output(prepare.arg("subject").args([&file, directory.path()]).current_dir(TOOLS.join("plain")))?;
-        Build::ALL.par_iter().try_for_each(|build| link(&directory.path().join(build.name()), *build))?;
-        Ok(Self { directory, signature: serde_json::from_str(&types)? })
+        prepare.arg("subject").arg(sources.directory()).args(&sources.units);
+        let types = output(prepare.current_dir(TOOLS.join("plain")))?;
+        Build::ALL.par_iter().try_for_each(|build| link(sources, *build))?;
+        Ok(Self { sources, signature: serde_json::from_str(&types)? })
     }
 
-    /// Each input is a function's index and its encoded arguments.
-    pub fn run(&self, build: Build, inputs: &[&str]) -> Result<Vec<Usage>> {
-        let directory = self.directory.path().join(build.name());
+    /// Each input is an encoded application.
+    pub fn measure(&self, build: Build, inputs: &[&str]) -> Result<Vec<Usage>> {
+        self.run(build, build.name(), inputs)
+    }
+
+    /// Each input is the stack's bytes, the milliseconds of processor time, and an encoded application.
+    pub fn confine(&self, inputs: &[&str]) -> Result<Vec<Ending>> {
+        self.run(Build::Plain, "small-stack", inputs)
+    }
+
+    fn run<T: DeserializeOwned>(&self, build: Build, mode: &str, inputs: &[&str]) -> Result<Vec<T>> {
+        let directory = self.sources.directory().join(build.name());
         fs::write(directory.join("inputs"), format!("{}\n{}\n", inputs.len(), inputs.join("\n")))?;
         let mut runner = Command::new(directory.join("runner"));
-        runner
-            .args(["inputs", "results", build.name()])
-            .current_dir(&directory)
-            .stdin(Stdio::null())
-            .stdout(Stdio::null());
+        runner.args(["inputs", "results", mode]).current_dir(&directory).stdin(Stdio::null()).stdout(Stdio::null());
         let (mut child, start) = (runner.stderr(fs::File::create(directory.join("errors"))?).spawn()?, Instant::now());
         while child.try_wait()?.is_none() && start.elapsed() < RUN_LIMIT {
             std::thread::sleep(Duration::from_millis(5));
@@ -85,19 +141,30 @@ impl Program {
         let results = fs::read_to_string(directory.join("results")).unwrap_or_default();
         if !status.success() {
             let (input, errors) = (inputs.get(results.lines().count()), fs::read_to_string(directory.join("errors"))?);
-            bail!("the {} build ended with {status} on {input:?}: {errors}", build.name());
+            bail!("the {mode} runner ended with {status} on {input:?}: {errors}");
         }
         results.lines().map(|line| Ok(serde_json::from_str(line)?)).collect()
     }
 }
 
-fn link(directory: &Path, build: Build) -> Result<()> {
+fn link(sources: &Sources, build: Build) -> Result<()> {
+    let directory = sources.directory().join(build.name());
+    let mut compiler = ocamlopt(&directory);
+    compiler
+        .args(QUIET)
+        .args(["-g", "-linscan", "-o", "runner", "-I"])
+        .arg(TOOLS.join(build.name()))
+        .arg("support.cmxa");
+    // With an .mli beside it, a unit is held to the .cmi that `Sources` has, which says whether it is opaque.
+    for unit in &sources.units {
+        fs::write(directory.join(format!("{unit}.mli")), "")?;
+        fs::copy(sources.directory().join(format!("{unit}.cmi")), directory.join(format!("{unit}.cmi")))?;
+        compiler.arg(format!("{unit}.ml"));
+    }
     // The empty interface lets types stay weak.
     fs::write(directory.join("subject.mli"), "")?;
-    let mut compiler = ocamlopt(directory);
-    compiler.args(QUIET).args(["-g", "-o", "runner", "-I"]).arg(TOOLS.join(build.name()));
-    compiler.args(["support.cmxa", "subject.mli", "subject.ml", "runner.cmx"]);
-    output(&mut compiler).map(drop)
+    compiler.args(["subject.mli", "subject.ml", "values.cmx", "small_stack.cmx", "runner.cmx"]);
+    output(compiler.arg(TOOLS.join("confine.o"))).map(drop)
 }
 
 pub fn output(command: &mut Command) -> Result<String> {
@@ -125,7 +192,7 @@ pub static VERSION: LazyLock<(u32, u32)> = LazyLock::new(|| {
 /// Built once for each compiler and each state of the sources.
 static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| tools().unwrap_or_else(|error| panic!("{error:#}")));
 
-fn sources() -> [(&'static str, &'static str); 12] {
+fn sources() -> [(&'static str, &'static str); 17] {
     macro_rules! source {
         ($name:literal) => {
             ($name, include_str!(concat!("ocaml/", $name)))
@@ -141,12 +208,17 @@ fn sources() -> [(&'static str, &'static str); 12] {
         ("functions_api.ml", functions.1),
         source!("instrument.ml"),
         source!("describe.ml"),
+        source!("entries.ml"),
         source!("prepare.ml"),
+        source!("confine.c"),
         source!("probe.ml"),
         source!("registry.ml"),
         source!("raml.ml"),
         source!("rnat.ml"),
         source!("rarray.ml"),
+        source!("callbacks.ml"),
+        source!("values.ml"),
+        source!("small_stack.ml"),
         source!("runner.ml"),
     ]
 }
@@ -167,7 +239,7 @@ fn tools() -> Result<PathBuf> {
 
 fn build_tools(root: &Path) -> Result<()> {
     let sources = sources();
-    let (tool, runtime) = sources.split_at(6);
+    let (tool, runtime) = sources.split_at(8);
     tool.iter().try_for_each(|(name, text)| fs::write(root.join(name), text))?;
     let mut compiler = ocamlopt(root);
     compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa"]);
@@ -184,13 +256,13 @@ fn build_runtime(root: &Path, build: Build, sources: &[(&str, &str)]) -> Result<
     fs::create_dir(&directory)?;
     sources.iter().try_for_each(|(name, text)| fs::write(directory.join(name), text))?;
     output(ocamlopt(&directory).args(STRICT).args(["-nopervasives", "-c", "probe.ml"]))?;
-    let mut support = vec!["registry.ml", "raml.ml", "rnat.ml", "rarray.ml"];
+    let mut support = vec!["registry.ml", "raml.ml", "rnat.ml", "rarray.ml", "callbacks.ml"];
     match build {
         Build::Plain => support.insert(0, "probe.cmx"),
         Build::Tail | Build::Naive => build_standard_library(root, build)?,
     }
     output(ocamlopt(&directory).args(STRICT).args(["-a", "-o", "support.cmxa"]).args(support))?;
-    output(ocamlopt(&directory).args(STRICT).args(["-g", "-c", "runner.ml"])).map(drop)
+    output(ocamlopt(&directory).args(STRICT).args(["-g", "-c", "values.ml", "small_stack.ml", "runner.ml"])).map(drop)
 }
 
 /// Compiles the installed sources, with probes, against the installed interfaces. The result takes the place of

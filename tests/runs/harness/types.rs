@@ -1,7 +1,6 @@
-//! OCaml's types, as `describe.ml` writes them, and values of them.
+//! OCaml's types, as `describe.ml` writes them.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Write};
 
 use serde::Deserialize;
 
@@ -15,7 +14,21 @@ pub struct Signature {
 pub struct Function {
     pub name: String,
     pub line: u32,
+    pub role: Role,
+    /// The innermost functor around it.
+    pub within: Option<usize>,
     pub parameters: Vec<Type>,
+}
+
+#[derive(PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// A report must list it.
+    Top,
+    /// In a functor's argument or a packed module, where a report may list it.
+    Inner,
+    /// Its parameters are modules, as tuples.
+    Functor,
 }
 
 /// A record has one case, with an empty name.
@@ -40,7 +53,7 @@ pub struct Field {
     pub ty: Type,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Type {
     /// Type variables too.
@@ -48,16 +61,22 @@ pub enum Type {
     Char,
     Float,
     String,
+    Formatter,
     Opaque,
     Parameter(usize),
     Array(Box<Type>),
     Tuple(Vec<Type>),
-    /// Only the result matters.
-    Arrow(Box<Type>),
+    Arrow(Box<Type>, Box<Type>),
     Named(usize, Vec<Type>),
     /// An argument of the type that is being walked. What it holds is no node of that type.
     #[serde(skip)]
     Element(Box<Type>),
+}
+
+impl Case {
+    pub fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
+        self.fields.iter().map(|field| field.ty.instance(arguments)).collect()
+    }
 }
 
 impl Type {
@@ -66,7 +85,9 @@ impl Type {
         match self {
             Self::Parameter(index) => arguments.get(*index).cloned().unwrap_or(Self::Opaque),
             Self::Array(element) => Self::Array(Box::new(element.instance(arguments))),
-            Self::Arrow(result) => Self::Arrow(Box::new(result.instance(arguments))),
+            Self::Arrow(argument, result) => {
+                Self::Arrow(Box::new(argument.instance(arguments)), Box::new(result.instance(arguments)))
+            }
             Self::Tuple(parts) => Self::Tuple(all(parts)),
             Self::Named(index, parts) => Self::Named(*index, all(parts)),
             other => other.clone(),
@@ -78,7 +99,7 @@ impl Type {
         match self {
             Self::Named(index, _) if family.contains(index) => true,
             Self::Named(_, parts) | Self::Tuple(parts) => parts.iter().any(|part| part.mentions(family, mutable)),
-            Self::Array(inner) | Self::Arrow(inner) => mutable && inner.mentions(family, mutable),
+            Self::Array(inner) | Self::Arrow(_, inner) => mutable && inner.mentions(family, mutable),
             _ => false,
         }
     }
@@ -99,62 +120,5 @@ impl Signature {
         };
         let reached: Vec<_> = all.clone().map(reach).collect();
         all.map(|from| reached[from].iter().copied().filter(|to| reached[*to].contains(&from)).collect()).collect()
-    }
-}
-
-#[derive(Clone)]
-pub enum Value<'a> {
-    Int(i64),
-    Float(i64),
-    String(String),
-    Array(Vec<Value<'a>>),
-    Tuple(Vec<Value<'a>>),
-    Data {
-        declaration: usize,
-        case: &'a Case,
-        fields: Vec<Value<'a>>,
-    },
-    /// Takes one argument, and gives a function.
-    Curried(Box<Value<'a>>),
-    /// Takes one argument, and gives each of these in turn.
-    Function(Vec<Value<'a>>),
-}
-
-impl Value<'_> {
-    /// Writes what `read_value` in `runner.ml` reads.
-    pub fn encode(&self, out: &mut String) -> fmt::Result {
-        let block = |out: &mut String, tag: i64, fields: &[Self]| {
-            write!(out, " b {tag} {}", fields.len())?;
-            fields.iter().try_for_each(|field| field.encode(out))
-        };
-        match self {
-            Self::Int(number) => write!(out, " i {number}"),
-            Self::Float(number) => write!(out, " d {number}"),
-            Self::String(text) => write!(out, " s {text:?}"),
-            Self::Array(fields) | Self::Tuple(fields) => block(out, 0, fields),
-            Self::Data { case, fields, .. } if fields.is_empty() => write!(out, " i {}", case.tag),
-            Self::Data { case, fields, .. } if case.name.starts_with('`') => {
-                block(out, 0, &[Self::Int(case.tag), fields[0].clone()])
-            }
-            Self::Data { case, fields, .. } => block(out, case.tag, fields),
-            Self::Curried(rest) => write!(out, " c").and_then(|()| rest.encode(out)),
-            Self::Function(results) => write!(out, " f").and_then(|()| block(out, 0, results)),
-        }
-    }
-}
-
-impl fmt::Display for Value<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let joined = |values: &[Self], by: &str| values.iter().map(Self::to_string).collect::<Vec<_>>().join(by);
-        match self {
-            Self::Int(number) | Self::Float(number) => write!(out, "{number}"),
-            Self::String(text) => write!(out, "{text:?}"),
-            Self::Array(items) => write!(out, "[|{}|]", joined(items, "; ")),
-            Self::Tuple(parts) => write!(out, "({})", joined(parts, ", ")),
-            Self::Data { case, fields, .. } if fields.is_empty() => write!(out, "{}", case.name),
-            Self::Data { case, fields, .. } if case.name == "::" => write!(out, "({})", joined(fields, " :: ")),
-            Self::Data { case, fields, .. } => write!(out, "{}({})", case.name, joined(fields, ", ")),
-            Self::Curried(_) | Self::Function(_) => write!(out, "<fun>"),
-        }
     }
 }

@@ -5,19 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::grammar::{GRAMMAR, Piece, Template, Type, TypeName, type_named};
-use super::program::{Expression, Name, Part, Program};
+use super::program::{Expression, Home, Name, Part, Program, text};
+use super::rewrites::{self, Convention, Header};
+
+/// No template uses these.
+const STDLIB_NAMES: [&str; 5] = ["invalid_arg", "raise_notrace", "exit", "print_string", "float_of_string"];
 
 pub fn program(seed: u64) -> Program {
     let mut random = Rng::with_seed(seed);
     let favourites = GRAMMAR.types.iter().map(|ty| ty.name).filter(|_| random.u32(..8) == 0).collect();
     let emphasis = GRAMMAR.templates.iter().map(|_| [1, 1, 1, 1, 1, 3, 3, 20][random.usize(..8)]).collect();
     let mut generator = Generator { random, favourites, emphasis, next_name: 0, spent: BTreeSet::new() };
-    let mut scope = Scope::default();
-    let definitions = (0..generator.random.usize(2..=3)).map(|_| {
-        let (first_own, budget) = (generator.next_name, generator.random.usize(3..14));
-        Expression { ty: "unit", first_own, parts: generator.definition(&mut scope, budget) }
-    });
-    Program(definitions.collect())
+    generator.program()
 }
 
 #[derive(Clone, Copy)]
@@ -31,9 +30,9 @@ struct Variable {
 
 #[derive(Clone)]
 struct Function {
-    name: Name,
-    parameters: Vec<TypeName>,
-    result: TypeName,
+    header: Header,
+    first_parameter: Name,
+    is_recursive: bool,
     /// Inside the definition of its group, the group's first name.
     open_group: Option<Name>,
 }
@@ -54,11 +53,59 @@ struct Generator {
     spent: BTreeSet<Name>,
 }
 
-fn text(text: &str) -> Part {
-    Part::Text(text.to_owned())
-}
-
 impl Generator {
+    fn program(&mut self) -> Program {
+        let home =
+            self.weighted(vec![(6, Home::Subject), (1, Home::OtherUnit), (1, Home::OpaqueUnit)]).expect("a home");
+        let (mut scope, mut definitions) = (Scope::default(), Vec::new());
+        for index in 0..self.random.usize(2..=3) {
+            let (first_own, earlier, budget) = (self.next_name, scope.functions.len(), self.random.usize(3..14));
+            let parts =
+                if self.chance(12) { self.in_functor(&mut scope, budget) } else { self.definition(&mut scope, budget) };
+            definitions.push(Expression { ty: "unit", first_own, parts });
+            let header = &scope.functions[earlier].header;
+            if header.is_wide() || index == 0 && home != Home::Subject || self.chance(4) {
+                let name = self.fresh();
+                definitions.push(Expression {
+                    ty: "unit",
+                    first_own: name,
+                    parts: header.entry(name, self.chance(30)),
+                });
+            }
+        }
+        Program { definitions, home, spellings: self.spellings(&scope.functions) }
+    }
+
+    /// A definition in a functor whose argument has some of the earlier functions, and one that calls its callback.
+    fn in_functor(&mut self, scope: &mut Scope, budget: usize) -> Vec<Part> {
+        let passed: Vec<_> = scope.functions.iter().filter(|_| self.chance(60)).map(|f| f.header.clone()).collect();
+        let runner = self.fresh();
+        scope.variables.push(Variable { name: runner, ty: "runner", origin: None, is_part: false });
+        let definition = self.definition(scope, budget);
+        scope.variables.pop();
+        rewrites::in_functor(definition, runner, &passed)
+    }
+
+    /// Names functions as the standard library does, and a parameter as a function that its body cannot call.
+    fn spellings(&mut self, functions: &[Function]) -> BTreeMap<Name, String> {
+        let mut spellings = BTreeMap::new();
+        for (function, name) in functions.iter().zip(STDLIB_NAMES.iter().cycle().skip(self.random.usize(..5)).take(5)) {
+            spellings.extend(self.chance(8).then(|| (function.header.name, (*name).to_owned())));
+        }
+        for function in functions {
+            let is_unseen = |other: &&Function| {
+                other.header.name > function.first_parameter
+                    || other.header.name == function.header.name && !function.is_recursive
+            };
+            let unseen = functions.iter().filter(is_unseen).map(|other| (1, other.header.name));
+            if let Some(name) = self.weighted(unseen.collect()).filter(|_| self.chance(25)) {
+                let spelling = spellings.get(&name).cloned().unwrap_or_else(|| format!("x{name}"));
+                spellings.insert(function.first_parameter, spelling);
+            }
+        }
+        spellings
+    }
+
     fn chance(&mut self, percent: u32) -> bool {
         self.random.u32(..100) < percent
     }
@@ -78,7 +125,8 @@ impl Generator {
 
     /// A type that the scope has values of, more often than not.
     fn handy_type(&mut self, scope: &Scope) -> TypeName {
-        let types = scope.variables.iter().map(|variable| variable.ty).chain(scope.functions.iter().map(|f| f.result));
+        let types =
+            scope.variables.iter().map(|variable| variable.ty).chain(scope.functions.iter().map(|f| f.header.result));
         let handy = self.weighted(types.map(|ty| (1, ty)).collect());
         handy.filter(|_| self.chance(70)).unwrap_or_else(|| self.any_type())
     }
@@ -100,11 +148,18 @@ impl Generator {
         let members = (0..if recursive && self.chance(12) { 2 } else { 1 }).map(|_| {
             let others: Vec<_> = (0..self.random.usize(..3)).map(|_| self.handy_type(scope)).collect();
             let result = if self.chance(35) { first } else { self.any_type() };
-            Function { name: self.fresh(), parameters: [vec![first], others].concat(), result, open_group: Some(group) }
+            let (parameters, convention) = ([vec![first], others].concat(), Convention::draw(&mut self.random));
+            Header { name: self.fresh(), parameters, result, convention }
         });
-        let members: Vec<_> = members.collect();
+        let headers: Vec<_> = members.collect();
+        let member = |header: Header| {
+            let first_parameter = self.next_name;
+            self.next_name += header.parameters.len();
+            Function { header, first_parameter, is_recursive: recursive, open_group: Some(group) }
+        };
+        let members: Vec<_> = headers.into_iter().map(member).collect();
         let mut parts = Vec::new();
-        for member in &members {
+        for Function { header: member, first_parameter, .. } in &members {
             let mut inside = scope.clone();
             inside.functions.extend(members.iter().filter(|_| recursive).cloned());
             let keyword = if member.name != group {
@@ -116,18 +171,19 @@ impl Generator {
             };
             parts.extend([text(keyword), Part::Name(member.name)]);
             let polymorphic = self.chance(20);
+            let mut patterns = Vec::new();
             for (index, ty) in member.parameters.iter().enumerate() {
-                let name = self.fresh();
+                let name = first_parameter + index;
                 inside.variables.push(Variable { name, ty, origin: (index == 0).then_some(group), is_part: false });
                 let written = if polymorphic && !ty.starts_with("json") { "_" } else { type_named(ty).ocaml };
-                parts.extend([text(" ("), Part::Name(name), text(&format!(" : {written})"))]);
+                patterns.push(vec![text("("), Part::Name(name), text(&format!(" : {written})"))]);
             }
             let subject = inside.variables[scope.variables.len()];
             let body = match self.split(first).filter(|_| recursive) {
                 Some(template) => self.expand(template, Some(subject), &inside, member.result, budget + 3),
                 None => self.expression(&inside, member.result, budget + 2),
             };
-            parts.extend([text(&format!(" : {} =\n  ", type_named(member.result).ocaml)), Part::Child(body)]);
+            parts.extend(member.define(patterns, body));
         }
         scope.functions.extend(members.into_iter().map(|member| Function { open_group: None, ..member }));
         parts
@@ -175,8 +231,8 @@ impl Generator {
     fn some_call(&mut self, scope: &Scope, ty: TypeName, budget: usize) -> Option<Vec<Part>> {
         let mut calls = Vec::new();
         for function in &scope.functions {
-            let fitting = scope.variables.iter().filter(|variable| variable.ty == function.parameters[0]);
-            let weight = if function.result == ty { 3 } else { 1 };
+            let fitting = scope.variables.iter().filter(|variable| variable.ty == function.header.parameters[0]);
+            let weight = if function.header.result == ty { 3 } else { 1 };
             match function.open_group {
                 None if budget > 0 => calls.push((weight * 60, Some((function, None)))),
                 None => {}
@@ -194,17 +250,18 @@ impl Generator {
             }
         }
         let (function, first) = self.weighted([calls, vec![(500, None)]].concat())??;
+        let function = &function.header;
         self.spent.extend(first);
         let bound = (function.result != ty || self.chance(20)).then(|| self.fresh());
-        let mut parts = vec![text("("), Part::Name(function.name)];
+        let mut arguments = Vec::new();
         for (index, parameter) in function.parameters.iter().enumerate() {
             let argument = match first {
                 Some(name) if index == 0 => Part::Name(name),
                 _ => Part::Child(self.expression(scope, parameter, budget / 3)),
             };
-            parts.extend([text(" "), argument]);
+            arguments.push(vec![argument]);
         }
-        parts.push(text(")"));
+        let parts = function.call(arguments);
         let Some(name) = bound else { return Some(parts) };
         let mut scope = scope.clone();
         scope.variables.push(Variable { name, ty: function.result, origin: None, is_part: false });

@@ -1,5 +1,6 @@
 //! A random program as typed text, and the smaller programs that are still well typed.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::grammar::{TypeName, type_named};
@@ -22,11 +23,39 @@ pub struct Expression {
     pub parts: Vec<Part>,
 }
 
-/// Top-level definitions, whose own types mean nothing.
-#[derive(Clone)]
-pub struct Program(pub Vec<Expression>);
+/// Where a program's first definition is compiled.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Home {
+    #[default]
+    Subject,
+    OtherUnit,
+    OpaqueUnit,
+}
+
+#[derive(Clone, Default)]
+pub struct Program {
+    /// Their own types mean nothing.
+    pub definitions: Vec<Expression>,
+    pub home: Home,
+    /// The names that are written as another, or as a name of the standard library.
+    pub spellings: BTreeMap<Name, String>,
+}
+
+pub fn text(text: &str) -> Part {
+    Part::Text(text.to_owned())
+}
 
 impl Expression {
+    fn write(&self, spellings: &BTreeMap<Name, String>, out: &mut String) {
+        for part in &self.parts {
+            match part {
+                Part::Text(text) => out.push_str(text),
+                Part::Name(name) => out.push_str(&spellings.get(name).cloned().unwrap_or_else(|| format!("x{name}"))),
+                Part::Child(child) => child.write(spellings, out),
+            }
+        }
+    }
+
     fn children(&self) -> impl Iterator<Item = (usize, &Self)> {
         let parts = self.parts.iter().enumerate();
         parts.filter_map(|(index, part)| if let Part::Child(child) = part { Some((index, child)) } else { None })
@@ -65,17 +94,30 @@ impl Expression {
 }
 
 impl Program {
+    /// The definitions that are compiled in `home`.
+    pub fn source_in(&self, home: Home) -> String {
+        let mut source = String::new();
+        for (index, definition) in self.definitions.iter().enumerate() {
+            if home == if index == 0 { self.home } else { Home::Subject } {
+                definition.write(&self.spellings, &mut source);
+                source.push('\n');
+            }
+        }
+        source
+    }
+
     /// The shortest come first.
     pub fn smaller(&self) -> Vec<Self> {
         let mut programs = Vec::new();
-        for (index, definition) in self.0.iter().enumerate() {
-            let (before, after) = (&self.0[..index], &self.0[index + 1..]);
+        let with = |definitions| Self { definitions, home: self.home, spellings: self.spellings.clone() };
+        for (index, definition) in self.definitions.iter().enumerate() {
+            let (before, after) = (&self.definitions[..index], &self.definitions[index + 1..]);
             let defined = definition.first_own..after.first().map_or(Name::MAX, |next| next.first_own);
             if !after.iter().any(|later| later.uses(&defined)) {
-                programs.push(Self([before, after].concat()));
+                programs.push(with([before, after].concat()));
             }
             programs
-                .extend(definition.with_smaller_child().into_iter().map(|new| Self([before, &[new], after].concat())));
+                .extend(definition.with_smaller_child().into_iter().map(|new| with([before, &[new], after].concat())));
         }
         let length = self.to_string().len();
         let mut programs: Vec<_> = programs.into_iter().map(|program| (program.to_string(), program)).collect();
@@ -86,18 +128,12 @@ impl Program {
     }
 }
 
-impl fmt::Display for Expression {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.parts.iter().try_for_each(|part| match part {
-            Part::Text(text) => out.write_str(text),
-            Part::Name(name) => write!(out, "x{name}"),
-            Part::Child(child) => child.fmt(out),
-        })
-    }
-}
-
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|definition| writeln!(out, "{definition}"))
+        if self.home != Home::Subject {
+            let unit = if self.home == Home::OpaqueUnit { "a unit compiled with -opaque" } else { "another unit" };
+            writeln!(out, "(* In {unit}: *)\n{}(* In this unit: *)", self.source_in(self.home))?;
+        }
+        out.write_str(&self.source_in(Home::Subject))
     }
 }

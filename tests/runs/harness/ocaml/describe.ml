@@ -6,6 +6,7 @@ let array items = "[" ^ String.concat "," items ^ "]"
 let int = {|"int"|}
 let opaque = {|"opaque"|}
 let named index arguments = sprintf {|{"named":[%d,%s]}|} index (array arguments)
+let tuple parts = sprintf {|{"tuple":%s}|} (array parts)
 let parameter index = sprintf {|{"parameter":%d}|} index
 
 let field ?name ?(mutable_ = false) ty =
@@ -15,6 +16,9 @@ let case name tag fields = sprintf {|{"name":%S,"tag":%d,"fields":%s}|} name tag
 
 (* The harness applies each functor to a module whose types are [int]. *)
 let functor_parameters : Ident.t list ref = ref []
+
+(* The caller chooses a type variable of a functor's argument, so the harness cannot make a value of it. *)
+let variable = ref int
 
 type key = Declared of Path.t | Tags of string list
 
@@ -42,10 +46,10 @@ let rec position item = function
 let rec ty env parameters t =
   let inner = ty env parameters in
   match Types_api.desc (Ctype.expand_head env t) with
-  | Tvar _ as variable -> Option.fold ~none:int ~some:parameter (position variable parameters)
+  | Tvar _ as found -> Option.fold ~none:!variable ~some:parameter (position found parameters)
   | Tpoly (t, []) -> inner t
-  | Tarrow (_, _, result, _) -> sprintf {|{"arrow":%s}|} (inner result)
-  | Ttuple parts -> sprintf {|{"tuple":%s}|} (array (List.map inner (Tuples_api.components parts)))
+  | Tarrow (_, argument, result, _) -> sprintf {|{"arrow":[%s,%s]}|} (inner argument) (inner result)
+  | Ttuple parts -> tuple (List.map inner (Tuples_api.components parts))
   | Tvariant row ->
       let tags = List.sort (fun (a, _) (b, _) -> String.compare a b) (Types_api.tags row) in
       let tag (name, arguments) =
@@ -74,6 +78,7 @@ and constructed env path arguments =
   | _ when is Predef.path_float -> {|"float"|}
   | _ when is Predef.path_string || is Predef.path_bytes -> {|"string"|}
   | _ when is Predef.path_array || Path.name path = "iarray" -> sprintf {|{"array":%s}|} (List.hd arguments)
+  | _, _, "format.mli" when Path.last path = "formatter" -> {|"formatter"|}
   | Type_record (labels, Record_regular), _, _ -> data (fun _ -> [ case "" 0 (List.map label labels) ])
   | Type_variant (constructors, Variant_regular), _, _ when List.for_all (fun c -> c.cd_res = None) constructors ->
       let constants = ref (-1) and blocks = ref (-1) in
@@ -100,3 +105,19 @@ let rec arguments env t =
       let first = ty env [] argument in
       first :: arguments env result
   | _ -> []
+
+(* At run time, a module is a block of its values and submodules. *)
+let rec module_block env path =
+  let component = function
+    | Sig_value (id, { val_kind = Val_reg; _ }, _) ->
+        variable := opaque;
+        let described = ty env [] (Env.find_value (Pdot (path, Ident.name id)) env).val_type in
+        variable := int;
+        Some described
+    | Sig_module (id, Mp_present, _, _, _) -> Some (module_block env (Pdot (path, Ident.name id)))
+    | Sig_typext _ | Sig_class _ -> Some opaque
+    | _ -> None
+  in
+  match Mtype.scrape env (Env.find_module path env).md_type with
+  | Mty_signature items -> tuple (List.filter_map component items)
+  | _ -> opaque

@@ -1,5 +1,6 @@
 (* prepare library BUILD SOURCE TARGET ...: instruments units of the standard library.
-   prepare subject SOURCE DIRECTORY: writes BUILD/subject.ml for each build, and prints the types of its functions. *)
+   prepare subject DIRECTORY UNIT ...: instruments subject.ml and the units that it uses, from DIRECTORY into
+   DIRECTORY/BUILD for each build, and prints the types of the subject's functions and functors. *)
 open Parsetree
 open Ast_helper
 
@@ -21,53 +22,6 @@ let rec library build = function
       library build rest
   | _ -> ()
 
-type entry = { item : Location.t; name : string; json : string }
-
-let entries typed =
-  let found = ref [] and default = Tast_iterator.default_iterator in
-  let add env item id =
-    let value = Env.find_value (Pident id) env and name = Ident.name id in
-    match Describe.arguments env value.val_type with
-    | [] -> ()
-    | arguments ->
-        let line = value.val_loc.loc_start.pos_lnum in
-        let json = Printf.sprintf {|{"name":%S,"line":%d,"parameters":%s}|} name line (Describe.array arguments) in
-        found := { item; name; json } :: !found
-  in
-  let structure self (structure : Typedtree.structure) =
-    let visit (item : Typedtree.structure_item) =
-      match item.str_desc with
-      | Tstr_value (_, bindings) ->
-          List.iter (add structure.str_final_env item.str_loc) (Typedtree.let_bound_idents bindings)
-      | _ -> default.structure_item self item
-    in
-    List.iter visit structure.str_items
-  in
-  let module_expr self (e : Typedtree.module_expr) =
-    (match e.mod_desc with
-    | Tmod_functor (Named (Some id, _, _), _) -> Describe.functor_parameters := id :: !Describe.functor_parameters
-    | _ -> ());
-    default.module_expr self e
-  in
-  let iterator = { default with structure; module_expr } in
-  iterator.structure iterator typed;
-  List.rev !found
-
-(* Each function hands itself to the runner, so that hidden and shadowed ones are reached too. *)
-let register entries source =
-  let by_item = Hashtbl.create 64 in
-  List.iteri (fun index entry -> Hashtbl.add by_item entry.item (index, entry.name)) entries;
-  let registration (index, name) =
-    let value = Exp.ident (Location.mknoloc (Longident.Lident name)) in
-    Str.eval (Instrument.call "Registry" "add" [ Exp.constant (Const.int index); value ])
-  in
-  let structure (self : Ast_mapper.mapper) =
-    List.concat_map (fun item ->
-        self.structure_item self item :: List.map registration (Hashtbl.find_all by_item item.pstr_loc))
-  in
-  let mapper = { Ast_mapper.default_mapper with structure } in
-  mapper.structure mapper source
-
 let is_main_program item =
   match item.pstr_desc with
   | Pstr_eval _ | Pstr_value (_, [ { pvb_pat = { ppat_desc = Ppat_any; _ }; _ } ]) -> true
@@ -85,15 +39,22 @@ let forget_columns =
   let mapper = { Ast_mapper.default_mapper with expr } in
   mapper.structure mapper
 
-let subject file directory =
+let subject directory units =
+  Clflags.include_dirs := [ directory ];
   Compmisc.init_path ();
-  let source = forget_columns (List.filter (fun item -> not (is_main_program item)) (parse file)) in
-  let entries = entries (Types_api.type_structure (Compmisc.initial_env ()) source) in
-  let source = register entries source in
-  let write name = write (directory ^ "/" ^ name ^ "/subject.ml") Instrument.(structure (build_named name) source) in
-  List.iter write [ "plain"; "tail"; "naive" ];
+  let read unit = parse (Printf.sprintf "%s/%s.ml" directory unit) in
+  let write_builds unit source =
+    let write name =
+      write (Printf.sprintf "%s/%s/%s.ml" directory name unit) Instrument.(structure (build_named name) source)
+    in
+    List.iter write [ "plain"; "tail"; "naive" ]
+  in
+  List.iter (fun unit -> write_builds unit (read unit)) units;
+  let source = forget_columns (List.filter (fun item -> not (is_main_program item)) (read "subject")) in
+  let entries = Entries.find (Types_api.type_structure (Compmisc.initial_env ()) source) in
+  write_builds "subject" (Entries.register entries source);
   Printf.printf {|{"declarations":%s,"functions":%s}|} (Describe.declarations ())
-    (Describe.array (List.map (fun entry -> entry.json) entries))
+    (Describe.array (List.map Entries.json entries))
 
 let () =
   ignore (Warnings.parse_options false "-a");
@@ -101,7 +62,7 @@ let () =
   try
     match List.tl (Array.to_list Sys.argv) with
     | "library" :: build :: files -> library (Instrument.build_named build) files
-    | [ "subject"; file; directory ] -> subject file directory
+    | "subject" :: directory :: units -> subject directory units
     | _ -> invalid_arg "prepare"
   with error ->
     Location.report_exception Format.err_formatter error;

@@ -1,63 +1,16 @@
-(* runner INPUTS RESULTS BUILD: applies registered functions to the values in INPUTS, and writes what each run used. *)
+(* runner INPUTS RESULTS MODE: applies registered functions to the values in INPUTS, and writes what each run used.
+   MODE is the name of the build, or small-stack. *)
 exception Out_of_fuel
 
 let most_calls = 10_000
 let most_frames = 400
 
-(* A function argument takes one frame and one call, and allocates nothing. *)
-let stub results =
-  let next = ref 0 in
-  Sys.opaque_identity (fun _ ->
-      Probe.enter ();
-      incr next;
-      results.(!next mod Array.length results))
-
-let rec read_value input : Obj.t =
-  let number () = Scanf.bscanf input " %d" Fun.id in
-  match Scanf.bscanf input " %c" Fun.id with
-  | 'i' -> Obj.repr (number ())
-  | 'd' -> Obj.repr (float_of_int (number ()))
-  | 's' -> Obj.repr (Scanf.bscanf input " %S" Fun.id)
-  | 'b' ->
-      let tag = number () in
-      let block = Obj.new_block tag (number ()) in
-      for index = 0 to Obj.size block - 1 do
-        Obj.set_field block index (read_value input)
-      done;
-      block
-  | 'c' ->
-      let rest = read_value input in
-      Obj.repr (Sys.opaque_identity (fun _ -> rest))
-  | 'f' -> Obj.repr (stub (Obj.obj (read_value input) : Obj.t array))
-  | kind -> failwith (Printf.sprintf "no value starts with %c" kind)
-
-(* A closure keeps its arity in the top byte of its second word, which reads as an integer. A tuple's is negative. *)
-let arity f =
-  let arity = Array.unsafe_get (Obj.obj f : int array) 1 asr (Sys.int_size - 8) in
-  if arity < 1 then 1 else arity
-
-(* Gives each closure exactly its own arguments, at most 8, since a partial application would allocate. *)
-let[@warning "-ignored-extra-argument"] rec apply f (a : Obj.t array) i =
-  if i < Array.length a then begin
-    let n = arity f in
-    let result : Obj.t =
-      match n with
-      | 1 -> (Obj.obj f) a.(i)
-      | 2 -> (Obj.obj f) a.(i) a.(i + 1)
-      | 3 -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2)
-      | 4 -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2) a.(i + 3)
-      | 5 -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2) a.(i + 3) a.(i + 4)
-      | 6 -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2) a.(i + 3) a.(i + 4) a.(i + 5)
-      | 7 -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2) a.(i + 3) a.(i + 4) a.(i + 5) a.(i + 6)
-      | _ -> (Obj.obj f) a.(i) a.(i + 1) a.(i + 2) a.(i + 3) a.(i + 4) a.(i + 5) a.(i + 6) a.(i + 7)
-    in
-    apply result a (i + n)
-  end
-
-(* The runtime's own frames are not counted: [caml_apply2], which has no location, and the forcing of a lazy value. *)
+(* The runtime's own frames are not counted: [caml_apply2], which has no location, and the forcing of a lazy value.
+   Nor are those through which a function argument reaches its callbacks. *)
 let is_program slot =
   match Printexc.Slot.location slot with
-  | Some { filename; _ } -> not (String.ends_with ~suffix:"camlinternalLazy.ml" filename)
+  | Some { filename; _ } ->
+      not (filename = "callbacks.ml" || String.ends_with ~suffix:"camlinternalLazy.ml" filename)
   | None -> false
 
 let classified = Hashtbl.create 256
@@ -123,23 +76,28 @@ let[@inline never] run f arguments =
   let major = major_words () in
   let minor = Gc.minor_words () in
   measuring := true;
-  let returned = match apply f arguments 0 with () -> true | exception _ -> false in
+  let returned = match Callbacks.apply f arguments 0 with () -> true | exception _ -> false in
   measuring := false;
   let minor = Gc.minor_words () -. minor in
   let words = minor +. major_words () -. major in
   Printf.sprintf {|{"returned":%b,"exhausted":%b,"frames":%d,"calls":%d,"words":%.0f,"peak":%.9f,"net":%.9f}|} returned
     (is_exhausted ()) !frames !calls words Raml.account.peak Raml.account.net
 
+let measure input =
+  let f, arguments = Values.application input in
+  run f arguments
+
 let () =
-  if Sys.argv.(3) <> "plain" then begin
+  let mode = Sys.argv.(3) in
+  if mode = "tail" || mode = "naive" then begin
     Probe.hooks.on_enter <- on_enter;
     Probe.hooks.on_iterate <- on_iterate
   end;
+  if mode = "small-stack" then Small_stack.prepare ();
   let input = Scanf.Scanning.open_in Sys.argv.(1) and output = open_out Sys.argv.(2) in
   (* The first probe that fires sets [base]. *)
-  ignore (run (Obj.repr (stub [| () |])) [| Obj.repr () |]);
+  ignore (run (Obj.repr (Values.stub Ignore [| () |])) [| Obj.repr () |]);
   for _ = 1 to Scanf.bscanf input " %d" Fun.id do
-    let f = Hashtbl.find Registry.functions (Scanf.bscanf input " %d" Fun.id) in
-    let line = run f (Obj.obj (read_value input)) in
+    let line = if mode = "small-stack" then Small_stack.run input else measure input in
     Printf.fprintf output "%s\n%!" line
   done

@@ -1,0 +1,94 @@
+(* Reads the values that values.rs encodes. *)
+
+(* A function argument takes one frame and one call, and allocates nothing. It calls what it is given, in its frame. *)
+let stub plan results =
+  let next = ref 0 in
+  Sys.opaque_identity (fun argument ->
+      Probe.enter ();
+      Callbacks.call_each plan argument;
+      incr next;
+      results.(!next mod Array.length results))
+
+(* Only the last stage has a probe, since all the arguments make one call. *)
+let early_stage plan rest =
+  Sys.opaque_identity (fun argument ->
+      Callbacks.call_each plan argument;
+      Sys.opaque_identity rest)
+
+(* A part of a chain's link may depend on the link's number, and on the rest of the chain. *)
+type recipe = Fixed of Obj.t | Varying of (int -> Obj.t -> Obj.t)
+
+let make recipe number rest = match recipe with Fixed value -> value | Varying make -> make number rest
+let fixed recipe = make recipe 0 (Obj.repr ())
+
+let combine parts build =
+  let recipe = Varying build in
+  if Array.for_all (function Fixed _ -> true | Varying _ -> false) parts then Fixed (fixed recipe) else recipe
+
+let block tag fields =
+  combine fields (fun number rest ->
+      let block = Obj.new_block tag (Array.length fields) in
+      for index = 0 to Array.length fields - 1 do
+        Obj.set_field block index (make fields.(index) number rest)
+      done;
+      block)
+
+let chain links link last =
+  let value = ref last in
+  for number = 1 to links do
+    value := make link number !value
+  done;
+  !value
+
+(* Each large run has a process of its own, so the runs can share even a mutable value. *)
+let large_values = Hashtbl.create 8
+
+let shared key build =
+  if not (Hashtbl.mem large_values key) then Hashtbl.add large_values key (build ());
+  Fixed (Hashtbl.find large_values key)
+
+let rec recipe input =
+  let number () = Scanf.bscanf input " %d" Fun.id in
+  let closure build =
+    let plan : Callbacks.plan = Obj.obj (fixed (recipe input)) in
+    let result = recipe input in
+    combine [| result |] (fun number rest -> Obj.repr (build plan (make result number rest)))
+  in
+  match Scanf.bscanf input " %c" Fun.id with
+  | 'i' -> Fixed (Obj.repr (number ()))
+  | 'd' -> Fixed (Obj.repr (float_of_int (number ())))
+  | 's' -> Fixed (Obj.repr (Scanf.bscanf input " %S" Fun.id))
+  | 'p' -> Fixed (Obj.repr (Format.formatter_of_buffer (Buffer.create 16)))
+  | 'b' ->
+      let tag = number () in
+      block tag (Array.init (number ()) (fun _ -> recipe input))
+  | 'c' -> closure early_stage
+  | 'f' -> closure (fun plan results -> stub plan (Obj.obj results : Obj.t array))
+  | 'h' -> Varying (fun _ rest -> rest)
+  | 'n' ->
+      let first = number () in
+      let step = number () in
+      Varying (fun number _ -> Obj.repr (first + (step * number)))
+  | '#' -> (
+      let key, kind, size = Scanf.bscanf input "%s %c %d" (fun key kind size -> (key, kind, size)) in
+      let part = recipe input in
+      match kind with
+      | 's' -> shared key (fun () -> Obj.repr (String.make size (Obj.obj (fixed part))))
+      | 'a' -> shared key (fun () -> Obj.repr (Array.init size (fun number -> make part number (Obj.repr ()))))
+      | _ ->
+          let last = fixed (recipe input) in
+          shared key (fun () -> chain size part last))
+  | kind -> failwith (Printf.sprintf "no value starts with %c" kind)
+
+(* Applies the functors around a function, which registers it afresh, and gives it with its arguments. *)
+let application input =
+  let rec next functors =
+    let f = Hashtbl.find Registry.functions (Scanf.bscanf input " %d" Fun.id) in
+    let arguments : Obj.t array = Obj.obj (fixed (recipe input)) in
+    if functors = 0 then (f, arguments)
+    else begin
+      Callbacks.apply f arguments 0;
+      next (functors - 1)
+    end
+  in
+  next (Scanf.bscanf input " %d" Fun.id)

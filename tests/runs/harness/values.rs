@@ -1,0 +1,147 @@
+//! Values of OCaml's types, and the text from which `values.ml` builds them.
+
+use std::fmt::{self, Write};
+
+use super::types::Case;
+
+#[derive(Clone)]
+pub enum Value<'a> {
+    Int(i64),
+    Float(i64),
+    String(String),
+    Formatter,
+    Array(Vec<Value<'a>>),
+    Tuple(Vec<Value<'a>>),
+    Data {
+        declaration: usize,
+        case: &'a Case,
+        fields: Vec<Value<'a>>,
+    },
+    /// Takes one argument, and gives a function.
+    Curried(Plan<'a>, Box<Value<'a>>),
+    /// Takes one argument, and gives each of these in turn.
+    Function(Plan<'a>, Vec<Value<'a>>),
+    /// The runner builds it, from this many copies of a part.
+    Repeated(usize, Box<Repetition<'a>>),
+    /// In a link: the rest of the chain.
+    Rest,
+    /// In a repeated part: `first + step * n`, where `n` counts an array's elements, or links from the chain's end.
+    Numbered {
+        first: i64,
+        step: i64,
+    },
+}
+
+#[derive(Clone)]
+pub enum Repetition<'a> {
+    String(u8),
+    Array(Value<'a>),
+    Chain { link: Value<'a>, end: Value<'a> },
+}
+
+/// What a function argument does with the value that it is given. See `callbacks.ml`.
+#[derive(Clone)]
+pub enum Plan<'a> {
+    Ignore,
+    Call(Vec<Value<'a>>),
+    FieldsByTag(Vec<Vec<Plan<'a>>>),
+}
+
+/// Encodes the application of a function, after that of each functor around it.
+pub fn application(functors: &[(usize, Vec<Value>)], function: usize, arguments: &[Value]) -> String {
+    let mut out = functors.len().to_string();
+    let functors = functors.iter().map(|(functor, modules)| (*functor, &modules[..]));
+    for (index, arguments) in functors.chain([(function, arguments)]) {
+        write!(out, " {index}").and_then(|()| block(&mut out, 0, arguments)).expect("a string grows");
+    }
+    out
+}
+
+/// The keys of the repeated values in an encoded application. One runner builds each once.
+pub fn repeated_keys(encoded: &str) -> impl Iterator<Item = &str> {
+    encoded.split(' ').filter(|word| word.starts_with('#'))
+}
+
+pub fn show(arguments: &[Value]) -> String {
+    arguments.iter().map(Value::to_string).collect::<Vec<_>>().join("  ")
+}
+
+fn block(out: &mut String, tag: i64, fields: &[Value]) -> fmt::Result {
+    write!(out, " b {tag} {}", fields.len())?;
+    fields.iter().try_for_each(|field| field.encode(out))
+}
+
+impl Value<'_> {
+    fn encode(&self, out: &mut String) -> fmt::Result {
+        match self {
+            Self::Int(number) => write!(out, " i {number}"),
+            Self::Float(number) => write!(out, " d {number}"),
+            Self::String(text) => write!(out, " s {text:?}"),
+            Self::Formatter => write!(out, " p"),
+            Self::Array(fields) | Self::Tuple(fields) => block(out, 0, fields),
+            Self::Data { case, fields, .. } if fields.is_empty() => write!(out, " i {}", case.tag),
+            Self::Data { case, fields, .. } if case.name.starts_with('`') => {
+                block(out, 0, &[Self::Int(case.tag), fields[0].clone()])
+            }
+            Self::Data { case, fields, .. } => block(out, case.tag, fields),
+            Self::Curried(plan, rest) => {
+                write!(out, " c").and_then(|()| plan.encode(out)).and_then(|()| rest.encode(out))
+            }
+            Self::Function(plan, results) => {
+                write!(out, " f").and_then(|()| plan.encode(out)).and_then(|()| block(out, 0, results))
+            }
+            Self::Repeated(times, repetition) => {
+                let (kind, parts) = match &**repetition {
+                    Repetition::String(character) => ('s', vec![Self::Int(i64::from(*character))]),
+                    Repetition::Array(element) => ('a', vec![element.clone()]),
+                    Repetition::Chain { link, end } => ('c', vec![link.clone(), end.clone()]),
+                };
+                let mut recipe = format!("{kind} {times}");
+                parts.iter().try_for_each(|part| part.encode(&mut recipe))?;
+                write!(out, " #{} {recipe}", &blake3::hash(recipe.as_bytes()).to_hex()[..16])
+            }
+            Self::Rest => write!(out, " h"),
+            Self::Numbered { first, step } => write!(out, " n {first} {step}"),
+        }
+    }
+}
+
+impl Plan<'_> {
+    fn encode(&self, out: &mut String) -> fmt::Result {
+        match self {
+            Self::Ignore => write!(out, " i 0"),
+            Self::Call(arguments) => write!(out, " b 0 1").and_then(|()| block(out, 0, arguments)),
+            Self::FieldsByTag(blocks) => {
+                write!(out, " b 1 1 b 0 {}", blocks.len())?;
+                blocks.iter().try_for_each(|fields| {
+                    write!(out, " b 0 {}", fields.len())?;
+                    fields.iter().try_for_each(|field| field.encode(out))
+                })
+            }
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let joined = |values: &[Self], by: &str| values.iter().map(Self::to_string).collect::<Vec<_>>().join(by);
+        match self {
+            Self::Int(number) | Self::Float(number) => write!(out, "{number}"),
+            Self::String(text) => write!(out, "{text:?}"),
+            Self::Formatter => write!(out, "<formatter>"),
+            Self::Array(items) => write!(out, "[|{}|]", joined(items, "; ")),
+            Self::Tuple(parts) => write!(out, "({})", joined(parts, ", ")),
+            Self::Data { case, fields, .. } if fields.is_empty() => write!(out, "{}", case.name),
+            Self::Data { case, fields, .. } if case.name == "::" => write!(out, "({})", joined(fields, " :: ")),
+            Self::Data { case, fields, .. } => write!(out, "{}({})", case.name, joined(fields, ", ")),
+            Self::Curried(..) | Self::Function(..) => write!(out, "<fun>"),
+            Self::Repeated(times, repetition) => match &**repetition {
+                Repetition::String(character) => write!(out, "<{times} times {:?}>", char::from(*character)),
+                Repetition::Array(element) => write!(out, "[|<{times} times {element}>|]"),
+                Repetition::Chain { link, end } => write!(out, "<{times} times {link}, then {end}>"),
+            },
+            Self::Rest => write!(out, "..."),
+            Self::Numbered { .. } => write!(out, "n"),
+        }
+    }
+}

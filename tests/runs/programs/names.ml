@@ -1,0 +1,21 @@
+(* Names that mean something else than they usually do. *)
+let rec depth = function [] -> 0 | _ :: rest -> 1 + depth rest
+
+let own_tick l = let module Raml = struct let tick (_ : float) = ignore (depth l) end in Raml.tick 1.; 0
+let own_raise l = let raise l = depth l in 1 + raise l
+let own_failwith l = let failwith l = depth l in 1 + failwith l
+let own_operator l = let ( || ) a b = a + b in depth l || depth l
+let own_sort l = let module List = struct let stable_sort _ l = depth l end in List.stable_sort compare l
+let own_path l = let module Stdlib = struct module Filename = struct let quote = depth end end in Stdlib.Filename.quote l
+
+(* With ten arguments and a closure, only a function's call to itself is a tail call on OCaml 4.13. *)
+let[@inline never] relay again l = again l 1 2 3 4 5 6 7 8 9
+let rec again l _ _ _ _ _ _ _ _ _ = match l with [] -> 0 | _ :: rest -> relay again rest
+let relayed l = relay again l
+
+let rec tupled (l, _, _, _, _, _, _, _, _, _) =
+  match l with [] -> 0 | _ :: rest -> let whole = Sys.opaque_identity (rest, 1, 2, 3, 4, 5, 6, 7, 8, 9) in tupled whole
+
+module Wide (Next : sig val step : int -> int -> int -> int -> int -> int -> int -> int -> int -> int -> int end) = struct
+  let step n = Next.step n 1 2 3 4 5 6 7 8 9
+end
