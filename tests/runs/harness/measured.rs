@@ -50,7 +50,10 @@ pub fn hold(program: &Program, reports: &[Report], variations: usize) -> Result<
     let mut trials: Vec<_> = (0..bounds.len()).into_par_iter().map(trials_of).collect();
     for build in [Build::Naive, Build::Tail, Build::Plain] {
         let ends = |trial: &Trial| trial.usage[Build::Naive as usize].is_some_and(|usage| !usage.exhausted);
-        let chosen: Vec<_> = trials.iter_mut().flatten().filter(|trial| build != Build::Plain || ends(trial)).collect();
+        let is_needed = |index: usize| build != Build::Tail || bounds[index].iter().any(|bound| bound.0 == "stack");
+        let needed =
+            trials.iter_mut().enumerate().filter(|(index, _)| is_needed(*index)).flat_map(|(_, trials)| trials);
+        let chosen: Vec<_> = needed.filter(|trial| build != Build::Plain || ends(trial)).collect();
         let usages = program.measure(build, &chosen.iter().map(|trial| trial.encoded.as_str()).collect::<Vec<_>>())?;
         chosen.into_iter().zip(usages).for_each(|(trial, usage)| trial.usage[build as usize] = Some(usage));
     }

@@ -21,8 +21,8 @@ const FRAME_BYTES: f64 = 256.0;
 const SPARE_BYTES: u64 = 256 << 10;
 const LARGEST_STACK: u64 = 1 << 30;
 /// Processor time only ends a run, and never fails one. A function with no time bound may never end.
-const MILLISECONDS_WITH_TIME_BOUND: u32 = 2000;
-const MILLISECONDS_WITHOUT: u32 = 100;
+const MILLISECONDS_WITH_TIME_BOUND: u32 = 500;
+const MILLISECONDS_WITHOUT: u32 = 50;
 /// Each takes tens of megabytes.
 const LARGE_VALUES_IN_ONE_RUNNER: usize = 12;
 

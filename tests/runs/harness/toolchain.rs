@@ -16,6 +16,10 @@ use super::types::Signature;
 
 const RUN_LIMIT: Duration = Duration::from_secs(300);
 const STRICT: [&str; 4] = ["-w", "+a-4-40-41-42-44-45-70", "-warn-error", "+a"];
+/// Collecting less often makes the compiler faster.
+const LAZY_COLLECTOR: (&str, &str) = ("OCAMLRUNPARAM", "s=1M,o=400");
+/// With glibc, this makes large inputs faster to build and to fork.
+const HUGE_PAGES: (&str, &str) = ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
 const QUIET: [&str; 4] = ["-w", "-a", "-alert", "-all"];
 
 /// See `instrument.ml`.
@@ -111,7 +115,7 @@ impl<'a> Program<'a> {
             fs::create_dir(sources.directory().join(build.name()))?;
         }
         let mut prepare = Command::new(TOOLS.join("prepare"));
-        prepare.arg("subject").arg(sources.directory()).args(&sources.units);
+        prepare.envs([LAZY_COLLECTOR, HUGE_PAGES]).arg("subject").arg(sources.directory()).args(&sources.units);
         let types = output(prepare.current_dir(TOOLS.join("plain")))?;
         Build::ALL.par_iter().try_for_each(|build| link(sources, *build))?;
         Ok(Self { sources, signature: serde_json::from_str(&types)? })
@@ -131,7 +135,12 @@ impl<'a> Program<'a> {
         let directory = self.sources.directory().join(build.name());
         fs::write(directory.join("inputs"), format!("{}\n{}\n", inputs.len(), inputs.join("\n")))?;
         let mut runner = Command::new(directory.join("runner"));
-        runner.args(["inputs", "results", mode]).current_dir(&directory).stdin(Stdio::null()).stdout(Stdio::null());
+        runner
+            .envs([HUGE_PAGES])
+            .args(["inputs", "results", mode])
+            .current_dir(&directory)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null());
         let (mut child, start) = (runner.stderr(fs::File::create(directory.join("errors"))?).spawn()?, Instant::now());
         while child.try_wait()?.is_none() && start.elapsed() < RUN_LIMIT {
             std::thread::sleep(Duration::from_millis(5));
@@ -175,7 +184,7 @@ pub fn output(command: &mut Command) -> Result<String> {
 
 fn ocamlopt(directory: &Path) -> Command {
     let mut command = Command::new("ocamlopt");
-    command.current_dir(directory);
+    command.current_dir(directory).envs([LAZY_COLLECTOR, HUGE_PAGES]);
     command
 }
 

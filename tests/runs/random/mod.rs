@@ -19,8 +19,9 @@ use self::program::Program;
 use crate::harness::small_stack::Counts;
 use crate::harness::{self, Check, Finding, METRICS};
 
-/// Programs in one run of the compiler.
+/// Programs in one run of the compiler. A long run takes larger batches, which cost less for each program.
 const BATCH: usize = 50;
+const LARGEST_BATCH: usize = 200;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} is not a number")))
@@ -43,7 +44,8 @@ fn random_programs_stay_within_their_bounds() {
     let (first, count) = (setting("FUZZ_SEED", 0), setting("FUZZ_PROGRAMS", 100));
     let seeds: Vec<u64> = (first..first + count).collect();
     let tally = std::sync::Mutex::new(Tally::default());
-    seeds.par_chunks(BATCH).with_max_len(1).for_each(|seeds| {
+    let batch = (seeds.len() / rayon::current_num_threads()).clamp(BATCH, LARGEST_BATCH);
+    seeds.par_chunks(batch).with_max_len(1).for_each(|seeds| {
         let programs: Vec<_> = seeds.iter().copied().map(generate::program).collect();
         let outcome = batch::try_out(&programs, &METRICS).unwrap_or_else(|error| {
             let source = Batch::new(&programs).as_one_file();

@@ -13,15 +13,18 @@ let is_program slot =
       not (filename = "callbacks.ml" || String.ends_with ~suffix:"camlinternalLazy.ml" filename)
   | None -> false
 
-let classified = Hashtbl.create 256
+(* A deep run asks this of every frame at every probe, and a Hashtbl here would have probes of its own. *)
+let cached_entries = Array.make 4093 0
+let cached_answers = Array.make 4093 false
 
-let is_counted entry =
-  match Hashtbl.find_opt classified entry with
-  | Some answer -> answer
-  | None ->
-      let answer = Array.exists is_program (Option.value (Printexc.backtrace_slots_of_raw_entry entry) ~default:[||]) in
-      Hashtbl.add classified entry answer;
-      answer
+let is_counted (entry : Printexc.raw_backtrace_entry) =
+  let place = (entry :> int) land max_int mod Array.length cached_entries in
+  if cached_entries.(place) <> (entry :> int) then begin
+    let slots = Option.value (Printexc.backtrace_slots_of_raw_entry entry) ~default:[||] in
+    cached_entries.(place) <- (entry :> int);
+    cached_answers.(place) <- Array.exists is_program slots
+  end;
+  cached_answers.(place)
 
 let measuring = ref false
 let fuel = ref 0

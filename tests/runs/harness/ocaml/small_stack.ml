@@ -3,8 +3,9 @@ type outcome = Ended | Overflowed | Stopped [@@warning "-unused-constructor"]
 
 external confine : int -> int -> (unit -> outcome) -> outcome = "harness_confine"
 
-(* Marking a large input would copy its pages into each child. *)
-let prepare () = Gc.set { (Gc.get ()) with space_overhead = 100_000; max_overhead = 1_000_000 }
+(* Marking a large input would copy its pages into each child. Only OCaml 4 reads the increment, which is in words. *)
+let prepare () =
+  Gc.set { (Gc.get ()) with space_overhead = 100_000; max_overhead = 1_000_000; major_heap_increment = 1 lsl 22 }
 
 let rec is_overflow = function Stack_overflow -> true | Fun.Finally_raised inner -> is_overflow inner | _ -> false
 
