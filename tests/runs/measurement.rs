@@ -29,6 +29,7 @@ module Make (Lock : sig val held : (unit -> int) -> int end) = struct
 let locked l = 1 + Lock.held (fun () -> 1 + length l) end
 type step = int list -> int
 let hidden () : step = ignore (Sys.opaque_identity 0); fun l -> 1 + length l
+let wide (l, _, _, _, _, _, _, _, _, _, _) = 1 + length l
 let rec forever n = forever (n + 1)
 let rec range low high = if low >= high then [] else let rest = range (low + 1) high in low :: rest
 let million () = range 0 1_000_000
@@ -70,6 +71,7 @@ fn measures_each_metric_exactly() {
         ("heap", "around", vec![], 4.0),
         ("stack-naive", "locked", vec![(1.0, &count)], 3.0),
         ("stack", "hidden", vec![(1.0, &size("count", 1))], 1.0),
+        ("calls", "wide", vec![(1.0, &json!({ "kind": "count", "arg": 0, "path": [0] }))], 1.0),
         ("heap", "large", vec![(125.0, &size("length", 0))], 2.0),
     ]
     .map(|(metric, name, terms, constant)| [0.0, 0.5].map(|cut| report(metric, name, &terms, constant - cut)));

@@ -1,4 +1,4 @@
-//! Holds a bound to runs of the unit that is really linked, while a cheaper one of the same name is at hand.
+//! Holds bounds to runs of the unit that is really linked, as it is really compiled.
 
 use std::fs;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::harness::toolchain::{Sources, Unit, output};
+use crate::harness::toolchain::{Sources, Unit, VERSION, output};
 use crate::harness::{self, Finding, Report, tool};
 
 const INTERFACE: &str = "type t = int list\nval length : t -> int\n";
@@ -35,7 +35,11 @@ fn analyse_sources(directory: &Path, unit: &str) -> Report {
 fn hold(mut report: Report, subject: &str, unit: &'static str) -> usize {
     report.functions.retain(|entry| entry.file.ends_with("subject.ml"));
     let sources = Sources::write(subject, &[Unit { name: unit, source: LINKED.to_owned(), is_opaque: false }]).unwrap();
-    let (findings, _) = harness::hold_fully(&sources, &[report], &[], 4).unwrap();
+    hold_sources(&sources, report)
+}
+
+fn hold_sources(sources: &Sources, report: Report) -> usize {
+    let (findings, _) = harness::hold_fully(sources, &[report], &[], 4).unwrap();
     let violations = findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string);
     assert_eq!(violations.collect::<Vec<_>>().join("\n"), "");
     findings.iter().map(|finding| finding.runs).sum()
@@ -55,6 +59,18 @@ fn a_source_beside_its_old_cmt() {
     output(Command::new("ocamlc").args(["-c", "-bin-annot", "items.ml"]).current_dir(&directory)).unwrap();
     fs::write(directory.path().join("items.ml"), LINKED).unwrap();
     assert!(hold(analyse_sources(directory.path(), "items.ml"), &subject, "items") > 0);
+}
+
+/// Under `-opaque` the callee's closure is an argument too, and one too many for a tail call.
+#[test]
+fn a_wide_call_into_an_opaque_unit() {
+    let padding = if *VERSION < (4, 14) { 8 } else { 72 };
+    let source = format!("let step next (l : int list){} : int = next l\n", " (_ : int)".repeat(padding));
+    let subject =
+        format!("let rec walk = function [] -> 0 | _ :: rest -> Relay.step walk rest{}\n", " 0".repeat(padding));
+    let sources = Sources::write(&subject, &[Unit { name: "relay", source, is_opaque: true }]).unwrap();
+    let report = tool::analyse(&sources.subject(), "stack", &["-I", sources.directory().to_str().unwrap()]).unwrap();
+    assert!(hold_sources(&sources, report) > 0);
 }
 
 /// Either implementation can be linked, so the caller may have no bound.

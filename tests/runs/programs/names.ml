@@ -6,7 +6,7 @@ let own_raise l = let raise l = depth l in 1 + raise l
 let own_failwith l = let failwith l = depth l in 1 + failwith l
 let own_operator l = let ( || ) a b = a + b in depth l || depth l
 let own_sort l = let module List = struct let stable_sort _ l = depth l end in List.stable_sort compare l
-let own_path l = let module Stdlib = struct module Filename = struct let quote = depth end end in Stdlib.Filename.quote l
+let own_path l = let module Filename = struct let quote l = depth l end in Filename.quote l
 
 (* With ten arguments and a closure, only a function's call to itself is a tail call on OCaml 4.13. *)
 let[@inline never] relay again l = again l 1 2 3 4 5 6 7 8 9

@@ -59,8 +59,13 @@ let on_enter () =
       done;
       frames := max !frames !visible
     end;
+    (* The function under test is not called by the program, even if it is entered through [caml_tuplify10]. *)
+    let caller = ref 1 in
+    while !caller <= above && not (is_counted stack.(!caller + 1)) do
+      incr caller
+    done;
+    if !caller <= above then incr calls;
     measuring := true;
-    if above > 0 then incr calls;
     (* Frames that are not counted still make each probe slower. *)
     if above > 2 * most_frames then fuel := 0;
     decr fuel
