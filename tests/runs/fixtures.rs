@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::harness::finding::Check;
 use crate::harness::toolchain::{STDLIB, Sources};
-use crate::harness::{self, Check, Finding, METRICS, tool};
+use crate::harness::{self, Finding, METRICS, tool};
 use crate::unbounded;
 
 const VARIATIONS: usize = 16;

@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::harness::finding::Check;
 use crate::harness::small_stack::Counts;
 use crate::harness::toolchain::Sources;
-use crate::harness::{self, Check, Finding, Report};
+use crate::harness::{self, Finding, Report};
 
 const SOURCE: &str = "\
 let rec length = function [] -> 0 | _ :: rest -> 1 + length rest

@@ -18,28 +18,30 @@ fn caller(module: &str) -> String {
 }
 
 fn directory_with(files: &[(&str, &str)]) -> TempDir {
-    let directory = TempDir::new().unwrap();
+    let directory = TempDir::new().expect("a directory");
     for (name, text) in files {
         let file = directory.path().join(name);
-        fs::create_dir_all(file.parent().unwrap()).and_then(|()| fs::write(file, text)).unwrap();
+        fs::create_dir_all(file.parent().expect("a parent")).and_then(|()| fs::write(file, text)).expect("a file");
     }
     directory
 }
 
 /// Analyses `unit` and `subject.ml` together, as sources.
 fn analyse_sources(directory: &Path, unit: &str) -> Report {
-    tool::analyse(&directory.join("subject.ml"), "stack", &[directory.join(unit).to_str().unwrap()]).unwrap()
+    tool::analyse(&directory.join("subject.ml"), "stack", &[directory.join(unit).to_str().expect("a name")])
+        .expect("a report")
 }
 
 /// Links `subject` with [`LINKED`]. Gives how many runs were held to a bound.
 fn hold(mut report: Report, subject: &str, unit: &'static str) -> usize {
     report.functions.retain(|entry| entry.file.ends_with("subject.ml"));
-    let sources = Sources::write(subject, &[Unit { name: unit, source: LINKED.to_owned(), is_opaque: false }]).unwrap();
+    let sources =
+        Sources::write(subject, &[Unit { name: unit, source: LINKED.to_owned(), is_opaque: false }]).expect("sources");
     hold_sources(&sources, report)
 }
 
 fn hold_sources(sources: &Sources, report: Report) -> usize {
-    let (findings, _) = harness::hold_fully(sources, &[report], &[], 4).unwrap();
+    let (findings, _) = harness::hold_fully(sources, &[report], &[], 4).expect("runs");
     let violations = findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string);
     assert_eq!(violations.collect::<Vec<_>>().join("\n"), "");
     findings.iter().map(|finding| finding.runs).sum()

@@ -1,6 +1,6 @@
 //! Holds reported bounds to real runs of the compiled program. Nothing here relies on the analysis or on its IR.
 
-mod finding;
+pub mod finding;
 mod inputs;
 mod large;
 mod listing;
@@ -14,7 +14,7 @@ mod values;
 
 use anyhow::Result;
 
-pub use self::finding::{Check, Finding};
+pub use self::finding::Finding;
 pub use self::tool::Report;
 use self::toolchain::{Program, Sources};
 
@@ -25,7 +25,7 @@ pub fn hold(source: &str, reports: &[Report], variations: usize) -> Result<Vec<F
     measured::hold(&Program::compile(&Sources::write(source, &[])?)?, reports, variations)
 }
 
-/// Makes every [`Check`]. `accepted` has the functions of which `check` proves the stack contract `"constant"`.
+/// Makes every [`finding::Check`]. `accepted` has the functions of which `check` proves the stack contract `"constant"`.
 pub fn hold_fully(
     sources: &Sources,
     reports: &[Report],

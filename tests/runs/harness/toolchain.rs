@@ -173,7 +173,9 @@ fn link(sources: &Sources, build: Build) -> Result<()> {
     // The empty interface lets types stay weak.
     fs::write(directory.join("subject.mli"), "")?;
     compiler.args(["subject.mli", "subject.ml", "values.cmx", "small_stack.cmx", "runner.cmx"]);
-    output(compiler.arg(TOOLS.join("confine.o"))).map(drop)
+    // Its C part alone: unix.cmxa does not link with a standard library that has probes.
+    let unix = if STDLIB.join("libunixnat.a").exists() { "-lunixnat" } else { "-lunix" };
+    output(compiler.arg(TOOLS.join(build.name()).join("confine.o")).args(["-cclib", unix])).map(drop)
 }
 
 pub fn output(command: &mut Command) -> Result<String> {
@@ -219,7 +221,6 @@ fn sources() -> [(&'static str, &'static str); 17] {
         source!("describe.ml"),
         source!("entries.ml"),
         source!("prepare.ml"),
-        source!("confine.c"),
         source!("probe.ml"),
         source!("registry.ml"),
         source!("raml.ml"),
@@ -228,6 +229,7 @@ fn sources() -> [(&'static str, &'static str); 17] {
         source!("callbacks.ml"),
         source!("values.ml"),
         source!("small_stack.ml"),
+        source!("confine.c"),
         source!("runner.ml"),
     ]
 }
@@ -248,7 +250,7 @@ fn tools() -> Result<PathBuf> {
 
 fn build_tools(root: &Path) -> Result<()> {
     let sources = sources();
-    let (tool, runtime) = sources.split_at(8);
+    let (tool, runtime) = sources.split_at(7);
     tool.iter().try_for_each(|(name, text)| fs::write(root.join(name), text))?;
     let mut compiler = ocamlopt(root);
     compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa"]);
@@ -271,7 +273,15 @@ fn build_runtime(root: &Path, build: Build, sources: &[(&str, &str)]) -> Result<
         Build::Tail | Build::Naive => build_standard_library(root, build)?,
     }
     output(ocamlopt(&directory).args(STRICT).args(["-a", "-o", "support.cmxa"]).args(support))?;
-    output(ocamlopt(&directory).args(STRICT).args(["-g", "-c", "values.ml", "small_stack.ml", "runner.ml"])).map(drop)
+    output(ocamlopt(&directory).args(STRICT).args([
+        "-g",
+        "-c",
+        "values.ml",
+        "small_stack.ml",
+        "confine.c",
+        "runner.ml",
+    ]))
+    .map(drop)
 }
 
 /// Compiles the installed sources, with probes, against the installed interfaces. The result takes the place of

@@ -16,8 +16,9 @@ use rayon::prelude::*;
 
 use self::batch::{Batch, Outcome};
 use self::program::Program;
+use crate::harness::finding::Check;
 use crate::harness::small_stack::Counts;
-use crate::harness::{self, Check, Finding, METRICS};
+use crate::harness::{self, Finding, METRICS};
 
 /// Programs in one run of the compiler. A long run takes larger batches, which cost less for each program.
 const BATCH: usize = 50;

@@ -7,14 +7,23 @@
 
 #include <caml/callback.h>
 #include <caml/fail.h>
+#include <caml/memory.h>
 #include <caml/mlvalues.h>
+#include <caml/version.h>
+
+/* Unix.fork, since OCaml 5 must renew its locks in the child. */
+#if OCAML_VERSION_MAJOR < 5
+#define caml_unix_fork unix_fork
+#endif
+value caml_unix_fork(value unit);
 
 /* As in small_stack.ml. */
 enum outcome { ENDED, OVERFLOWED, STOPPED };
 
 value harness_confine(value bytes, value milliseconds, value run) {
+  CAMLparam1(run);
   int status;
-  pid_t child = fork();
+  pid_t child = Int_val(caml_unix_fork(Val_unit));
   if (child == 0) {
     struct rlimit stack = {Long_val(bytes), Long_val(bytes)}, no_core = {0, 0};
     struct itimerval time = {{0, 0}, {Long_val(milliseconds) / 1000, Long_val(milliseconds) % 1000 * 1000}};
@@ -24,9 +33,9 @@ value harness_confine(value bytes, value milliseconds, value run) {
     signal(SIGSEGV, SIG_DFL);
     _exit(Long_val(caml_callback(run, Val_unit)));
   }
-  if (child < 0 || waitpid(child, &status, 0) < 0) caml_failwith("cannot start a confined run");
-  if (WIFEXITED(status) && WEXITSTATUS(status) <= OVERFLOWED) return Val_int(WEXITSTATUS(status));
-  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV) return Val_int(OVERFLOWED);
-  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGPROF) return Val_int(STOPPED);
+  if (waitpid(child, &status, 0) < 0) caml_failwith("cannot wait for a confined run");
+  if (WIFEXITED(status) && WEXITSTATUS(status) <= OVERFLOWED) CAMLreturn(Val_int(WEXITSTATUS(status)));
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV) CAMLreturn(Val_int(OVERFLOWED));
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGPROF) CAMLreturn(Val_int(STOPPED));
   caml_failwith("a confined run failed");
 }
