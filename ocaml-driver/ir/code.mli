@@ -37,6 +37,9 @@ type conversion =
   | Printed
   | Action
 
+(** Whose code an external runs. A leaf is [[@@noalloc]], so it can neither allocate nor call OCaml. *)
+type provider = Runtime | Leaf_stub | Stub
+
 type operation =
   | Integer of int
   | Text of int
@@ -53,7 +56,7 @@ type operation =
   | Force of var
   | Apply of { callee : var; arguments : var list; position : position; linkage : linkage }
   | Format of var * conversion list
-  | Primitive of { name : string; arguments : var list; path : Tables.path; written : string; builtin : bool }
+  | Primitive of { name : string; arguments : var list; path : Tables.path; written : string; provider : provider }
   | Compare of relation * var * var
   | Tick of string
   | Unknown_tick

@@ -166,7 +166,8 @@ and operation t numbering op : Json.t =
   | Format (data, conversions) -> variant "Format" [ var data; Json.list conversion conversions ]
   | Primitive p ->
       let path = Json.Int (p.path :> int) and types = types t p.arguments in
-      variant "Primitive" [ String p.name; vars p.arguments; types; path; String p.written; Bool p.builtin ]
+      let provider = match p.provider with Runtime -> "Runtime" | Leaf_stub -> "LeafStub" | Stub -> "Stub" in
+      variant "Primitive" [ String p.name; vars p.arguments; types; path; String p.written; String provider ]
   | Compare (r, left, right) -> variant "Compare" [ String (relation r); var left; var right ]
   | Tick amount -> Variant ("Tick", String amount)
   | Unknown_tick -> String "UnknownTick"

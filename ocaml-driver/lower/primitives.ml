@@ -9,7 +9,11 @@ let of_expression e =
   | _ -> None
 
 let runtime = lazy (Misc.Stdlib.String.Set.of_list (Array.to_list Runtimedef.builtin_primitives))
-let is_builtin name = String.starts_with ~prefix:"%" name || Misc.Stdlib.String.Set.mem name (Lazy.force runtime)
+
+let provider ({ prim_name; prim_alloc; _ } : Primitive.description) : Code.provider =
+  if String.starts_with ~prefix:"%" prim_name || Misc.Stdlib.String.Set.mem prim_name (Lazy.force runtime) then Runtime
+  else if prim_alloc then Stub
+  else Leaf_stub
 
 let is_integer (scope : Scope.t) e =
   match (e.exp_desc, Syntax.primitive e) with
@@ -56,7 +60,7 @@ let rec compute (scope : Scope.t) span p operands =
     | Some operation -> Scope.emit scope span operation
     | None ->
         let path = Tables.path scope.tables p.path and written = Syntax.written p.path in
-        Scope.emit scope span (Primitive { name; arguments; path; written; builtin = is_builtin name })
+        Scope.emit scope span (Primitive { name; arguments; path; written; provider = provider p.description })
   in
   let operands = List.combine (Footprint.unboxed_operands p.description) operands in
   if Compat.has_own_order name then

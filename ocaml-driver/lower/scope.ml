@@ -72,7 +72,7 @@ let tuple scope span parts =
   construct scope span ~static:false ~words:(1 + arity) (Tables.constructor scope.tables Tuple "" ~arity) parts
 
 let builtin scope span name arguments =
-  emit scope span (Primitive { name; arguments; path = Tables.hidden scope.tables; written = name; builtin = true })
+  emit scope span (Primitive { name; arguments; path = Tables.hidden scope.tables; written = name; provider = Runtime })
 
 (* If the computation raises, the runtime stores a closure that raises the same exception again. *)
 let force scope span suspension =

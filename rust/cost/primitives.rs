@@ -167,6 +167,16 @@ fn row(line: &str) -> Option<(&str, Primitive)> {
 }
 
 impl Primitive {
+    /// What `[@@noalloc]` says of any C function.
+    pub const LEAF_STUB: Self = Self {
+        allocation: Some(Allocation::Words(0)),
+        may_raise: false,
+        time: None,
+        result: Yield::Unknown,
+        runs_ocaml_code: false,
+        effects: Effects::System,
+    };
+
     pub fn named(name: &str) -> Option<&'static Self> {
         static ROWS: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| lines().filter_map(row).collect());
         ROWS.get(name)

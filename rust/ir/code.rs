@@ -47,7 +47,7 @@ impl Block {
     pub fn calls_anything(&self) -> bool {
         self.statements.iter().any(|statement| match &statement.operation {
             Operation::Apply { .. } | Operation::Force(_) | Operation::Unsupported(..) => true,
-            Operation::Primitive { builtin, .. } => !builtin,
+            Operation::Primitive { provider, .. } => *provider != Provider::Runtime,
             operation => operation.blocks().into_iter().any(Self::calls_anything),
         })
     }
@@ -147,15 +147,15 @@ pub enum Operation {
     },
     /// The variable, which is a literal format with these conversions.
     Format(Var, Vec<Conversion>),
-    /// A saturated external. `path` leads to its declaration, and `builtin` says that the compiler or the runtime
-    /// system provides it. Control flow (`&&`, `|>`, `raise`, `Lazy.force`), `fst`, `snd` and `!` never come here.
+    /// A saturated external. `path` leads to its declaration.
+    /// Control flow (`&&`, `|>`, `raise`, `Lazy.force`), `fst`, `snd` and `!` never come here.
     Primitive {
         name: String,
         arguments: Vec<Var>,
         types: Vec<TypeId>,
         path: PathId,
         written: String,
-        builtin: bool,
+        provider: Provider,
     },
     /// A comparison of two `int`s or `char`s.
     Compare {
@@ -203,6 +203,16 @@ pub enum Operation {
     },
     /// A construct that cannot be lowered, with the values that it may call.
     Unsupported(Construct, Vec<Var>),
+}
+
+/// Whose code an external runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Provider {
+    /// The compiler's, or the runtime system's.
+    Runtime,
+    /// A C function that is `[@@noalloc]`, so that it can neither allocate nor call OCaml.
+    LeafStub,
+    Stub,
 }
 
 /// How the compiler reaches a callee, as far as it is sure to. That decides how many registers the call fills.

@@ -92,12 +92,11 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// Whether calling it costs nothing: it has `bounds.primitive`, or it is a `Raml.tick`.
+    /// Whether calling it costs nothing: it has `bounds.primitive`.
     pub fn is_primitive(&self, function: FunctionId) -> bool {
         let marked = self.attributes.iter().filter(|attribute| attribute.name == "bounds.primitive");
         let mut definitions = marked.filter_map(|attribute| Some(&self.binders[attribute.binder?.index()].definition));
         definitions.any(|definition| matches!(definition, Definition::Function(marked) if *marked == function))
-            || self.is_tick(function)
     }
 
     /// Whether it is the `tick` of a file `raml.ml`, and only keeps count. Any other is a function like the rest.

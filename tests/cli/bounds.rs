@@ -50,7 +50,7 @@ fn every_expectation_holds() {
     let cases =
         std::fs::read_dir(repository("tests/cases")).expect("the cases").map(|entry| entry.expect("a case").path());
     let (mut checked, in_place) = (0, cfg!(ocaml_since = "5.1"));
-    for path in cases.chain([repository("tests/programs/everyday.ml")]) {
+    for path in cases.filter(|path| path.is_file()).chain([repository("tests/programs/everyday.ml")]) {
         let (text, mut reports) = (std::fs::read_to_string(&path).expect("a program"), BTreeMap::new());
         for line in text.lines().filter_map(|line| line.strip_prefix("(* expect ")) {
             let [metric, name, mut classes, "*)"] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
@@ -86,7 +86,7 @@ fn list_agrees_with_its_interface() {
 fn a_reason_names_its_cause_and_line() {
     let report = report("tests/cases/traps.ml", "stack", &[]);
     for (name, line, message) in [
-        ("knot", 18, "calls `next`, which is read from a mutable place"),
+        ("knot", 18, "calls `next`, which is read from a mutable field"),
         ("chase", 24, "grows with `rest`, which is read from a mutable field"),
         ("endless", 37, "grows with `ones`, which is or comes from a cyclic value"),
     ] {

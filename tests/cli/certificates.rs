@@ -86,3 +86,47 @@ fn a_damaged_or_newer_certificate_is_bad_input() {
 fn a_stored_version_1_certificate_still_verifies() {
     bounds(&["verify", "tests/stored/certificate-1.json"]).exits(0).prints("all hold");
 }
+
+#[test]
+fn a_worse_function_cannot_take_a_certified_name() {
+    let (scratch, mut certificate) = certified();
+    scratch.write("p.ml", format!("{PROGRAM}let append a b = append a (append a b)\n"));
+    scratch
+        .bounds(&["verify", "c.json"])
+        .exits(1)
+        .prints("`append`: its source has changed, or another function now shadows it");
+    // The first release did not record what shadows a function.
+    certificate["functions"]
+        .as_array_mut()
+        .expect("claims")
+        .iter_mut()
+        .for_each(|claim| claim["shadowed_by"] = Value::Null);
+    scratch.write("c.json", certificate.to_string());
+    scratch.bounds(&["verify", "c.json"]).exits(1).prints("`append`: a worse function now shadows it, at line 5");
+}
+
+#[test]
+fn an_unrelated_module_does_not_disturb_a_certificate() {
+    let project =
+        Scratch::with(&[("dune-project", "(lang dune 2.0)"), ("dune", "(library (name l))"), ("p.ml", PROGRAM)]);
+    project.dune("build @check").exits(0);
+    project.bounds(&[".", "--certificate", "c.json"]).exits(0);
+    project.write("a.ml", "let append a b = List.rev_append a b");
+    project.dune("build @check").exits(0);
+    project.bounds(&["verify", "c.json"]).exits(0).prints("3 bounds checked, all hold");
+}
+
+#[test]
+fn the_solver_stands_in_only_for_the_witnesses_of_another_build() {
+    let (scratch, mut certificate) = certified();
+    certificate["witnesses"] = serde_json::json!({});
+    scratch.write("c.json", certificate.to_string());
+    scratch.bounds(&["verify", "c.json"]).exits(1).prints("the certificate has no annotation");
+    certificate.as_object_mut().expect("an object").remove("written_by");
+    scratch.write("c.json", certificate.to_string());
+    let advice = "To write a new one: ocaml-bounds p.ml --metric calls --certificate c.json";
+    scratch.bounds(&["verify", "c.json"]).exits(0).prints("the solver proved").prints(advice);
+    certificate["functions"][1]["peak"]["terms"][0]["coefficient"] = "1/100".into();
+    scratch.write("c.json", certificate.to_string());
+    scratch.bounds(&["verify", "c.json"]).exits(1).prints("`leaves`: claims less");
+}

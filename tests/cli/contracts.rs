@@ -169,7 +169,12 @@ fn an_interface_speaks_of_the_function_that_is_really_exported() {
         (format!("let length _ = 0 {slow} include Slow"), format!("{value} [@@{constant}]"), "OB001"),
         (format!("{slow} module M = Slow"), format!("module M : sig {value} end [@@{constant}]"), "OB001"),
         (format!("{slow} include Slow let length _ = 0"), format!("[@@@{constant}] {value}"), "1 proved, 0 failed"),
-        ("let length _ = 0 include List".to_owned(), format!("[@@@{constant}] {value}"), "checked for `length`"),
+        (
+            "let split _ = [], [] include List".to_owned(),
+            format!("[@@@{constant}] val split : ('a * 'b) list -> 'a list * 'b list"),
+            "OB001",
+        ),
+        ("include List".to_owned(), format!("[@@@{constant}] {value}"), "1 proved, 0 failed"),
         (
             "type t = int let compare = compare let halves l = List.split l".to_owned(),
             format!("[@@@{constant}] include Set.OrderedType"),

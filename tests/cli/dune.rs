@@ -6,16 +6,6 @@ fn newest_language() -> String {
     format!("(lang dune {})\n", version.trim().split('.').take(2).collect::<Vec<_>>().join("."))
 }
 
-fn dune(scratch: &Scratch, arguments: &str) -> Run {
-    Run::of(scratch.command("dune").args(arguments.split(' ')).args(["--root", "."]))
-}
-
-fn edit(scratch: &Scratch, path: &str, old: &str, new: &str) {
-    let text = scratch.read(path);
-    assert!(text.contains(old), "{path} has no `{old}`");
-    scratch.write(path, text.replace(old, new));
-}
-
 #[test]
 fn the_example_goes_from_init_through_a_fault_to_promote() {
     let project = Scratch::with(&[("dune-project", &newest_language())]);
@@ -24,33 +14,34 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
     Run::of(project.command("cp").arg("-R").args(files).arg(".")).exits(0);
     project.bounds(&["."]).exits(2).complains("dune build");
     project.bounds(&["init"]).exits(0);
-    dune(&project, "build @bounds").exits(0).complains("5 proved, 0 failed").complains("@bounds-baseline");
+    project.dune("build @bounds").exits(0).complains("5 proved, 0 failed").complains("@bounds-baseline");
     project.bounds(&["."]).exits(0).prints("app/names.ml\n").prints("store/book.ml\n");
-    let recorded = dune(&project, "build @bounds-baseline --auto-promote").exits(0).complains("Recorded the bounds");
+    let recorded = project.dune("build @bounds-baseline --auto-promote").exits(0).complains("Recorded the bounds");
     assert!(!recorded.stderr.contains("Error"), "{}", recorded.stderr);
     assert!(project.path("_build/.ocaml-bounds/results").is_dir(), "the cache did not outlive the sandbox");
     assert!(project.read("bounds.baseline").contains("app/names.ml\tnames\tconstant"));
 
     let (safe, deep) = ("List.rev (List.rev_map f l)", "List.fold_right (fun x rest -> f x :: rest) l []");
-    edit(&project, "store/lists.ml", safe, deep);
+    project.edit("store/lists.ml", safe, deep);
     for _ in 0..2 {
-        dune(&project, "build @bounds")
+        project
+            .dune("build @bounds")
             .exits(1)
             .complains("File \"app/names.ml\", line 1, characters 4-9:")
             .complains("File \"store/lists.ml\", line 1, characters 14-62:");
     }
-    edit(&project, "store/lists.ml", deep, safe);
-    dune(&project, "build @bounds").exits(0).complains("0 introduced, 0 fixed");
+    project.edit("store/lists.ml", deep, safe);
+    project.dune("build @bounds").exits(0).complains("0 introduced, 0 fixed");
 
     // No contract covers `dedup`, so the baseline catches this, and a promotion accepts it.
-    edit(&project, "store/lists.ml", "x :: seen", "List.fold_right List.cons seen [ x ]");
-    dune(&project, "build @bounds").exits(1).complains("`dedup` got worse").complains("dune promote");
-    dune(&project, "promote").exits(0);
+    project.edit("store/lists.ml", "x :: seen", "List.fold_right List.cons seen [ x ]");
+    project.dune("build @bounds").exits(1).complains("`dedup` got worse").complains("dune promote");
+    project.dune("promote").exits(0);
     assert!(project.read("bounds.baseline").contains("store/lists.ml\tdedup\tlinear"));
-    dune(&project, "build @bounds").exits(0);
+    project.dune("build @bounds").exits(0);
 
-    edit(&project, "store/book.mli", "bounds.stack \"depth\"", "bounds.stack \"constant\"");
-    dune(&project, "build @bounds").exits(1).complains("The contract is at store/book.mli:3");
+    project.edit("store/book.mli", "bounds.stack \"depth\"", "bounds.stack \"constant\"");
+    project.dune("build @bounds").exits(1).complains("The contract is at store/book.mli:3");
 }
 
 #[test]
@@ -74,14 +65,15 @@ fn executables_subdirectories_ppx_and_installed_libraries_are_checked() {
         ("old/old.ml", "let all l = List.split l [@@bounds.stack \"constant\"]"),
     ]);
     project.bounds(&["init"]).exits(0);
-    dune(&project, "build @bounds").exits(1).complains("2 proved, 1 failed");
+    project.dune("build @bounds").exits(1).complains("2 proved, 1 failed");
     std::fs::remove_dir_all(project.path("old")).unwrap();
-    dune(&project, "build @bounds").exits(0).complains("2 proved, 0 failed");
+    project.dune("build @bounds").exits(0).complains("2 proved, 0 failed");
     project.bounds(&[".", "--format", "baseline", "-o", "bounds.baseline"]).exits(0);
     assert!(project.read("bounds.baseline").contains("\nlex/words.ml\tid\t"));
-    dune(&project, "build @bounds-baseline").exits(0);
-    edit(&project, "src/deep/inner/nat.ml", "calls \"2", "calls \"1");
-    dune(&project, "build @bounds")
+    project.dune("build @bounds-baseline").exits(0);
+    project.edit("src/deep/inner/nat.ml", "calls \"2", "calls \"1");
+    project
+        .dune("build @bounds")
         .exits(1)
         .complains("File \"src/deep/inner/nat.ml\", line 2, characters 4-8:\n2 | let same");
 }
@@ -102,7 +94,7 @@ fn init_keeps_what_is_there_and_changes_nothing_the_second_time() {
         assert!(first.starts_with(existing), "{first}");
         project.bounds(&["init"]).exits(0).prints("nothing changed");
         assert_eq!(project.read("dune"), first);
-        dune(&project, "build @bounds").exits(0).complains("1 proved");
+        project.dune("build @bounds").exits(0).complains("1 proved");
     }
 }
 
@@ -135,14 +127,14 @@ fn within_leaves_out_a_part_that_does_not_build() {
         .exits(0)
         .prints("bench/dune needs not_installed")
         .prints("ocaml-bounds init --within 'my lib (1)'\n");
-    dune(&project, "build @bounds").exits(1).complains("not_installed");
+    project.dune("build @bounds").exits(1).complains("not_installed");
 
     // What the user has added to the rules stays.
     project.write("dune", project.read("dune").replace("--cache", "--jobs 1 ; one\n --cache"));
     let updated = project.bounds(&["init", "--within", "my lib (1)"]).exits(0).prints("Updated");
     assert!(!updated.stdout.contains("not_installed"), "{}", updated.stdout);
     assert_eq!(project.read("dune").matches("--jobs 1 ; one").count(), 3);
-    dune(&project, "build @bounds").exits(0).complains("1 proved");
+    project.dune("build @bounds").exits(0).complains("1 proved");
 }
 
 const DEEP: &str = "let rec copy = function [] -> [] | x :: r -> x :: copy r";
@@ -156,19 +148,19 @@ fn the_rules_of_the_first_release_still_work_and_init_moves_them_to_a_newer_lang
         ("lib/dune", "(library (name lib))"),
         ("lib/lib.ml", "let copy l = l"),
     ]);
-    let first = dune(&project, "build @bounds-baseline --auto-promote").exits(1);
+    let first = project.dune("build @bounds-baseline --auto-promote").exits(1);
     assert!(!first.stderr.contains("OB004"), "{}", first.stderr);
-    dune(&project, "build @bounds").exits(0).complains("1 unchanged");
+    project.dune("build @bounds").exits(0).complains("1 unchanged");
     project.write("lib/lib.ml", DEEP);
-    dune(&project, "build @bounds").exits(1).complains("`copy` got worse");
-    dune(&project, "promote").exits(0);
-    dune(&project, "build @bounds").exits(0);
+    project.dune("build @bounds").exits(1).complains("`copy` got worse");
+    project.dune("promote").exits(0);
+    project.dune("build @bounds").exits(0);
 
     project.write("dune-project", "(lang dune 3.23)");
     project.bounds(&["init"]).exits(0).prints("Updated");
     assert_eq!(project.read("dune"), include_str!("../stored/rules-1.dune").replace("\n  (sandbox none)", ""));
     project.write("dune-project", newest_language());
-    dune(&project, "build @bounds --sandbox symlink").exits(0).complains("1 unchanged");
+    project.dune("build @bounds --sandbox symlink").exits(0).complains("1 unchanged");
 }
 
 #[test]
@@ -184,10 +176,10 @@ fn a_workspace_of_several_contexts_is_checked_in_the_one_that_has_cmt_files() {
             ("lib/lib.ml", "let copy l = l [@@bounds.stack \"constant\"]"),
         ]);
         project.bounds(&["init"]).exits(0);
-        dune(&project, "build @bounds").exits(0).complains("1 proved").complains(&format!("the context `{checked}`"));
+        project.dune("build @bounds").exits(0).complains("1 proved").complains(&format!("the context `{checked}`"));
         project.bounds(&["check", "."]).exits(0).prints("1 proved");
         project.write("lib/lib.ml", format!("{DEEP} [@@bounds.stack \"constant\"]"));
-        dune(&project, "build @bounds").exits(1).complains("0 proved, 1 failed");
+        project.dune("build @bounds").exits(1).complains("0 proved, 1 failed");
     }
 }
 
@@ -200,15 +192,15 @@ fn a_contract_and_a_regression_both_fail_in_the_compiler_s_format() {
         ("lib/lib.ml", "let copy l = l"),
     ]);
     project.bounds(&["init"]).exits(0);
-    dune(&project, "build @bounds-baseline").exits(0);
+    project.dune("build @bounds-baseline").exits(0);
     for (contract, code) in [("", "OB003"), (" [@@bounds.stack \"constant\"]", "OB001")] {
         let source = format!("{DEEP}{contract}");
         project.write("lib/lib.ml", &source);
-        dune(&project, "build @check").exits(0);
+        project.dune("build @check").exits(0);
         let run = project.bounds(&["check", ".", "--baseline", "bounds.baseline"]).exits(1);
         let start =
             format!("File \"lib/lib.ml\", line 1, characters 8-12:\n1 | {source}\n            ^^^^\nError: [{code}] ");
         assert!(run.stdout.starts_with(&start) && run.stderr.is_empty(), "{}{}", run.stdout, run.stderr);
-        dune(&project, "build @bounds").exits(1).complains(&start);
+        project.dune("build @bounds").exits(1).complains(&start);
     }
 }

@@ -302,3 +302,14 @@ fn printing_to_the_standard_formatters_takes_constant_stack() {
         assert_eq!(function(&report, name)["class"], "constant", "{}", function(&report, name));
     }
 }
+
+#[test]
+fn the_specialised_program_shows_which_function_a_callback_is() {
+    let scratch = Scratch::with(&[("m.ml", "let bump x = x + 1\nlet all l = List.rev_map bump l\nlet other x = x")]);
+    let run = scratch
+        .bounds(&["ir", "--specialised", "--only", "all", "m.ml"])
+        .exits(0)
+        .prints("List.rev_map")
+        .prints("M.bump#");
+    assert!(!run.stdout.contains("M.other"), "{}", run.stdout);
+}

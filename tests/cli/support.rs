@@ -14,6 +14,17 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// What a directory of the repository holds, in order. There must be something.
+pub fn listing(directory: &str) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(repository(directory))
+        .expect("a directory")
+        .map(|entry| entry.expect("an entry").path())
+        .collect();
+    paths.sort();
+    assert!(!paths.is_empty(), "{directory} is empty");
+    paths
+}
+
 /// A file of the installed standard library, such as `set.ml`.
 pub fn stdlib(file: &str) -> String {
     let directory = Run::of(Command::new("ocamlc").arg("-where")).exits(0).stdout;
@@ -66,6 +77,24 @@ impl Scratch {
         let mut command = uncoloured(program);
         command.current_dir(self.0.path()).env("PATH", path);
         command
+    }
+
+    #[track_caller]
+    pub fn edit(&self, path: &str, old: &str, new: &str) {
+        let text = self.read(path);
+        assert!(text.contains(old), "{path} has no `{old}`");
+        self.write(path, text.replace(old, new));
+    }
+
+    /// A copy of a directory of the repository.
+    pub fn copy_of(directory: &Path) -> Self {
+        let scratch = Self::with(&[]);
+        Run::of(scratch.command("cp").arg("-R").arg(directory.join(".")).arg(".")).exits(0);
+        scratch
+    }
+
+    pub fn dune(&self, arguments: &str) -> Run {
+        Run::of(self.command("dune").args(arguments.split(' ')).args(["--root", "."]))
     }
 
     pub fn bounds(&self, arguments: &[&str]) -> Run {

@@ -106,7 +106,7 @@ let fail format = Printf.ksprintf failwith format
 (* expect calls checked: constant *)
 let checked n = if n < 0 then fail "negative: %d" n else n
 
-(* expect calls quoted: none *)
+(* expect calls quoted: linear *)
 let quoted s = if s = "" then 0 else fail "unexpected %S" s
 
 (* expect heap numbered: linear *)

@@ -92,7 +92,7 @@ fn declared_costs() {
     let findings = check(&repository("tests/runs/programs/library_calls.ml"), &METRICS);
     let held = held(&findings);
     let (mut module, mut untested) = ("", Vec::new());
-    for line in include_str!("../../rust/engine/stdlib.assume.mli").lines() {
+    for line in include_str!("../../rust/cost/stdlib.assume.mli").lines() {
         match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["module", name, ..] => module = name,
             ["val", name, ..] if !held.contains(&format!("{module}.{name} ")) => untested.push(name),

@@ -214,8 +214,11 @@ impl Translation<'_, '_> {
         };
         let stage =
             if extra.is_empty() { application } else { Application { position: Position::Inner, ..application } };
-        let free = loaded.unit.is_primitive(code.function);
-        if free && !loaded.is_prelude() && !loaded.unit.is_tick(code.function) {
+        let is_tick = loaded.unit.is_tick(code.function);
+        // A tick that gets here is no application to a literal, and its code says that its amount is unknown.
+        let free =
+            if is_tick { self.specialiser.metric != Metric::Ticks } else { loaded.unit.is_primitive(code.function) };
+        if free && !loaded.is_prelude() && !is_tick {
             let name = format!("{}.{}", crate::link::module_name(&loaded.unit.name), function.name);
             self.body.assumes.push(Assumption::Primitive(name.into()));
         }

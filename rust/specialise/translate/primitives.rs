@@ -2,7 +2,7 @@
 
 use super::{Application, Translation};
 use crate::cost::{self, Event, Primitive, Yield};
-use crate::ir::{PathId, TypeId};
+use crate::ir::{PathId, Provider, TypeId};
 use crate::link::{Namespace, Resolved};
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Name, OpaqueKind, Origin, Source};
@@ -23,7 +23,7 @@ impl Translation<'_, '_> {
         types: &[TypeId],
         path: PathId,
         written: &str,
-        builtin: bool,
+        provider: Provider,
     ) -> Variable {
         let application = Application::entry(types);
         if !name.starts_with('%') {
@@ -38,7 +38,12 @@ impl Translation<'_, '_> {
                 return self.apply(function, arguments, application);
             }
         }
-        let primitive = match Primitive::named(name).filter(|_| builtin) {
+        let row = match provider {
+            Provider::Runtime => Primitive::named(name),
+            Provider::LeafStub => Some(&Primitive::LEAF_STUB),
+            Provider::Stub => None,
+        };
+        let primitive = match row {
             Some(primitive) if !primitive.runs_ocaml_code => primitive,
             Some(_) => return self.unknown_call(Origin::Reentrant(written.into()), arguments, application),
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),

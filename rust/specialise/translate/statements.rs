@@ -140,9 +140,9 @@ impl Translation<'_, '_> {
                 let data = self.variable(*data);
                 self.literal_format(data, conversions)
             }
-            Written::Primitive { name, arguments, types, path, written, builtin } => {
+            Written::Primitive { name, arguments, types, path, written, provider } => {
                 let arguments = self.variables(arguments);
-                self.external(name, &arguments, types, *path, written, *builtin)
+                self.external(name, &arguments, types, *path, written, *provider)
             }
             Written::Compare { relation, left, right } => {
                 let (left, right) = (self.variable(*left), self.variable(*right));
