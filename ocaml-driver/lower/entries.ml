@@ -49,8 +49,12 @@ let add_included tables ~prefix ~is_visible source (declaration : Typedtree.incl
           Tables.define tables binder (Variant ("Alias", Int (path () :> int)));
           let entry = { name; role = Included; is_visible = is_visible last; binder; name_location = location; location } in
           add tables entry env val_type
-      | Sig_module (_, _, { md_type = Mty_signature inner; _ }, _, Exported) ->
-          signature ~prefix:name ~is_visible:(fun _ -> is_visible last) env (path ()) inner
+      | Sig_module (_, _, { md_type; _ }, _, Exported) -> (
+          (* [include] turns each submodule into an alias of the original. One that is a unit is not part of it. *)
+          let is_unit = match md_type with Mty_alias (Pident id) -> Ident.persistent id | _ -> false in
+          match if is_unit then md_type else Env.scrape_alias (Lazy.force env) md_type with
+          | Mty_signature inner -> signature ~prefix:name ~is_visible:(fun _ -> is_visible last) env (path ()) inner
+          | Mty_alias _ | Mty_ident _ | Mty_functor _ | (exception _) -> ())
       | _ -> ()
     in
     List.iter item items

@@ -93,3 +93,39 @@ let unboxed_operands (p : Primitive.description) =
   List.map
     (function Primitive.Unboxed_float | Unboxed_integer _ -> true | _ -> computes)
     p.prim_native_repr_args
+
+let needs_own_closure definitions =
+  let callee_of path = List.find_opt (fun (id, _) -> Path.same path (Pident id)) definitions in
+  let is_exact (f : Compat.func) arguments =
+    let given = List.filter_map snd (Compat.arguments arguments) in
+    let is_spread = match given with { exp_desc = Texp_tuple _; _ } :: _ -> true | _ -> false in
+    List.length given >= Parameters.arity f
+    && List.compare_lengths given arguments = 0
+    && (Parameters.machine_arity f = Parameters.arity f || is_spread)
+  in
+  let default = Tast_iterator.default_iterator in
+  let rec search ~is_nested iterator e =
+    match e.exp_desc with
+    | Texp_apply ({ exp_desc = Texp_ident (path, _, _); _ }, arguments)
+      when (not is_nested) && match callee_of path with Some (_, Some f) -> is_exact f arguments | _ -> false ->
+        List.iter (search ~is_nested iterator) (List.filter_map snd (Compat.arguments arguments))
+    | Texp_ident (path, _, _) when Option.is_some (callee_of path) -> raise_notrace Exit
+    | Texp_letop { let_; ands; _ } when List.exists (fun op -> Option.is_some (callee_of op.bop_op_path)) (let_ :: ands) ->
+        raise_notrace Exit
+    | Texp_function _ | Texp_lazy _ | Texp_letop _ | Texp_object _ | Texp_letmodule _ | Texp_pack _ ->
+        default.expr { default with expr = search ~is_nested:true } e
+    | _ -> default.expr iterator e
+  in
+  let iterator = { default with expr = search ~is_nested:false } in
+  let step : Compat.step -> unit = function
+    | Parameter _ -> ()
+    | Defaulted (_, _, e) -> search ~is_nested:true { default with expr = search ~is_nested:true } e
+    | Let bindings -> List.iter (iterator.value_binding iterator) bindings
+  in
+  let visit = function
+    | _, None -> raise_notrace Exit
+    | _, Some ({ steps; body } : Compat.func) -> (
+        List.iter step steps;
+        match body with Body e -> iterator.expr iterator e | Cases (_, cases, _) -> List.iter (iterator.case iterator) cases)
+  in
+  match List.iter visit definitions with () -> false | exception Exit -> true

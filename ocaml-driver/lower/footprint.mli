@@ -24,3 +24,7 @@ val primitive_block : Primitive.description -> int
 
 (** For each operand, whether the primitive takes it as an unboxed number. *)
 val unboxed_operands : Primitive.description -> bool list
+
+val needs_own_closure : (Ident.t * Compat.func option) list -> bool
+(** Whether the functions of one [let rec] are passed their closure even if they capture nothing: it also binds a value,
+    or they use each other in any way but an exact call from their own code. *)

@@ -104,7 +104,9 @@ and functions (scope : Scope.t) definitions =
     Footprint.environment scope ~own:(List.map (fun m -> m.id) members)
       (List.map (fun (_, b, _) -> b.vb_expr) definitions)
   in
+  let needs_own_closure = Footprint.needs_own_closure (List.map (fun (id, _, f) -> (id, Some f)) definitions) in
   let lower_member { id; version; e; f; self } =
+    let environment = if needs_own_closure then max 1 environment else environment in
     (self, lower ~version ~running:id scope ~title:(local_title scope (Ident.name id)) ~environment e f)
   in
   let group = Builder.group scope.builder (Scope.from_left lower_member members) in

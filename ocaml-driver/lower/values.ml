@@ -33,7 +33,7 @@ let with_unknown_tick (scope : Scope.t) (func : Code.func) =
   { func with body = { func.body with statements = first :: func.body.statements } }
 
 (* [own] are the names of the [let rec] that the value belongs to. *)
-let definition ?version ?running tables ~name ~own binding =
+let definition ?version ?running ?(needs_own_closure = false) tables ~name ~own binding =
   let scope = Expression.scope tables ~owner:name and e = binding.vb_expr in
   let plain = Parameters.view e and is_tick = Calls.defines_tick tables name in
   let func = if own <> [] && Option.is_none plain then Parameters.view_recursive e else plain in
@@ -41,7 +41,8 @@ let definition ?version ?running tables ~name ~own binding =
   match (func, e.exp_desc) with
   | Some f, _ ->
       (* A function after local definitions captures them. *)
-      let environment = Footprint.environment scope ~own [ e ] + if Option.is_none plain then 1 else 0 in
+      let has_closure = Option.is_none plain || needs_own_closure in
+      let environment = Footprint.environment scope ~own [ e ] + if has_closure then 1 else 0 in
       let func = Functions.lower ?version ?running scope ~title:name ~environment e f in
       code tables (if is_tick then with_unknown_tick scope func else func)
   | None, _ when is_tick ->
@@ -74,7 +75,8 @@ let component tables ~name whole binding id =
 let annotate tables ~name ~target (binder : Tables.binder) =
   Annotations.add (Tables.annotations tables) ~owner:name ~target:(Some target) (Value (Some (binder :> int)))
 
-let define tables { prefix; role; is_visible } ~own ~copies (binding, pattern, variables) =
+let define tables { prefix; role; is_visible } ~own ~needs_own_closure ~copies (binding, pattern, variables) =
+  let definition = definition ~needs_own_closure in
   let is_simple = match (pattern : Pattern.t) with Bind (_, Any) -> true | _ -> false in
   let whole =
     lazy
@@ -123,7 +125,11 @@ let bindings tables ({ prefix; _ } as place) (recursive : Asttypes.rec_flag) bin
     | _ -> ()
   in
   List.iter add_convention declared;
-  List.iter (define tables place ~own ~copies) declared;
+  let view (binding, _, variables) =
+    List.map (fun ((variable : Pattern.variable), _) -> (variable.id, Parameters.view binding.vb_expr)) variables
+  in
+  let needs_own_closure = own <> [] && Footprint.needs_own_closure (List.concat_map view declared) in
+  List.iter (define tables place ~own ~needs_own_closure ~copies) declared;
   let variables = List.concat_map (fun (_, _, variables) -> variables) declared in
   List.map (fun ((variable : Pattern.variable), binder) -> (variable.id, binder)) variables
 

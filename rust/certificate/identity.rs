@@ -35,6 +35,10 @@ fn shared_ending(left: &str, right: &str) -> usize {
     components(left).zip(components(right)).take_while(|(left, right)| left == right).count()
 }
 
+fn exported_namesake(subject: Subject) -> Option<Subject> {
+    Some(Subject { position: subject.loaded.unit.exported_entry(&subject.entry().name)?, ..subject })
+}
+
 impl<'a> Identities<'a> {
     pub fn of(engine: &'a Engine) -> Result<Self> {
         let mut by_name: HashMap<_, Vec<Namesakes>> = HashMap::new();
@@ -74,7 +78,9 @@ impl<'a> Identities<'a> {
             Some(later) => Some(Found { subject: *subjects.iter().nth_back(later)?, shadow: None }),
             None => Some(Found {
                 subject: *subjects.get(claim.shadows)?,
-                shadow: subjects[claim.shadows + 1..].last().copied(),
+                shadow: exported_namesake(subjects[0])
+                    .or(subjects.last().copied())
+                    .filter(|shadow| *shadow != subjects[claim.shadows]),
             }),
         }
     }

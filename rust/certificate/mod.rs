@@ -47,6 +47,9 @@ struct Claim {
     shadows: usize,
     #[serde(default)]
     shadowed_by: Option<usize>,
+    /// Whether its name means it from outside the unit. An `include`, an alias or an `external` can change that.
+    #[serde(default)]
+    exported: Option<bool>,
     file: String,
     line: u32,
     /// A digest of its text, where the source can be read.
@@ -73,6 +76,7 @@ pub fn certify(engine: &Engine, options: &Options, progress: Progress) -> Result
             unit,
             shadows,
             shadowed_by: Some(shadowed_by),
+            exported: Some(subject.is_exported()),
             file: function.location.file.clone(),
             line: function.location.range.line,
             source: identities.digest(subject),

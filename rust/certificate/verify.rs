@@ -10,6 +10,7 @@ use super::identity::{Found, Identities};
 use super::{Certificate, Claim, read, this_build};
 use crate::engine::{Engine, Inputs, Options, SolverChoice, Subject};
 use crate::formula::Formula;
+use crate::ir::Role;
 use crate::outcome::{FunctionReport, Metric, Outcome};
 use crate::solver::{Oracle, Unproved};
 
@@ -94,6 +95,10 @@ impl<'a> Verifier<'a> {
                 self.verdict.faults.push(claim.says("its source has changed, or another function now shadows it"));
                 continue;
             }
+            if claim.exported == Some(true) && !subject.is_exported() {
+                self.verdict.faults.push(claim.says("its name now means another function"));
+                continue;
+            }
             located.push((claim, subject));
             shadows.extend(shadow.map(|shadow| (claim, shadow)));
         }
@@ -109,6 +114,11 @@ impl<'a> Verifier<'a> {
             let line = shadow.loaded.location_of(shadow.entry()).range.line;
             match derived.ok().filter(|derived| derived.outcome.bound().is_some()) {
                 Some(derived) if self.shortfall(claim, shadow, &derived, true).is_none() => {}
+                // Only a function that `let` binds gets a claim, so another kind may always have been there.
+                Some(_) if shadow.entry().role != Role::Listed => self
+                    .verdict
+                    .notes
+                    .push(claim.says(&format!("a worse function is included in its place, at line {line}"))),
                 Some(_) => {
                     self.verdict.faults.push(claim.says(&format!("a worse function now shadows it, at line {line}")))
                 }

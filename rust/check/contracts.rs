@@ -10,7 +10,7 @@ use super::obligations::{Obligation, obligations, unseen};
 use crate::engine::{Engine, Options, Subject};
 use crate::formula::{Class, Formula};
 use crate::outcome::{FunctionReport, MOST_FRAMES, Metric};
-use crate::report::{Checked, Finding};
+use crate::report::{Checked, Finding, Refusal};
 
 impl Checker<'_> {
     pub(super) fn contracts(&self, checked: &mut Checked) -> Result<()> {
@@ -19,7 +19,14 @@ impl Checker<'_> {
             all.extend(obligations(annotated, &self.options.only, &mut checked.faults)?);
         }
         if self.options.only.is_empty() {
-            checked.faults.extend(unseen(&self.engine.loader().mentions(&self.engine.inputs.paths)?, self.annotated));
+            for (mention, metric) in unseen(&self.engine.loader().mentions(&self.engine.inputs.paths)?, self.annotated)
+            {
+                let location = mention.location.clone();
+                match mention.is_optional {
+                    true => checked.not_built.push(location),
+                    false => checked.faults.push(Finding::refused(&Refusal::NotCompiled, metric, "", location)),
+                }
+            }
         }
         checked.contracts = checked.faults.len() + all.len();
 

@@ -1,6 +1,6 @@
 //! Finds the functions that each contract covers. A contract that covers none, or that no input holds, is refused.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use anyhow::Result;
@@ -86,7 +86,12 @@ fn covered<'a>(written: &Written<'a>, unit: &Unit) -> Covered<'a> {
             for value in interface.values.iter().filter(|value| attribute.encloses(&value.name)) {
                 if let Some(module) = value.open_module() {
                     let inside = unit.entries.iter().filter(|entry| entry.name.starts_with(module));
-                    covered.entries.extend(inside.filter_map(|entry| unit.exported_entry(&entry.name)));
+                    let inside: Vec<_> = inside.filter_map(|entry| unit.exported_entry(&entry.name)).collect();
+                    // Such as `Set.Make (Int)`, or an alias.
+                    if inside.is_empty() && !module.is_empty() && !unit.is_structure(module.trim_end_matches('.')) {
+                        covered.foreign.push(&value.name);
+                    }
+                    covered.entries.extend(inside);
                 } else if let Some(entry) = unit.exported_entry(&value.name) {
                     covered.entries.insert(entry);
                 } else if !value.parameters.is_empty() {
@@ -111,29 +116,33 @@ fn innermost(mut obligations: Vec<Obligation>) -> Vec<Obligation> {
     obligations
 }
 
-/// Refuses each contract that stands in a source and in no input. One that cppo may have left out counts only if its
-/// whole file is missing.
-pub fn unseen(mentions: &[Mention], annotated: &[Annotated]) -> Vec<Finding> {
-    let place =
-        |location: &Location| (Path::new(&location.file).file_name().map(ToOwned::to_owned), location.range.line);
-    let attributes = annotated.iter().flat_map(|unit| written(Some(&unit.loaded), unit.interface.as_ref()));
-    let mut seen: HashMap<_, usize> = HashMap::new();
-    attributes.for_each(|written| *seen.entry(place(&written.location())).or_default() += 1);
-    let files: HashSet<_> = seen.keys().map(|(file, _)| file.clone()).collect();
+/// A file's name up to its first dot, since a preprocessor writes `a.ml` as `a.pp.ml`.
+fn stem(location: &Location) -> String {
+    let name = Path::new(&location.file).file_name().unwrap_or_default().to_string_lossy();
+    name.split('.').next().unwrap_or_default().to_owned()
+}
 
-    let mut refused = Vec::new();
-    for mention in mentions {
-        let (file, line) = place(&mention.location);
-        let is_excused = mention.is_conditional && files.contains(&file);
-        match seen.get_mut(&(file, line)).filter(|count| **count > 0) {
-            Some(count) => *count -= 1,
-            None if is_excused => {}
-            None => {
-                if let Ok(Meaning::Contract(metric)) = attributes::meaning(&mention.name) {
-                    refused.push(Finding::refused(&Refusal::NotCompiled, metric, "", mention.location.clone()));
-                }
-            }
+/// The contracts that stand in a source and in no input. A preprocessor may move lines, so a file passes if the inputs
+/// have as many attributes from it as it has. cppo may drop some, so its files need only one.
+pub fn unseen<'m>(mentions: &'m [Mention], annotated: &[Annotated]) -> Vec<(&'m Mention, Metric)> {
+    let mut seen: HashMap<String, Vec<u32>> = HashMap::new();
+    for written in annotated.iter().flat_map(|unit| written(Some(&unit.loaded), unit.interface.as_ref())) {
+        let location = written.location();
+        seen.entry(stem(&location)).or_default().push(location.range.line);
+    }
+    let mut mentioned: HashMap<String, usize> = HashMap::new();
+    mentions.iter().for_each(|mention| *mentioned.entry(stem(&mention.location)).or_default() += 1);
+    mentioned.retain(|stem, count| seen.get(stem).is_none_or(|lines| lines.len() < *count));
+
+    let mut missing = Vec::new();
+    for mention in mentions.iter().filter(|mention| mentioned.contains_key(&stem(&mention.location))) {
+        let is_seen = seen.get_mut(&stem(&mention.location)).is_some_and(|lines| {
+            let same_line = lines.iter().position(|line| *line == mention.location.range.line);
+            same_line.map(|at| lines.swap_remove(at)).is_some() || mention.is_conditional
+        });
+        if !is_seen && let Ok(Meaning::Contract(metric)) = attributes::meaning(&mention.name) {
+            missing.push((mention, metric));
         }
     }
-    refused
+    missing
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::declarations::{self, Declaration, Declarations, Table};
 use crate::formula::{Class, Formula};
-use crate::ir::{self, Definition};
+use crate::ir::{self, Definition, Obstacle};
 use crate::link::{Binding, Functions, Linker, Resolved, Sort, module_name};
 use crate::measure::Constructor;
 use crate::outcome::{DeclaredCost, Flaw, Metric, Name, Origin};
@@ -58,6 +58,7 @@ pub enum ResultSize {
 struct Subject {
     binding: Option<Binding>,
     path: Option<String>,
+    is_standard: bool,
 }
 
 /// The declarations that one specialised program uses.
@@ -83,10 +84,12 @@ impl<'a> DeclaredCosts<'a> {
     /// `path` is how the code spells the value, if that starts at a unit.
     pub fn find(&mut self, linker: &mut Linker, resolved: &Resolved, path: Option<String>) -> Option<Rc<Declared>> {
         let binding = if let Resolved::Defined(binding) = resolved { Some(*binding) } else { None };
-        let is_standard = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
+        // `Filename` takes its functions from a first-class module, so they have no binding.
+        let is_unpacked = matches!(resolved, Resolved::Opaque(Obstacle::FirstClassModule));
+        let is_standard = binding.map_or(is_unpacked, |binding| linker.unit(binding.scope).is_standard);
         let path = path.filter(|path| !self.named(linker, path, is_standard).is_empty());
-        let by_path = path.and_then(|path| self.memoised(linker, Subject { binding, path: Some(path) }));
-        by_path.or_else(|| self.memoised(linker, Subject { binding: Some(binding?), path: None }))
+        let by_path = path.and_then(|path| self.memoised(linker, Subject { binding, path: Some(path), is_standard }));
+        by_path.or_else(|| self.memoised(linker, Subject { binding: Some(binding?), path: None, is_standard }))
     }
 
     /// What the files of declarations say of a full name. A user may leave out `Stdlib`, unless an input has the name.
@@ -106,9 +109,9 @@ impl<'a> DeclaredCosts<'a> {
         self.found.entry(subject).or_insert(declared).clone()
     }
 
-    fn gather(&mut self, linker: &mut Linker, Subject { binding, path }: &Subject) -> Option<Declared> {
+    fn gather(&mut self, linker: &mut Linker, subject: &Subject) -> Option<Declared> {
+        let &Subject { binding, ref path, is_standard } = subject;
         let unit = binding.map(|binding| linker.unit(binding.scope).clone());
-        let is_standard = unit.as_ref().is_some_and(|unit| unit.is_standard);
         let mut found = Vec::new();
         let mut name = path.clone().unwrap_or_default();
         if path.is_some() {
@@ -145,7 +148,7 @@ impl<'a> DeclaredCosts<'a> {
             parameters: found.iter().rev().find_map(|declaration| declaration.parameters.clone()),
             payloads: found.into_iter().flat_map(|declaration| declaration.payloads).collect(),
         };
-        self.interpret(linker, name.trim_start_matches("Stdlib."), &merged, *binding)
+        self.interpret(linker, name.trim_start_matches("Stdlib."), &merged, binding)
     }
 
     fn interpret(
@@ -205,7 +208,12 @@ fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Bin
         };
         names = ir::parameter_names(parameters);
         sorts = parameters.iter().map(|parameter| linker.sort(binding.scope, parameter.ty)).collect();
-        functions = parameters.iter().map(|parameter| linker.functions_in(binding.scope, parameter.ty)).collect();
+        let functions_of =
+            |parameter: &ir::Parameter| match linker.shows_functions(binding.scope, parameter.ty).anywhere {
+                true => linker.functions_in(binding.scope, parameter.ty).max(Functions::Inside),
+                false => linker.functions_in(binding.scope, parameter.ty),
+            };
+        functions = parameters.iter().map(functions_of).collect();
     }
     for (at, (label, head)) in declaration.parameters.iter().flatten().enumerate() {
         if at == names.len() {

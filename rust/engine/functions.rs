@@ -39,6 +39,11 @@ impl<'a> Subject<'a> {
     pub fn entry(self) -> &'a Entry {
         &self.loaded.unit.entries[self.position]
     }
+
+    /// Whether its name means it from outside the unit, were there no interface.
+    pub fn is_exported(self) -> bool {
+        self.loaded.unit.exported_entry(&self.entry().name) == Some(self.position)
+    }
 }
 
 /// Whether `--only` selects the function: by its whole name, or by a suffix after a dot.

@@ -1,4 +1,4 @@
-//! Whether a compiled file still stands for its source, and what else about its build the file does not say.
+//! Whether a compiled file still stands for its source.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,11 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::driver::Origin;
-use super::dune::{self, BuildContext, syntax};
+use super::dune::{self, BuildContext};
 use super::layout::{before_preprocessing, directory_of, from_here};
-
-/// Files whose flags reach the directories below them.
-const BUILD_FILES: [&str; 3] = ["dune", "dune-project", "dune-workspace"];
 
 /// Whether the file is there, and is not the text that the compiler read.
 fn differs(file: &Path, origin: &Origin) -> bool {
@@ -72,23 +69,6 @@ pub fn check(canonical: &Path, origin: &Origin, named: &[PathBuf]) -> Result<()>
     bail!("{} has changed since it was compiled; run `dune build {alias}`", from_here(&source))
 }
 
-/// The files whose flags can reach a compiled file.
-fn build_files(canonical: &Path) -> Vec<PathBuf> {
-    let Some(context) = BuildContext::holding(canonical) else { return Vec::new() };
-    let source = context.source(directory_of(canonical)).unwrap_or_default();
-    let directories = source.ancestors().take_while(|directory| directory.starts_with(&context.source_root));
-    directories
-        .filter(|directory| directory.is_dir())
-        .flat_map(|directory| BUILD_FILES.map(|name| directory.join(name)))
-        .collect()
-}
-
-/// A `.cmt` file records the flags for bytecode. Those for native code alone are only in dune's files.
-pub fn may_skip_assertions(canonical: &Path) -> bool {
-    let stanzas = build_files(canonical).into_iter().filter_map(|file| syntax::read(&file));
-    stanzas.flatten().any(|stanza| stanza.mentions("-noassert"))
-}
-
 /// Every file, present or not, that can change what the functions above answer, or what the unit's interface says.
 pub fn watched(canonical: &Path, origin: &Origin, named: &[PathBuf]) -> Vec<PathBuf> {
     let mut files = vec![canonical.with_extension("cmt"), canonical.with_extension("cmti")];
@@ -98,7 +78,6 @@ pub fn watched(canonical: &Path, origin: &Origin, named: &[PathBuf]) -> Vec<Path
         Some(context) => {
             sources.extend(copies(&context, origin, named).flat_map(<[PathBuf; 2]>::from));
             files.extend(origin.source.iter().map(|recorded| context.directory.join(recorded)));
-            files.extend(build_files(canonical));
         }
     }
     files.extend(sources.into_iter().flat_map(|source| [source.with_extension("mli"), source]));

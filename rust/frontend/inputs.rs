@@ -6,10 +6,16 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashMap;
 
-use super::dune::{self, BuildContext};
+use super::dune::{self, BuildContext, Directory};
 use super::layout::{directory_of, from_here, has_extension, unit_name};
 
 const SOURCES: [&str; 4] = ["ml", "mli", "mll", "mly"];
+
+/// The stanzas that compile the sources of a directory.
+const BUILDERS: [&str; 5] = ["library", "executable", "executables", "test", "tests"];
+
+/// The fields by which such a stanza may be off on this machine.
+const SWITCHES: [&str; 2] = ["enabled_if", "optional"];
 
 /// A dune project or a part of it, a build directory, or an installed library.
 pub struct InputDirectory {
@@ -17,8 +23,8 @@ pub struct InputDirectory {
     /// Where its compiled files are.
     built: PathBuf,
     context: Option<BuildContext>,
-    /// The source directories that dune builds, and whether each is vendored.
-    live: FxHashMap<PathBuf, bool>,
+    /// The source directories that dune builds.
+    live: FxHashMap<PathBuf, Directory>,
 }
 
 pub struct CompiledFile {
@@ -38,7 +44,7 @@ impl InputDirectory {
                 .into_iter()
                 .filter(move |found| found.path.starts_with(&source))
         });
-        let live = directories.map(|directory| (directory.path, directory.vendored)).collect();
+        let live = directories.map(|directory| (directory.path.clone(), directory)).collect();
         Ok(Self { named: named.to_owned(), built, context, live })
     }
 
@@ -54,13 +60,28 @@ impl InputDirectory {
         Ok(files)
     }
 
-    /// The files that the project's own authors write, whether or not a stanza takes them.
-    pub fn sources(&self) -> Vec<PathBuf> {
-        let own = self.live.iter().filter(|(_, vendored)| !**vendored);
-        let files = own.flat_map(|(directory, _)| fs::read_dir(directory).into_iter().flatten().flatten());
-        let is_source =
-            |file: &PathBuf| SOURCES.iter().any(|extension| has_extension(file, extension)) && file.is_file();
-        let mut sources: Vec<_> = files.map(|entry| entry.path()).filter(is_source).collect();
+    /// The files that the project's own authors write, whether or not a stanza takes them, and whether each is optional.
+    pub fn sources(&self) -> Vec<(PathBuf, bool)> {
+        let mut sources = Vec::new();
+        for directory in self.live.values().filter(|directory| !directory.vendored) {
+            let above = || directory.path.ancestors().filter_map(|path| self.live.get(path));
+            let holds = |directory: &Directory, kinds: &[&str]| {
+                directory.stanzas.iter().any(|stanza| stanza.head().is_some_and(|head| kinds.contains(&head)))
+            };
+            // Elsewhere a file is data, as in a cram test.
+            let Some(owner) = above().find(|owner| holds(owner, &BUILDERS)) else { continue };
+            if owner.path != directory.path && !above().any(|directory| holds(directory, &["include_subdirs"])) {
+                continue;
+            }
+            let is_switched =
+                owner.stanzas.iter().any(|stanza| SWITCHES.iter().any(|field| stanza.field(field).is_some()));
+            for file in fs::read_dir(&directory.path).into_iter().flatten().flatten() {
+                let (name, path) = (file.file_name().to_string_lossy().into_owned(), file.path());
+                if SOURCES.iter().any(|extension| has_extension(&path, extension)) && path.is_file() {
+                    sources.push((path, is_switched || directory.stanzas.iter().any(|stanza| stanza.mentions(&name))));
+                }
+            }
+        }
         sources.sort();
         sources
     }
@@ -73,7 +94,7 @@ impl InputDirectory {
             self.context.as_ref().and_then(|context| context.source(directory)).filter(|source| source.is_dir());
         let name = directory.file_name()?.to_string_lossy();
         match source {
-            Some(source) if !self.live.is_empty() => self.live.get(&source).copied(),
+            Some(source) if !self.live.is_empty() => self.live.get(&source).map(|directory| directory.vendored),
             _ => (!name.starts_with(['.', '_']) || name.ends_with(".objs") || name.ends_with(".eobjs"))
                 .then_some(in_vendored),
         }

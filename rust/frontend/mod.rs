@@ -20,7 +20,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use driver::{Build, Driver, Origin, Text};
-use dune::BuildContext;
+use dune::{BuildContext, NativeFlags};
 pub use findlib::Findlib;
 use inputs::InputDirectory;
 use layout::{directory_of, has_extension};
@@ -44,7 +44,11 @@ pub struct Loaded {
     pub locations: Locations,
     /// Whether it is a unit of the installed standard library, or a copy of one's source.
     pub is_standard: bool,
+    /// False if the native code may be compiled with `-unsafe` although the typed tree was not.
+    pub checks_indices: bool,
     origin: Origin,
+    /// The files that its flags come from.
+    flag_files: Vec<PathBuf>,
 }
 
 impl Loaded {
@@ -59,12 +63,22 @@ impl Loaded {
 
     /// The files on which it depends whether, and as what, a compiled unit is read.
     pub fn watched(&self) -> Vec<PathBuf> {
-        freshness::watched(&self.path, &self.origin, &self.locations.written_files())
+        [freshness::watched(&self.path, &self.origin, &self.locations.written_files()), self.flag_files.clone()]
+            .concat()
     }
 
     fn from_text(unit: Unit, source: &Text, canonical: &Path) -> Self {
         let (locations, digest) = (layout::text_source(&source.file, &unit.regions), blake3::hash(&source.text));
-        Self { unit, path: canonical.to_owned(), digest, locations, is_standard: false, origin: Origin::default() }
+        Self {
+            unit,
+            path: canonical.to_owned(),
+            digest,
+            locations,
+            is_standard: false,
+            checks_indices: true,
+            origin: Origin::default(),
+            flag_files: Vec::new(),
+        }
     }
 }
 
@@ -79,6 +93,8 @@ pub struct Mention {
     pub location: Location,
     /// Whether its file has cppo's conditionals, which may have left it out on purpose.
     pub is_conditional: bool,
+    /// Whether the build may leave its file out on this machine, or compile it under another name.
+    pub is_optional: bool,
 }
 
 /// A file is read once, by the first thread that asks for it.
@@ -93,6 +109,8 @@ pub struct Loader {
     installed_load_paths: Memo<PathBuf, Vec<PathBuf>>,
     /// The files named on the command line, by the units that they define.
     inputs: Mutex<FxHashMap<String, Vec<PathBuf>>>,
+    /// For each directory of compiled files.
+    flags: Memo<PathBuf, NativeFlags>,
     units: Files<Loaded>,
     origins: Files<Origin>,
     imports: Mutex<Imports>,
@@ -149,6 +167,7 @@ impl Loader {
             findlib,
             installed_load_paths: Memo::default(),
             inputs: Mutex::default(),
+            flags: Memo::default(),
             units: Memo::default(),
             origins: Memo::default(),
             imports: Mutex::default(),
@@ -198,11 +217,13 @@ impl Loader {
         for path in paths {
             let files = match path.is_dir() {
                 true => InputDirectory::open(path)?.sources(),
-                false if has_extension(path, "ml") => vec![path.clone(), path.with_extension("mli")],
+                false if has_extension(path, "ml") => vec![(path.clone(), false), (path.with_extension("mli"), false)],
                 false => Vec::new(),
             };
             // What the compiler cannot read is in no build.
-            for source in files.into_iter().filter_map(|file| Text::read(file).ok()) {
+            for (source, is_optional) in
+                files.into_iter().filter_map(|(file, is_optional)| Some((Text::read(file).ok()?, is_optional)))
+            {
                 let holds = |word: &[u8]| source.text.windows(word.len()).any(|window| window == word);
                 if holds(b"bounds.") {
                     let (file, is_conditional) = (layout::from_here(&source.file), holds(b"#endif"));
@@ -211,6 +232,7 @@ impl Loader {
                         name,
                         location: Location { file: file.clone(), range },
                         is_conditional,
+                        is_optional,
                     }));
                 }
             }
@@ -265,10 +287,11 @@ impl Loader {
     }
 
     fn read_compiled(&self, path: &Path, canonical: &Path) -> Result<Loaded> {
+        let flags = self.flags.value(directory_of(canonical).to_owned(), || NativeFlags::of(canonical));
         let build = Build {
             base: BuildContext::holding(canonical).map(|context| context.directory),
             directories: self.unrecorded_load_path(canonical),
-            may_skip_assertions: freshness::may_skip_assertions(canonical),
+            may_skip_assertions: flags.skips_assertions,
         };
         let ((mut unit, origin), digest) = self.driver.compiled(path, &build)?;
         let locations;
@@ -277,7 +300,16 @@ impl Loader {
         memoised(&self.origins, canonical, || Ok(origin.clone()))?;
         let is_standard = ["Stdlib", "Camlinternal"].iter().any(|prefix| unit.name.starts_with(prefix))
             && fs::canonicalize(&self.standard_library).is_ok_and(|library| library == directory_of(canonical));
-        Ok(Loaded { unit, path: canonical.to_owned(), digest, locations, is_standard, origin })
+        Ok(Loaded {
+            unit,
+            path: canonical.to_owned(),
+            digest,
+            locations,
+            is_standard,
+            checks_indices: !flags.skips_index_checks,
+            origin,
+            flag_files: flags.files,
+        })
     }
 
     /// The `.cmti` file of a unit that has only types.

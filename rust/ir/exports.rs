@@ -23,6 +23,13 @@ impl Unit {
         Some(value)
     }
 
+    /// Whether the module of this name is written out in the unit.
+    pub fn is_structure(&self, name: &str) -> bool {
+        self.binders
+            .iter()
+            .any(|binder| binder.name == name && matches!(binder.definition, Definition::Structure { .. }))
+    }
+
     /// The position among the entries of the function that is exported under this name.
     pub fn exported_entry(&self, name: &str) -> Option<usize> {
         match self.exported(name) {

@@ -5,6 +5,7 @@
 
 mod functions;
 mod sizes;
+mod survey;
 mod types;
 
 use std::path::PathBuf;

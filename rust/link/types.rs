@@ -48,6 +48,7 @@ pub struct Tables {
     /// Each type's family, and where its cases start in it.
     families: FxHashMap<Binding, (Arc<Family>, usize)>,
     constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
+    pub(super) shown: FxHashMap<(ScopeId, TypeId), super::survey::Shown>,
     pub holds_functions: FxHashMap<Binding, bool>,
     pub functions: FxHashMap<(ScopeId, TypeId, Vec<Functions>), Functions>,
 }
@@ -69,6 +70,7 @@ impl Tables {
             families: FxHashMap::default(),
             constructors: FxHashMap::default(),
             holds_functions: FxHashMap::default(),
+            shown: FxHashMap::default(),
             functions: FxHashMap::default(),
         }
     }

@@ -122,6 +122,8 @@ pub struct Checked {
     /// A module's contract counts once for each function that it covers.
     pub contracts: usize,
     pub proved: usize,
+    /// The contracts in files that the build leaves out here, or compiles under another name.
+    pub not_built: Vec<Location>,
     /// What the proved contracts and the baseline's bounds rest on.
     pub assumes: BTreeSet<String>,
     /// `None` without a baseline.
@@ -160,6 +162,9 @@ impl Checked {
             let counts: Vec<_> = kinds.map(|kind| format!("{} {}", self.count(kind), kind.name())).collect();
             format!("Baseline: {}.", counts.join(", "))
         });
-        [contracts].into_iter().chain(baseline).collect()
+        let not_built = self.not_built.iter().map(|place| {
+            format!("Not checked here: the contract at {place}, since this build does not compile a file of that name.")
+        });
+        not_built.chain([contracts]).chain(baseline).collect()
     }
 }

@@ -164,7 +164,7 @@ pub fn check(checked: &Checked) -> anyhow::Result<String> {
     pretty(&json!({
         "schema": SCHEMA,
         "passed": checked.faults.is_empty(),
-        "contracts": { "proved": checked.proved, "failed": checked.contracts - checked.proved },
+        "contracts": { "proved": checked.proved, "failed": checked.contracts - checked.proved, "not_built": checked.not_built.len() },
         "faults": Value::from_iter(faults),
         "baseline": baseline,
         "assumes": checked.assumes,

@@ -100,9 +100,18 @@ fn a_worse_function_cannot_take_a_certified_name() {
         .as_array_mut()
         .expect("claims")
         .iter_mut()
-        .for_each(|claim| claim["shadowed_by"] = Value::Null);
+        .for_each(|claim| (claim["shadowed_by"], claim["exported"]) = (Value::Null, Value::Null));
     scratch.write("c.json", certificate.to_string());
     scratch.bounds(&["verify", "c.json"]).exits(1).prints("`append`: a worse function now shadows it, at line 5");
+}
+
+#[test]
+fn nor_can_an_included_or_an_external_one() {
+    for later in ["include List", "external append : int -> int = \"c_append\""] {
+        let (scratch, _) = certified();
+        scratch.write("p.ml", format!("{PROGRAM}{later}\n"));
+        scratch.bounds(&["verify", "c.json"]).exits(1).prints("`append`: its name now means another function");
+    }
 }
 
 #[test]

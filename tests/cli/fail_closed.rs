@@ -156,3 +156,41 @@ fn only_a_stub_that_cannot_call_back_is_free() {
         (&"constant".into(), &"no-bound".into())
     );
 }
+
+#[test]
+fn a_file_that_is_rightly_left_out_raises_no_alarm() {
+    let flat = format!("{FLAT} {CONSTANT}");
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.0)"),
+        ("piped/dune", "(library (name piped) (preprocess (action (run cat %{input-file}))))"),
+        ("piped/piped.ml", &flat),
+        ("copied/dune", "(library (name copied) (modules copied)) (rule (copy recent.ml copied.ml))"),
+        ("copied/recent.ml", &flat),
+        ("windows/dune", "(library (name windows) (enabled_if (= %{os_type} Win32)))"),
+        ("windows/windows.ml", &flat),
+        ("fixtures/example.ml", &format!("{DEEP} {CONSTANT}")),
+    ]);
+    project.dune("build @check").exits(0);
+    project
+        .bounds(&["check", "."])
+        .exits(0)
+        .prints("2 proved, 0 failed")
+        .prints("Not checked here: the contract at windows/windows.ml:1");
+}
+
+#[test]
+fn a_flag_reaches_only_its_own_stanza() {
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.0)"),
+        ("dune", "(library (name l) (modules l)) (executable (name e) (modules e) (ocamlopt_flags -noassert))"),
+        (
+            "l.ml",
+            &format!(
+                "let rec down n = if n <= 0 then 0 else 1 + down (n - 1)\nlet f n = assert (n < 10); down n {CONSTANT}"
+            ),
+        ),
+        ("e.ml", ""),
+    ]);
+    project.dune("build @check").exits(0);
+    project.bounds(&["check", "."]).exits(0).prints("1 proved");
+}

@@ -34,7 +34,7 @@ fn needs(stanza: &Sexp) -> Vec<&str> {
 
 fn parts<'a>(root: &Path, directories: &'a [Directory]) -> Vec<Part<'a>> {
     let mut parts = Vec::new();
-    for Directory { path, stanzas, vendored } in directories {
+    for Directory { path, stanzas, vendored, .. } in directories {
         for stanza in stanzas.iter().filter(|stanza| stanza.head().is_some_and(|head| COMPILED.contains(&head))) {
             let names = stanza.atoms_of("name").chain(stanza.atoms_of("public_name"));
             parts.push(Part {

@@ -14,6 +14,8 @@ pub struct Directory {
     pub path: PathBuf,
     /// With those of included files, and of a parent's `subdir` stanzas.
     pub stanzas: Vec<Sexp>,
+    /// The files, present or not, that hold its own stanzas.
+    pub files: Vec<PathBuf>,
     /// Aliases such as `@check` pass over it.
     pub vendored: bool,
 }
@@ -21,13 +23,20 @@ pub struct Directory {
 /// Those that lead to `part`, and those inside it. Each comes before its children.
 pub fn directories(root: &Path, part: &Path) -> Vec<Directory> {
     let mut found = Vec::new();
-    visit(Directory { path: root.to_owned(), stanzas: Vec::new(), vendored: false }, &[], part, 0, &mut found);
+    visit(
+        Directory { path: root.to_owned(), stanzas: Vec::new(), files: Vec::new(), vendored: false },
+        &[],
+        part,
+        0,
+        &mut found,
+    );
     found
 }
 
-fn stanzas(file: &Path, depth: usize) -> Vec<Sexp> {
+fn stanzas(file: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Vec<Sexp> {
+    files.push(file.to_owned());
     let expand = |stanza: Sexp| match (stanza.head(), stanza.arguments().first().and_then(Sexp::atom)) {
-        (Some("include"), Some(name)) if depth < DEEPEST => stanzas(&file.with_file_name(name), depth + 1),
+        (Some("include"), Some(name)) if depth < DEEPEST => stanzas(&file.with_file_name(name), depth + 1, files),
         _ => vec![stanza],
     };
     syntax::read(file).into_iter().flatten().flat_map(expand).collect()
@@ -41,8 +50,9 @@ fn visit(
     depth: usize,
     found: &mut Vec<Directory>,
 ) {
-    let file = ["dune-file", "dune"].map(|name| directory.path.join(name)).into_iter().find(|file| file.is_file());
-    directory.stanzas.extend(file.iter().flat_map(|file| stanzas(file, 0)));
+    let file =
+        Some(directory.path.join("dune-file")).filter(|file| file.is_file()).unwrap_or(directory.path.join("dune"));
+    directory.stanzas.extend(stanzas(&file, 0, &mut directory.files));
     let mut below = inherited.to_vec();
     for stanza in directory.stanzas.iter().filter(|stanza| stanza.head() == Some("subdir")) {
         if let [name, inside @ ..] = stanza.arguments() {
@@ -70,7 +80,8 @@ fn visit(
             let (here, further): (Vec<_>, Vec<_>) = given.partition(|(path, _)| path.as_os_str().is_empty());
             let vendored = directory.vendored || listed("vendored_dirs") == Some(true);
             let stanzas = here.into_iter().map(|(_, stanza)| stanza).collect();
-            children.push((Directory { path: directory.path.join(&name), stanzas, vendored }, further));
+            children
+                .push((Directory { path: directory.path.join(&name), stanzas, files: Vec::new(), vendored }, further));
         }
     }
     found.push(directory);

@@ -12,8 +12,8 @@ impl fmt::Display for Assumption {
             Self::OneCall(name) => write!(out, "{name} costs one call"),
             Self::Foreign | Self::InsideArgument => write!(out, "a function inside an argument costs one call"),
             Self::Inside(name) => write!(out, "a function inside {name} costs one call"),
-            Self::CallsBack => write!(out, "{GIVEN}, under its one frame"),
-            Self::CallsBackOnce => write!(out, "{GIVEN}, at most once each"),
+            Self::CallsBack => write!(out, "{GIVEN}, under its one frame, and keeps none for later"),
+            Self::CallsBackOnce => write!(out, "{GIVEN}, at most once each, and keeps none for later"),
             Self::Declared(declared) => declared.fmt(out),
             Self::Primitive(name) => write!(out, "{name} is declared a primitive"),
             Self::ShortSubformat => {

@@ -46,12 +46,14 @@ pub enum Shape {
 pub struct Traced {
     /// It may be, or hold, a function from the arguments of the analysed function or functor.
     pub foreign: bool,
+    /// It may have functions of the program in mutable places, where they are not traced.
+    pub hides: bool,
     /// Each with what it holds: its captures, then the arguments that it was given so far.
     pub closures: Vec<(Callee, Vec<ShapeId>)>,
     pub fields: Vec<(FieldName, ShapeId)>,
 }
 
-const NO_FUNCTION: Traced = Traced { foreign: false, closures: Vec::new(), fields: Vec::new() };
+const NO_FUNCTION: Traced = Traced { foreign: false, hides: false, closures: Vec::new(), fields: Vec::new() };
 
 struct Interned {
     shape: Rc<Shape>,
@@ -115,11 +117,29 @@ impl Shapes {
         match &*self.interned[id.0].shape {
             Shape::Unreached => false,
             Shape::Untraced { is_functional, .. } => *is_functional,
-            Shape::Traced(Traced { closures, fields, .. }) => {
-                closures.iter().any(|(callee, _)| !matches!(callee, Callee::Format(..)))
+            Shape::Traced(Traced { closures, fields, hides, .. }) => {
+                *hides
+                    || closures.iter().any(|(callee, _)| !matches!(callee, Callee::Format(..)))
                     || fields.iter().any(|(_, field)| self.is_functional(*field))
             }
         }
+    }
+
+    /// Whether it has, at any depth, functions of the program that are not traced.
+    pub fn conceals(&self, id: ShapeId) -> bool {
+        match &*self.interned[id.0].shape {
+            Shape::Unreached => false,
+            Shape::Untraced { is_functional, .. } => *is_functional,
+            Shape::Traced(Traced { closures, fields, hides, .. }) => {
+                let mut inside =
+                    closures.iter().flat_map(|(_, held)| held).chain(fields.iter().map(|(_, field)| field));
+                *hides || inside.any(|inner| self.conceals(*inner))
+            }
+        }
+    }
+
+    pub fn hiding(&mut self, traced: &Traced, hides: bool) -> ShapeId {
+        self.intern(Shape::Traced(Traced { hides, ..traced.clone() }))
     }
 
     fn intern(&mut self, shape: Shape) -> ShapeId {
@@ -128,7 +148,7 @@ impl Shapes {
         }
         let mut key = match &shape {
             Shape::Unreached => Key::of("unreached"),
-            Shape::Traced(traced) => Key::default().and(traced.foreign.into()),
+            Shape::Traced(traced) => Key::default().and(u64::from(traced.foreign) + 2 * u64::from(traced.hides)),
             Shape::Untraced { source, is_functional } => Key::of_value(&(source, is_functional)),
         };
         let (mut depth, mut weight) = (0, 0);
@@ -209,12 +229,16 @@ impl Shapes {
     /// A field that the shape does not list has no function in it. So if its type is a function's, it is not reached.
     pub fn project(&mut self, id: ShapeId, name: &str, at: usize) -> ShapeId {
         let shape = self.get(id);
-        let Shape::Traced(Traced { foreign, fields, .. }) = &*shape else { return id };
+        let Shape::Traced(Traced { foreign, hides, fields, .. }) = &*shape else { return id };
         if Self::is_list_tail(name, at) && id != Self::DATA {
             return id;
         }
         let listed = fields.iter().filter(|((constructor, index), _)| &**constructor == name && *index == at);
-        listed.fold(if *foreign { Self::FOREIGN } else { Self::UNREACHED }, |all, (_, field)| self.join(all, *field))
+        let unlisted = match (*foreign, *hides) {
+            (false, false) => Self::UNREACHED,
+            (foreign, hides) => self.intern(Shape::Traced(Traced { foreign, hides, ..NO_FUNCTION })),
+        };
+        listed.fold(unlisted, |all, (_, field)| self.join(all, *field))
     }
 
     pub fn join(&mut self, a: ShapeId, b: ShapeId) -> ShapeId {
@@ -236,6 +260,7 @@ impl Shapes {
 
     fn join_traced(&mut self, mut joined: Traced, other: &Traced) -> ShapeId {
         joined.foreign |= other.foreign;
+        joined.hides |= other.hides;
         for (callee, held) in &other.closures {
             match joined.closures.binary_search_by_key(&(*callee, held.len()), |(callee, held)| (*callee, held.len())) {
                 Ok(at) => {

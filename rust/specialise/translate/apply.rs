@@ -22,7 +22,7 @@ pub struct Application<'a> {
     /// The analysed function's own application costs nothing.
     counted: bool,
     /// Those of the arguments. Empty where the source does not show the application.
-    types: &'a [TypeId],
+    pub types: &'a [TypeId],
     /// The arguments that earlier stages of the same application took. They filled registers too.
     taken: usize,
 }
@@ -68,26 +68,6 @@ impl Translation<'_, '_> {
     pub(super) fn functions_at(&mut self, application: Application, position: usize) -> Functions {
         let ty = application.types.get(position);
         ty.map_or(Functions::Unknown, |&ty| self.specialiser.linker.functions_in(self.scope, ty))
-    }
-
-    /// Types are known only where the source has them, so an untraced value carries on what they show.
-    fn typed(&mut self, arguments: &[Variable], application: Application) -> Vec<Variable> {
-        let mut typed = arguments.to_vec();
-        for (position, argument) in typed.iter_mut().enumerate() {
-            if let Shape::Untraced { source, is_functional } = &*self.specialiser.shapes.get(self.shape(*argument)) {
-                let is_functional = match self.functions_at(application, position) {
-                    Functions::Itself | Functions::Inside => true,
-                    Functions::Variable | Functions::Unknown => *is_functional,
-                    Functions::None => {
-                        *is_functional
-                            && self.specialiser.linker.may_hold_function(self.scope, application.types[position])
-                    }
-                };
-                let shape = self.specialiser.shapes.untraced(source, is_functional);
-                *argument = self.reshaped(*argument, shape);
-            }
-        }
-        typed
     }
 
     /// With no arguments, forces a lazy value.

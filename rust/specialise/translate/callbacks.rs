@@ -9,8 +9,9 @@
 
 use super::apply::Applied;
 use super::{Application, Translation};
+use crate::link::Functions;
 use crate::measure::Variable;
-use crate::outcome::{Assumption, Limit, Name, Opaque, OpaqueKind, Origin, Source};
+use crate::outcome::{Assumption, Limit, Name, Opaque, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, End, Operation, Value};
 use crate::rational::Rational;
 use crate::specialise::flow::{Callee, Shape, ShapeId, Shapes};
@@ -61,14 +62,22 @@ impl Translation<'_, '_> {
     fn opaque_call(&mut self, caller: OpaqueKind, arguments: &[Variable], application: Application) -> bool {
         let price = self.generic_price(application, arguments.len());
         self.charge(price.clone());
-        let is_functional = |argument: &Variable| self.specialiser.shapes.is_functional(self.shape(*argument));
-        let functions: Vec<_> = arguments.iter().copied().filter(is_functional).collect();
-        for &function in &functions {
-            let amount =
-                if self.specialiser.metric.is_transient() { price.clone() } else { Amount::constant(Rational::ONE) };
-            self.callback(amount, |this| this.call_all_in(function, caller));
+        let mut calls_back = false;
+        for (position, &argument) in arguments.iter().enumerate() {
+            let is_from_outside = self.shape(argument) == Shapes::FOREIGN
+                && self.functions_at(application, position) == Functions::Itself;
+            if is_from_outside || self.any_functional(&[argument]) {
+                let amount = if self.specialiser.metric.is_transient() {
+                    price.clone()
+                } else {
+                    Amount::constant(Rational::ONE)
+                };
+                let call = if is_from_outside { Self::call_function } else { Self::call_all_in };
+                self.callback(amount, |this| call(this, argument, caller));
+                calls_back = true;
+            }
         }
-        !functions.is_empty()
+        calls_back
     }
 
     /// Runs what `write` emits under `amount` frames, or up to `amount` times. Returns the shape of its result.
@@ -107,6 +116,9 @@ impl Translation<'_, '_> {
             return;
         }
         let shape = self.specialiser.shapes.get(id);
+        if matches!(&*shape, Shape::Traced(traced) if traced.hides) && calling.caller != OpaqueKind::Unknown {
+            self.unknown_cost(Origin::Callee(Untraced { name: None, source: Source::Element }));
+        }
         if matches!(*shape, Shape::Untraced { .. }) {
             // An unknown function has said all that can be said.
             if calling.caller != OpaqueKind::Unknown {

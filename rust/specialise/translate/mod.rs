@@ -3,6 +3,7 @@
 mod apply;
 mod branches;
 mod callbacks;
+mod concealed;
 mod data;
 mod declared;
 mod primitives;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use apply::Application;
 use branches::{Arm, Joins};
+use concealed::Concealment;
 use data::Unpacked;
 use rustc_hash::FxHashMap;
 
@@ -58,6 +60,7 @@ pub struct Translation<'s, 'a> {
     /// The innermost is last, and there is always one.
     frames: Vec<Frame>,
     joins: Joins,
+    concealment: Concealment,
     span: Span,
 }
 
@@ -82,6 +85,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             variables: Variables::default(),
             frames: vec![Frame::default()],
             joins: Joins::default(),
+            concealment: Concealment::default(),
         }
     }
 
@@ -90,6 +94,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             let parameter = self.fresh(Value::Parameter, shape);
             self.bind(Var(at), parameter);
         }
+        self.concealment.is_given = arguments.iter().any(|&shape| self.specialiser.shapes.conceals(shape));
         given.iter().for_each(|fact| self.assume(fact.clone()));
         let loaded = self.loaded.clone();
         let function = &loaded.unit.functions[code.function.index()];

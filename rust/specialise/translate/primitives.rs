@@ -48,9 +48,10 @@ impl Translation<'_, '_> {
             Some(_) => return self.unknown_call(Origin::Reentrant(written.into()), arguments, application),
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),
         };
+        self.concealment.may_have_stored |= self.any_functional(arguments);
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {
-            Yield::Read | Yield::CheckedRead => self.untraced(Source::Element),
-            _ => self.untraced(Source::result_of(OpaqueKind::Primitive, Some(written.into()))),
+            Yield::Read | Yield::CheckedRead => self.read(Source::Element, arguments),
+            _ => self.read(Source::result_of(OpaqueKind::Primitive, Some(written.into())), arguments),
         });
         let unpriced = || Origin::Allocation(Name::from(written));
         let failure = cost::price(self.specialiser.metric, Event::PrimitiveFailure(primitive));
@@ -73,7 +74,9 @@ impl Translation<'_, '_> {
             (Yield::Length, [sequence]) => self.integer(self.length_of(*sequence)),
             (Yield::Same, [value]) => *value,
             (Yield::Cast, [value]) => self.cast(*value),
-            (Yield::CheckedRead, [sequence, index]) | (Yield::CheckedWrite, [sequence, index, _]) => {
+            (Yield::CheckedRead, [sequence, index]) | (Yield::CheckedWrite, [sequence, index, _])
+                if self.loaded.checks_indices =>
+            {
                 let index = self.value_of(*index)?;
                 self.assume_or_raise([self.length_of(*sequence)?.plus(-1, &index)?.offset(-1), index]);
                 return None;

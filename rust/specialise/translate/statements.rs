@@ -98,10 +98,10 @@ impl Translation<'_, '_> {
                 field.unwrap_or_else(|| self.untraced(Source::Untyped))
             }
             Written::Read { place } => {
-                let content = self.untraced(Source::Mutable);
+                let content = self.read(Source::Mutable, &[]);
                 self.named(content, place)
             }
-            Written::Unknown(what) => self.untraced(Source::Lowered(what.clone())),
+            Written::Unknown(what) => self.read(Source::Lowered(what.clone()), &[]),
             Written::Member { module, written } => {
                 let module = self.variable(*module);
                 let member = match self.shape(module) {
@@ -112,9 +112,11 @@ impl Translation<'_, '_> {
             }
             Written::Array { length, words } => {
                 self.pay(Event::Allocate { words: *words });
-                self.sized(Linear::constant((*length).into()))
+                let array = self.sized(Linear::constant((*length).into()));
+                self.with_elements(array)
             }
             Written::Closure { function, captures, words } => {
+                self.concealment.may_have_stored = true;
                 self.pay(Event::Allocate { words: *words });
                 let code = Code { scope: self.scope, function: *function };
                 let callee = self.specialiser.callees.of_code(code, &self.specialiser.linker);

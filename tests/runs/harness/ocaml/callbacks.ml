@@ -31,7 +31,7 @@ let rec call_each plan value =
   | Ignore -> ()
   | Call arguments -> apply value arguments 0
   | Fields_by_tag plans ->
-      if Obj.is_block value then
+      if not (Obj.is_int value) then
         let fields = plans.(Obj.tag value) in
         for index = 0 to Array.length fields - 1 do
           call_each fields.(index) (Obj.field value index)

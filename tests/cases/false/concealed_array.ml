@@ -1,0 +1,3 @@
+let rec len = function [] -> 0 | _ :: r -> 1 + len r
+let f run l = run [| (fun () -> len l) |] [@@bounds.stack "constant"]
+let () = let big = List.init 1_000_000 Fun.id in ignore (f (fun a -> a.(0) ()) big)

@@ -1,0 +1,4 @@
+let rec len = function [] -> 0 | _ :: r -> 1 + len r
+module type S = sig val go : int list -> int end
+let f run l = run (module struct let go = len end : S) l [@@bounds.stack "constant"]
+let () = let big = List.init 1_000_000 Fun.id in ignore (f (fun (module M : S) l -> M.go l) big)

@@ -1,0 +1,2 @@
+[@@@bounds.stack "constant"]
+include B

@@ -1,0 +1,2 @@
+module M = B
+let x () = 1

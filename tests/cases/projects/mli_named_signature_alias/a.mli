@@ -1,0 +1,3 @@
+[@@@bounds.stack "constant"]
+module M : S.S
+val x : unit -> int

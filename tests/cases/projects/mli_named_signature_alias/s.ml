@@ -1,0 +1,1 @@
+module type S = sig val len : int list -> int end

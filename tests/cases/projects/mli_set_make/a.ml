@@ -1,0 +1,2 @@
+module M = Set.Make(Int)
+let x () = 1

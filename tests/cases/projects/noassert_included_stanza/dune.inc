@@ -1,0 +1,1 @@
+(library (name a) (ocamlopt_flags (:standard -noassert)))
