@@ -38,6 +38,14 @@ pub fn check_no_bound(metric: Metric, source: &str, function: &str, words: &str)
     }
 }
 
+/// Asserts that the function has no bound, and that its partial bound is printed as `expected`.
+#[track_caller]
+pub fn check_partial(metric: Metric, source: &str, function: &str, expected: &str) {
+    let mut fixture = Fixture::new(metric, source, function);
+    fixture.options.partial = true;
+    assert_eq!(fixture.report().partial_text().as_deref(), Some(expected), "the {metric} of `{function}`");
+}
+
 /// Asserts whether a contract with this formula is proved.
 #[track_caller]
 pub fn check_proves(metric: Metric, source: &str, function: &str, claim: &str, expected: bool) {
@@ -76,6 +84,7 @@ impl Fixture {
             timeout: Duration::from_secs(60),
             solver: SolverChoice::default(),
             only: vec![function.to_owned()],
+            partial: false,
         };
         Self { engine: Engine::open(&inputs, 1, None).unwrap(), options, _directory: directory }
     }

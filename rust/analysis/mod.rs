@@ -3,6 +3,7 @@
 //! A question from [`answers`] asks [`summaries`] for what is known of a function. To compute a summary, [`demand`]
 //! chooses the measures, and [`rules`] walk the bodies of the function's recursive group, which yields a linear
 //! program. The rule for calls asks for the callees' summaries in turn. [`algebra`] is what the rules work on.
+//! [`partial`] uses all of these again, for functions that have no bound.
 //!
 //! `docs/method.md` works through an example. Nothing here does I/O or makes a sentence.
 
@@ -10,6 +11,7 @@ mod algebra;
 mod answers;
 mod demand;
 mod groups;
+mod partial;
 mod rules;
 mod summaries;
 
@@ -17,6 +19,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use groups::{Group, Groups};
+use partial::Relaxation;
 use summaries::Summaries;
 
 use crate::outcome::{Limit, Metric, Unknown, Work};
@@ -26,6 +29,7 @@ use crate::solver::{Oracle, Solver, Unproved};
 /// Some 34 years. A longer timeout could overflow an [`Instant`].
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1 << 30);
 
+#[derive(Clone, Copy)]
 pub struct Settings {
     pub metric: Metric,
     pub degree: u32,
@@ -68,11 +72,20 @@ pub struct Analysis<'a> {
     settings: Settings,
     oracle: &'a Oracle,
     summaries: Summaries,
+    /// Only in the analysis that finds partial bounds.
+    relaxation: Option<Relaxation<'a>>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Program, settings: Settings, oracle: &'a Oracle) -> Self {
-        Self { program, groups: Groups::new(program), settings, oracle, summaries: Summaries::default() }
+        Self {
+            program,
+            groups: Groups::new(program),
+            settings,
+            oracle,
+            summaries: Summaries::default(),
+            relaxation: None,
+        }
     }
 
     pub fn job(&'a self) -> Job<'a> {

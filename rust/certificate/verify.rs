@@ -65,6 +65,7 @@ pub fn verify(path: &Path, jobs: usize) -> Result<Verdict> {
             timeout: TIME_FOR_EACH,
             solver: SolverChoice::default(),
             only: Vec::new(),
+            partial: false,
         },
         is_foreign: written_by.is_none() || written_by != this_build(),
         verdict: Verdict {

@@ -260,6 +260,7 @@ impl Common {
             timeout: self.timeout,
             solver: self.solver,
             only: self.only.clone(),
+            partial: false,
         }
     }
 }

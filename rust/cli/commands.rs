@@ -19,7 +19,9 @@ use crate::{certificate, ir, program, raml};
 
 pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Status> {
     let session = Session::open(&paths.paths, common)?;
-    let options = common.options(Metric::Stack);
+    // A certificate records every question to the solver, and holds no partial bound.
+    let partial = certificate.is_none() && !matches!(common.format, Format::Sarif | Format::Baseline);
+    let options = Options { partial, ..common.options(Metric::Stack) };
     let report = match certificate {
         Some(file) => {
             let (report, certificate) = session.certify(&options)?;
@@ -56,7 +58,7 @@ pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<S
         session.require(name)?;
     }
 
-    let options = common.options(Metric::Stack);
+    let options = Options { partial: true, ..common.options(Metric::Stack) };
     let functions = session.analyze_subjects(&options, &found)?;
     let derived =
         found.iter().map(|&subject| derivation.then(|| session.engine.derivation(&options, subject)).flatten());

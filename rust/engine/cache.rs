@@ -44,8 +44,8 @@ fn is_compiled(path: &Path) -> bool {
 impl Options {
     /// What of the options a result depends on.
     pub(super) fn topic(&self) -> String {
-        let Self { metric, degree, worldviews, timeout, solver, only: _ } = self;
-        format!("{metric} {degree} {worldviews:?} {timeout:?} {}", *solver as u8)
+        let Self { metric, degree, worldviews, timeout, solver, only: _, partial } = self;
+        format!("{metric} {degree} {worldviews:?} {timeout:?} {partial} {}", *solver as u8)
     }
 }
 

@@ -17,7 +17,7 @@ use crate::formula::Formula;
 use crate::frontend::Loaded;
 use crate::ir::{self, Entry, Role};
 use crate::link::{Functions, Linker};
-use crate::outcome::{Assumption, Derivation, FunctionReport, Limit, Metric, Origin, Report};
+use crate::outcome::{Assumption, Derivation, FunctionReport, Limit, Metric, Origin, Partial, Report};
 use crate::program::{InstanceId, Program};
 use crate::solver::{Oracle, Unproved};
 use crate::specialise::Specialiser;
@@ -60,6 +60,7 @@ type Wanted<'a> = &'a dyn Fn(usize, usize, &str, bool) -> bool;
 /// Another run may have more time to spare.
 fn timed_out(report: &FunctionReport) -> bool {
     report.outcome.unknown().is_some_and(|unknown| matches!(unknown.origin, Origin::Limit(Limit::Time(_))))
+        || report.partial.as_ref().is_some_and(Partial::timed_out)
 }
 
 impl Engine {
@@ -89,15 +90,21 @@ impl Engine {
     ) -> Vec<Result<FunctionReport, Unproved>> {
         let (program, roots) = self.specialise(options.metric, subjects);
         let (analysis, done) = (Analysis::new(&program, options.settings(), oracle), AtomicUsize::new(0));
-        let jobs = subjects.par_iter().zip(roots).map(|(subject, root)| {
+        let jobs = subjects.par_iter().zip(&roots).map(|(subject, &root)| {
             let report = report(analysis.job(), root, *subject);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, subjects.len());
             report
         });
         let mut reports: Vec<_> = self.pool.install(|| jobs.collect());
+        if options.partial {
+            let rooted = reports.iter_mut().zip(roots).filter_map(|(report, root)| Some((report.as_mut().ok()?, root)));
+            self.add_partial_bounds(&analysis, rooted);
+        }
         let mut linker = Linker::new(&self.loader);
         for (report, subject) in reports.iter_mut().zip(subjects) {
-            report.iter_mut().for_each(|report| name_foreign_functions(report, *subject, &mut linker));
+            let Ok(FunctionReport { assumes, partial, parameters, .. }) = report else { continue };
+            let assumes = partial.as_mut().map_or(assumes, |partial| &mut partial.assumes);
+            name_foreign_functions(assumes, parameters, *subject, &mut linker);
         }
         reports
     }
@@ -116,14 +123,14 @@ impl Engine {
     /// Never uses the cache, so that the oracle sees every question.
     pub fn report(&self, options: &Options, oracle: &Oracle, progress: Progress) -> Result<Report> {
         let functions = self.reports(options, &self.subjects(&options.only)?, oracle, progress)?;
-        Ok(Report { metric: options.metric, functions })
+        Ok(Report { metric: options.metric, functions: self.with_own_lines(functions, options.only.is_empty()) })
     }
 
     pub fn analyze(&self, options: &Options, progress: Progress) -> Result<Report> {
         let Some(cache) = &self.cache else { return self.report(options, &Oracle::Solve(options.solver), progress) };
         let wanted = |_, _, name: &str, is_listed| is_listed && selected(&options.only, name);
         let functions = self.through_cache(cache, options, (0..self.files.len()).collect(), &wanted, progress)?;
-        Ok(Report { metric: options.metric, functions })
+        Ok(Report { metric: options.metric, functions: self.with_own_lines(functions, options.only.is_empty()) })
     }
 
     /// The reports of these functions of the inputs, which must be distinct and in the inputs' order.
@@ -134,7 +141,8 @@ impl Engine {
         progress: Progress,
     ) -> Result<Vec<FunctionReport>> {
         let Some(cache) = &self.cache else {
-            return self.reports(options, subjects, &Oracle::Solve(options.solver), progress);
+            let functions = self.reports(options, subjects, &Oracle::Solve(options.solver), progress)?;
+            return Ok(self.with_own_lines(functions, false));
         };
         let file_of = |subject: &Subject| {
             self.files.iter().position(|file| file.unit.get().is_some_and(|unit| Arc::ptr_eq(unit, subject.loaded)))
@@ -143,7 +151,8 @@ impl Engine {
             subjects.iter().filter_map(|subject| Some((file_of(subject)?, subject.position))).collect();
         let files: BTreeSet<_> = chosen.iter().map(|(file, _)| *file).collect();
         let wanted = |file, position, _: &str, _| chosen.contains(&(file, position));
-        self.through_cache(cache, options, files.into_iter().collect(), &wanted, progress)
+        let functions = self.through_cache(cache, options, files.into_iter().collect(), &wanted, progress)?;
+        Ok(self.with_own_lines(functions, false))
     }
 
     fn through_cache(
@@ -231,24 +240,26 @@ fn report(mut job: Job, root: InstanceId, subject: Subject) -> Result<FunctionRe
         parameters: ir::parameter_names(&entry.parameters),
         assumes: job.assumptions(root).iter().filter(|_| outcome.bound().is_some()).cloned().collect(),
         outcome,
+        partial: None,
         causes: job.causes(root),
+        own_line: None,
         work: job.work(),
     })
 }
 
 /// The analysis knows only that some function from outside is called, so the report lists each way that one can come in.
-fn name_foreign_functions(report: &mut FunctionReport, subject: Subject, linker: &mut Linker) {
-    if report.assumes.extract_if(.., |assumption| *assumption == Assumption::Foreign).count() == 0 {
+fn name_foreign_functions(assumes: &mut Vec<Assumption>, parameters: &[String], subject: Subject, linker: &mut Linker) {
+    if assumes.extract_if(.., |assumption| *assumption == Assumption::Foreign).count() == 0 {
         return;
     }
     let scope = linker.open(subject.loaded, subject.entry().binder).scope;
     let (mut named, mut is_inside) = (Vec::new(), false);
-    for (parameter, name) in subject.entry().parameters.iter().zip(&report.parameters) {
+    for (parameter, name) in subject.entry().parameters.iter().zip(parameters) {
         match linker.functions_in(scope, parameter.ty) {
             Functions::Itself => named.push(Assumption::OneCall(name.as_str().into())),
             _ => is_inside |= linker.declares_function(scope, parameter.ty),
         }
     }
-    report.assumes.extend((is_inside || named.is_empty()).then_some(Assumption::InsideArgument));
-    report.assumes.extend(named);
+    assumes.extend((is_inside || named.is_empty()).then_some(Assumption::InsideArgument));
+    assumes.extend(named);
 }

@@ -4,6 +4,8 @@ mod cache;
 mod declarations;
 mod dependencies;
 mod functions;
+mod own_lines;
+mod partial;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -35,6 +37,8 @@ pub struct Options {
     pub timeout: Duration,
     pub solver: SolverChoice,
     pub only: Vec<String>,
+    /// Whether a function with no bound gets a partial one.
+    pub partial: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

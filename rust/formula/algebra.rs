@@ -111,7 +111,7 @@ impl Size {
             Self::Largest { place, of } => Self::Largest { place: place.clone(), of: each(of) },
             Self::Deepest { place, of } => Self::Deepest { place: place.clone(), of: each(of) },
             Self::Max { of } => Self::Max { of: each(of) },
-            Self::Size { .. } | Self::Depth { .. } | Self::Integer { .. } => self.clone(),
+            Self::Size { .. } | Self::Depth { .. } | Self::Integer { .. } | Self::Rounds { .. } => self.clone(),
         };
         loose.normal()
     }

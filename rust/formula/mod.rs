@@ -84,6 +84,12 @@ pub enum Size {
     },
     /// `max(depth(l), depth(r))`.
     Max { of: Vec<Size> },
+    /// `rounds(go)`: how often a recursion goes round. Only a partial bound has it. There, an aggregate whose place has
+    /// no path ranges over the values of an unknown.
+    Rounds {
+        #[serde(flatten)]
+        place: Place,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

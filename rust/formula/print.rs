@@ -1,4 +1,4 @@
-//! Formulas as text. `parse` reads back all that is written here.
+//! Formulas as text. `parse` reads back all that is written here, except for partial bounds.
 
 use std::fmt;
 
@@ -59,7 +59,7 @@ impl Size {
         let list = |of: &[Self]| of.iter().map(|size| size.text(parameters)).collect::<Vec<_>>().join(", ");
         let aggregate = |name: &str, body: String, place: &Place, of: &[Self]| {
             let body = if body.is_empty() { "1" } else { &body };
-            if Place::ranged_over(of).as_ref() == Some(place) {
+            if place.path.is_empty() || Place::ranged_over(of).as_ref() == Some(place) {
                 format!("{name}({body})")
             } else {
                 format!("{name}({body} over {})", place.text(parameters))
@@ -75,6 +75,7 @@ impl Size {
             Self::Sum { place, of } => aggregate("sum", product(of, parameters), place, of),
             Self::Largest { place, of } => aggregate("largest", list(of), place, of),
             Self::Deepest { place, of } => aggregate("deepest", list(of), place, of),
+            Self::Rounds { place } => format!("rounds({})", place.text(parameters)),
             Self::Max { of } => format!("max({})", list(of)),
         }
     }
@@ -82,7 +83,11 @@ impl Size {
     /// The places that it mentions. An aggregate binds its last step, so only the container counts.
     fn free_places(&self) -> Vec<(usize, &[Step])> {
         match self {
-            Self::Count { place, .. } | Self::Size { place } | Self::Depth { place } | Self::Length { place } => {
+            Self::Count { place, .. }
+            | Self::Size { place }
+            | Self::Depth { place }
+            | Self::Length { place }
+            | Self::Rounds { place } => {
                 vec![(place.arg, &place.path)]
             }
             Self::Integer { terms, .. } => terms.iter().map(|term| (term.place.arg, &term.place.path[..])).collect(),

@@ -1,11 +1,37 @@
 //! Measures in the terms of a report.
 
-use super::{FamilyKind, Linear, Measure, Slot};
+use std::sync::Arc;
+
+use super::{Family, FamilyKind, Linear, Measure, Slot};
 use crate::formula::{Formula, IntegerTerm, Place, Selector, Size, Step};
 
 /// A function that comes from outside is none of the closures that were traced, so their captures' sizes are 0.
 fn is_capture(slot: &Slot) -> bool {
     slot.constructor.family.kind == FamilyKind::Closure
+}
+
+impl Measure {
+    /// The measure of a value that may be one of the program's own closures, whose captures then read as a tuple's parts.
+    pub fn with_captures(&self) -> Self {
+        let open = |slot: &Slot| {
+            let tuple = || Family::product(slot.constructor.family.key, FamilyKind::Declared, slot.constructor.arity());
+            if is_capture(slot) { Slot { constructor: tuple(), field: slot.field } } else { slot.clone() }
+        };
+        match self {
+            Self::Count(_) | Self::Barred(_) | Self::Size(_) | Self::Depth(_) => self.clone(),
+            Self::Field(slot, inner) => Self::Field(open(slot), Arc::new(inner.with_captures())),
+            Self::Largest(slot, inner) => Self::Largest(open(slot), Arc::new(inner.with_captures())),
+            Self::Deepest(slot, inner) => Self::Deepest(open(slot), Arc::new(inner.with_captures())),
+            Self::Total(slot, factors) => {
+                Self::Total(open(slot), factors.iter().map(|(inner, power)| (inner.with_captures(), *power)).collect())
+            }
+            Self::Integer(linear) => {
+                let mut linear = linear.clone();
+                linear.terms.iter_mut().flat_map(|term| &mut term.0.path).for_each(|slot| *slot = open(slot));
+                Self::Integer(linear)
+            }
+        }
+    }
 }
 
 fn step(slot: &Slot) -> Step {

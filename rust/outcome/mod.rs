@@ -2,10 +2,12 @@
 
 mod assumption;
 mod metric;
+mod partial;
 mod unknown;
 
 pub use assumption::{Assumption, DeclaredCost};
 pub use metric::Metric;
+pub use partial::{Gap, Named, Partial};
 use serde::{Deserialize, Serialize};
 pub use unknown::*;
 
@@ -33,11 +35,24 @@ pub struct FunctionReport {
     /// A distinct name for each argument: the source's, or `arg0` and so on.
     pub parameters: Vec<String>,
     pub outcome: Outcome,
+    /// What holds all the same, if there is no bound and this was asked for.
+    pub partial: Option<Partial>,
     pub assumes: Vec<Assumption>,
     /// The calls that make the cost grow, or that lead to the reason why there is no bound.
     pub causes: Vec<Cause>,
+    /// Only where the reason lies outside the inputs.
+    #[serde(skip)]
+    pub own_line: Option<OwnLine>,
     #[serde(skip)]
     pub work: Work,
+}
+
+/// The last line of the inputs on the way to a reason for no bound.
+#[derive(Clone, Debug)]
+pub struct OwnLine {
+    pub location: Location,
+    /// What it calls, as written.
+    pub callee: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -100,6 +115,8 @@ pub enum CauseKind {
     Loop,
     /// A call whose cost is declared.
     Declared,
+    /// A call whose result has the unknown size that is the reason for no bound.
+    Result,
 }
 
 /// What the analysis spent. Work on a shared summary goes to the first function that needs it.

@@ -2,11 +2,14 @@
 
 mod amount;
 mod dump;
+mod relaxed;
+mod renumber;
 
 use std::sync::Arc;
 
 pub use amount::{Amount, Factor};
 pub use dump::dump;
+pub use relaxed::{Relaxed, Site};
 
 use crate::formula::Class;
 use crate::frontend::Loaded;
@@ -236,6 +239,18 @@ impl Operation {
             _ => (&[], None),
         };
         many.iter().chain(one)
+    }
+
+    fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let (many, one): (&mut [Block], _) = match self {
+            Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
+            Self::Join { body, handler, .. } | Self::Try { body, handler, .. } => {
+                (std::slice::from_mut(body), Some(handler))
+            }
+            Self::Callback { block, .. } => (&mut [], Some(block)),
+            _ => (&mut [], None),
+        };
+        many.iter_mut().chain(one)
     }
 }
 

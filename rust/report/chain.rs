@@ -122,7 +122,7 @@ fn quoted(name: &str) -> String {
 }
 
 fn is_call(cause: &Cause) -> bool {
-    matches!(cause.kind, CauseKind::Call | CauseKind::Declared)
+    matches!(cause.kind, CauseKind::Call | CauseKind::Declared | CauseKind::Result)
 }
 
 impl Builder {
@@ -144,7 +144,9 @@ impl Builder {
             let in_library = cause.callee.starts_with("Stdlib");
             let shallow = caller.class == Some(Class::Depth);
             let hint = hints::for_cause(self.metric, cause, in_library.then_some(&callee), depth > 0, shallow);
-            if let Some(hint) = hint.filter(|hint| !caller.in_library && !self.chain.hints.contains(hint)) {
+            if let Some(hint) = hint.filter(|hint| {
+                cause.kind != CauseKind::Result && !caller.in_library && !self.chain.hints.contains(hint)
+            }) {
                 self.chain.hints.push(hint);
             }
             let inside = if cause.kind == CauseKind::Loop {
@@ -173,6 +175,7 @@ impl Builder {
         let predicate = match cause.kind {
             CauseKind::Call => format!("calls {target}, which {class}"),
             CauseKind::Declared => format!("calls {target}, whose declared cost {class}"),
+            CauseKind::Result => format!("uses the result of {target}"),
             CauseKind::Loop => "loops".to_owned(),
             CauseKind::Recursion if self.metric == Metric::Stack => format!("{again} {target}, and the frames pile up"),
             CauseKind::Recursion => format!("{again} {target}"),

@@ -1,9 +1,12 @@
 //! Why a function has its bound, or none.
 
+use std::collections::BTreeSet;
+
 use super::chain::Chain;
 use super::text::{self, section};
 use super::{Palette, Sources};
 use crate::formula::Class;
+use crate::location::Location;
 use crate::outcome::{Derivation, FunctionReport, Metric, Outcome};
 
 /// The first sentence about a function.
@@ -20,6 +23,27 @@ pub fn headline(function: &FunctionReport, metric: Metric) -> String {
     }
 }
 
+/// The whole of the partial bound, if that says anything.
+pub fn partial_headline(function: &FunctionReport, metric: Metric) -> Option<String> {
+    let class = function.partial.as_ref().filter(|partial| !partial.is_empty)?.peak.class();
+    Some(format!("Its partial bound on {} is {class}: {}.", metric.unit(), function.partial_text()?))
+}
+
+/// A sentence for each unknown of the partial bound.
+pub fn unknowns(function: &FunctionReport) -> impl Iterator<Item = (String, &Location)> {
+    function.partial.iter().filter(|partial| !partial.is_empty).flat_map(|partial| {
+        let names = partial.names(&function.parameters).split_off(function.parameters.len());
+        let named = partial.unknowns.iter().zip(names);
+        named.map(|(named, name)| (format!("`{name}`: {}", named.stands_for), &named.location))
+    })
+}
+
+/// What the bound rests on, or else the partial bound.
+pub fn assumed(function: &FunctionReport) -> BTreeSet<String> {
+    let partial = function.partial.iter().filter(|partial| !partial.is_empty).flat_map(|partial| &partial.assumes);
+    function.assumes.iter().chain(partial).map(ToString::to_string).collect()
+}
+
 pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, palette: Palette) -> String {
     let mut out = sources.excerpt(&function.location, palette);
     out += &format!("{}\n", palette.outcome(&function.outcome, headline(function, metric)));
@@ -31,11 +55,14 @@ pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, pa
             out += &format!("Its net charge is at most {}.\n", net.text(&function.parameters));
         }
     }
+    out.extend(partial_headline(function, metric).map(|sentence| sentence + "\n"));
     let chain = Chain::of(function, metric, None);
     if chain.steps.is_empty() && function.outcome.class() == Some(Class::Constant) {
         out += "Nothing that it does makes the cost grow with its arguments.\n";
     }
-    out + &text::chain(&chain, sources, palette) + "\n" + &section("Assumes", function.assumed().into_iter(), palette)
+    out += &(text::chain(&chain, sources, palette) + "\n");
+    out += &section("Unknowns", unknowns(function).map(|(text, place)| format!("{place}: {text}")), palette);
+    out + &section("Assumes", assumed(function).into_iter(), palette)
 }
 
 /// The annotated type, then the worldviews before each step.

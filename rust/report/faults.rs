@@ -1,5 +1,6 @@
 //! The sentences for what `check` finds.
 
+use super::brief::{brief, brief_state};
 use super::{Finding, Rule};
 use crate::formula::Class;
 use crate::location::{Location, Range};
@@ -61,7 +62,7 @@ impl Finding {
     ) -> Self {
         let found = match &function.outcome {
             Outcome::Bounded(bound) => {
-                let (class, formula) = (bound.peak.class(), bound.peak.text(&function.parameters));
+                let (class, formula) = (bound.peak.class(), brief(&bound.peak, &function.parameters));
                 match class == Class::Constant && asked == class.name() {
                     true => format!("that allows {MOST_FRAMES} frames, and its best bound is {formula}"),
                     false => format!("its best bound is {class}: {formula}"),
@@ -81,6 +82,7 @@ impl Finding {
         (before, after): (&str, &str),
         allowed: Option<Class>,
     ) -> Self {
+        let (before, after) = (brief_state(before), brief_state(after));
         let message = format!("`{name}` got worse under {metric}: it was {before}, and is now {after}.");
         Self { name: name.to_owned(), allowed, ..Self::about(function, Rule::Worse, metric, message) }
     }

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use super::chain::Chain;
 use super::{ChangeKind, Checked, Rule};
 use crate::formula::{Class, Formula, Term};
-use crate::outcome::{Derivation, FunctionReport, Metric, Report, UnknownKind};
+use crate::location::Location;
+use crate::outcome::{Derivation, FunctionReport, Metric, Partial, Report, UnknownKind};
 
 pub const SCHEMA: u32 = 1;
 
@@ -32,6 +33,8 @@ struct Function<'a> {
     bounded: Option<Bounded<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<Reason<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    partial: Option<PartialBound<'a>>,
     assumes: BTreeSet<String>,
 }
 
@@ -56,8 +59,63 @@ struct Reason<'a> {
     code: &'static str,
     kind: UnknownKind,
     message: String,
+    hint: &'static str,
+    /// In the inputs' own code.
+    #[serde(flatten)]
+    own: Line<'a>,
+    root: Line<'a>,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
     file: &'a str,
     line: u32,
+}
+
+impl<'a> From<&'a Location> for Line<'a> {
+    fn from(location: &'a Location) -> Self {
+        Self { file: &location.file, line: location.range.line }
+    }
+}
+
+#[derive(Serialize)]
+struct PartialBound<'a> {
+    #[serde(flatten)]
+    peak: Polynomial<'a>,
+    class: Class,
+    degree: u32,
+    unknowns: Vec<NamedUnknown<'a>>,
+    assumes: BTreeSet<String>,
+}
+
+#[derive(Serialize)]
+struct NamedUnknown<'a> {
+    name: String,
+    kind: &'static str,
+    /// Its number in the terms, unless its cost is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    arg: Option<usize>,
+    message: String,
+    #[serde(flatten)]
+    line: Line<'a>,
+}
+
+fn partial<'a>(partial: &'a Partial, parameters: &[String]) -> PartialBound<'a> {
+    let names = partial.names(parameters);
+    let unknowns = partial.unknowns.iter().zip(parameters.len()..).map(|(named, arg)| NamedUnknown {
+        name: names[arg].clone(),
+        kind: named.stands_for.kind(),
+        arg: (!named.stands_for.is_left_out()).then_some(arg),
+        message: named.stands_for.to_string(),
+        line: Line::from(&named.location),
+    });
+    PartialBound {
+        peak: Polynomial { text: partial.peak.text(&names), terms: &partial.peak.terms },
+        class: partial.peak.class(),
+        degree: partial.peak.degree(),
+        unknowns: unknowns.collect(),
+        assumes: partial.assumes.iter().map(ToString::to_string).collect(),
+    }
 }
 
 fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
@@ -81,9 +139,11 @@ fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
             code: Rule::NoBound(reason.origin.kind()).text().code,
             kind: reason.origin.kind(),
             message: reason.origin.to_string(),
-            file: &reason.location.file,
-            line: reason.location.range.line,
+            hint: reason.origin.advice(),
+            own: Line::from(function.own_line.as_ref().map_or(&reason.location, |own| &own.location)),
+            root: Line::from(&reason.location),
         }),
+        partial: function.partial.as_ref().map(|bound| partial(bound, &function.parameters)),
         assumes: function.assumed(),
     }
 }

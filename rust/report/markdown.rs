@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::brief::brief_state;
 use super::chain::Chain;
 use super::summary::{assumptions, counted, root_causes, some_names, total};
 use super::{Checked, Finding};
@@ -47,7 +48,10 @@ pub fn sentence(text: &str) -> String {
 fn table(functions: &[&FunctionReport]) -> String {
     let rows = functions.iter().map(|function| {
         let (name, place) = (code(&function.name), code(&function.location.to_string()));
-        let bound = function.formulas().as_deref().map(code).unwrap_or_default();
+        let bound = match function.brief_partial() {
+            Some((formula, apart)) => code(&formula) + &sentence(&apart).replace('|', "\\|"),
+            None => function.formulas().as_deref().map(code).unwrap_or_default(),
+        };
         format!("| {name} | {} | {bound} | {place} |\n", function.outcome.label())
     });
     format!("| Function | Class | Bound | Where |\n| --- | --- | --- | --- |\n{}\n", rows.collect::<String>())
@@ -71,8 +75,9 @@ pub fn report(report: &Report) -> String {
         out += &format!("<details>\n<summary>{summary}</summary>\n\n{}</details>\n\n", table(&constant));
     }
     let causes = root_causes(report).into_iter().map(|cause| {
-        let (place, message) = (span(&cause.reason.location.to_string()), sentence(&cause.reason.origin.to_string()));
-        format!("{place}: {message}. Stops {}.", some_names(&cause.functions, span))
+        let (place, message) = (span(&cause.location().to_string()), sentence(&cause.sentence()));
+        let hint = sentence(cause.reason.origin.advice());
+        format!("{place}: {message}. Stops {}. {hint}", some_names(&cause.functions, span))
     });
     out += &list("Without a bound", causes);
     let assumed = assumptions(&report.functions).into_iter();
@@ -101,7 +106,7 @@ pub fn check(checked: &Checked) -> String {
     let verdict = if checked.faults.is_empty() { "passed".to_owned() } else { counted(checked.faults.len(), "fault") };
     let mut out = format!("## ocaml-bounds check: {verdict}\n\n{}\n\n", checked.totals().join(" "));
     out += &list("Faults", checked.told().map(fault));
-    let state = |state: &Option<String>| state.as_deref().map(code).unwrap_or_default();
+    let state = |state: &Option<String>| state.as_deref().map(|state| code(&brief_state(state))).unwrap_or_default();
     let rows = checked.listed_changes().map(|change| {
         let (before, after) = (state(&change.before), state(&change.after));
         format!("| {} | {} | {} | {before} | {after} |\n", change.kind.name(), code(&change.file), code(&change.name))

@@ -1,5 +1,6 @@
 //! What the analysis found, and the formats that show it. Each format is a function that returns text.
 
+mod brief;
 pub mod chain;
 pub mod explain;
 mod faults;

@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
+use super::brief::brief;
 use crate::formula::Class;
-use crate::outcome::{FunctionReport, Outcome, Report, Unknown, UnknownKind};
+use crate::location::Location;
+use crate::outcome::{FunctionReport, Outcome, OwnLine, Report, Unknown, UnknownKind};
 
 /// How many names a list shows before it only counts the rest.
 const NAMES_SHOWN: usize = 6;
@@ -29,11 +31,16 @@ impl FunctionReport {
         self.outcome.bound().map(|bound| bound.peak.text(&self.parameters))
     }
 
-    /// The peak, and the net charge where the metric has one.
+    /// The same, short enough for a line.
+    pub fn brief_formula(&self) -> Option<String> {
+        self.outcome.bound().map(|bound| brief(&bound.peak, &self.parameters))
+    }
+
+    /// For a table: the peak, and the net charge where the metric has one.
     pub fn formulas(&self) -> Option<String> {
-        let peak = self.formula()?;
+        let peak = self.brief_formula()?;
         Some(match &self.outcome.bound()?.net {
-            Some(net) => format!("{peak}  (net {})", net.text(&self.parameters)),
+            Some(net) => format!("{peak}  (net {})", brief(net, &self.parameters)),
             None => peak,
         })
     }
@@ -49,7 +56,25 @@ impl Outcome {
 /// One reason, and every function that has no bound because of it.
 pub struct RootCause<'a> {
     pub reason: &'a Unknown,
+    own_line: Option<&'a OwnLine>,
     pub functions: Vec<&'a FunctionReport>,
+}
+
+impl RootCause<'_> {
+    /// In the inputs' own code.
+    pub fn location(&self) -> &Location {
+        self.own_line.map_or(&self.reason.location, |own| &own.location)
+    }
+
+    /// What happens at [`Self::location`].
+    pub fn sentence(&self) -> String {
+        let Unknown { origin, location } = self.reason;
+        match self.own_line.map(|own| own.callee.as_deref().filter(|callee| !callee.is_empty())) {
+            None => origin.to_string(),
+            Some(Some(callee)) => format!("`{callee}` leads to {location}, which {origin}"),
+            Some(None) => format!("leads to {location}, which {origin}"),
+        }
+    }
 }
 
 impl Unknown {
@@ -65,8 +90,9 @@ pub fn root_causes(report: &Report) -> Vec<RootCause<'_>> {
     let (mut causes, mut positions) = (Vec::new(), HashMap::new());
     for function in &report.functions {
         let Some(reason) = function.outcome.unknown() else { continue };
-        let position = *positions.entry(reason.root()).or_insert_with(|| {
-            causes.push(RootCause { reason, functions: Vec::new() });
+        let own_line = function.own_line.as_ref();
+        let position = *positions.entry((reason.root(), own_line.map(|own| &own.location))).or_insert_with(|| {
+            causes.push(RootCause { reason, own_line, functions: Vec::new() });
             causes.len() - 1
         });
         causes[position].functions.push(function);

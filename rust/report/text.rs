@@ -1,7 +1,9 @@
 //! Reports for a terminal.
 
 use std::collections::HashMap;
+use std::ptr;
 
+use super::brief::brief_state;
 use super::chain::{Chain, Step};
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, total};
 use super::{Checked, Finding, Palette, Sources};
@@ -22,7 +24,10 @@ pub fn indented(text: &str, columns: usize) -> String {
 
 pub fn report(report: &Report, palette: Palette) -> String {
     let causes = root_causes(report);
-    let numbers: HashMap<_, _> = causes.iter().zip(1..).map(|(cause, number)| (cause.reason.root(), number)).collect();
+    let mut numbers = HashMap::new();
+    for (cause, number) in causes.iter().zip(1..) {
+        numbers.extend(cause.functions.iter().map(|&function| (ptr::from_ref(function), number)));
+    }
     let mut out = String::new();
     for (file, functions) in by_file(report) {
         let names = widest(functions.iter().map(|function| function.name.as_str()));
@@ -30,8 +35,11 @@ pub fn report(report: &Report, palette: Palette) -> String {
         out += &format!("{}\n", palette.bold(file));
         for function in functions {
             let label = palette.outcome(&function.outcome, format_args!("{:labels$}", function.outcome.label()));
-            let detail = match function.outcome.unknown() {
-                Some(reason) => palette.dim(format_args!("see [{}]", numbers[&reason.root()])),
+            let detail = match numbers.get(&ptr::from_ref(function)) {
+                Some(number) => {
+                    let partial = function.brief_partial().map(|(formula, apart)| format!("{formula}{apart}  "));
+                    partial.unwrap_or_default() + &palette.dim(format_args!("see [{number}]"))
+                }
                 None => function.formulas().unwrap_or_default(),
             };
             out += &format!("  {:names$}  {label}  {detail}\n", function.name);
@@ -42,10 +50,11 @@ pub fn report(report: &Report, palette: Palette) -> String {
         out += &format!("{}\n", palette.bold("Without a bound"));
         for (cause, number) in causes.iter().zip(1..) {
             let marker = format!("  [{number}] ");
-            out += &format!("{marker}{}: {}\n", cause.reason.location, cause.reason.origin);
+            out += &format!("{marker}{}: {}\n", cause.location(), cause.sentence());
             let stopped = counted(cause.functions.len(), "function");
             let stopped = format!("stops {stopped}: {}", some_names(&cause.functions, str::to_owned));
             out += &indented(&palette.dim(stopped), marker.len());
+            out += &indented(&format!("{}: {}", palette.hint("Hint"), cause.reason.origin.advice()), marker.len());
         }
         out += "\n";
     }
@@ -95,7 +104,7 @@ fn fault(finding: &Finding, causes: &Chain, sources: &Sources, palette: Palette)
 pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {
     let mut out: String = checked.told().map(|(finding, chain)| fault(finding, &chain, sources, palette)).collect();
     let changes = checked.listed_changes().map(|change| {
-        let states: Vec<_> = change.before.iter().chain(&change.after).map(String::as_str).collect();
+        let states: Vec<_> = change.before.iter().chain(&change.after).map(|state| brief_state(state)).collect();
         format!("{:10}  {}: {}: {}", change.kind.name(), change.file, change.name, states.join(" -> "))
     });
     out += &section("Against the baseline", changes, palette);

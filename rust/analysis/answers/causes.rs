@@ -1,19 +1,25 @@
 //! The calls that make a function's cost grow, or that keep it from having a bound.
 
 use std::cmp::Reverse;
+use std::collections::VecDeque;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::formulas::formula;
 use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Class;
-use crate::outcome::{Cause, CauseKind, Unknown};
-use crate::program::{Call, InstanceId, Operation, Statement};
+use crate::outcome::{Cause, CauseKind, Origin, Unknown};
+use crate::program::{Call, InstanceId, Operation, Statement, Value};
 
 /// The functions that one tree of causes looks into. Every report holds a tree, so this trades detail for size.
 const MOST_VISITED: usize = 48;
 
 /// The calls that are shown of one body, the fastest growing first. More would hide the chain that matters.
 const MOST_SIBLINGS: usize = 6;
+
+/// The functions that are searched for an unknown size. It is seldom more than a few calls away.
+const MOST_SEARCHED: usize = 200;
 
 struct Search {
     mode: Mode,
@@ -45,6 +51,9 @@ impl Job<'_> {
         let statements = self.instance(id).body.block.all_statements();
         let mut leads: Vec<Lead> =
             statements.into_iter().filter_map(|statement| self.lead(id, statement, search)).collect();
+        if leads.is_empty() {
+            leads.extend(search.reason.as_ref().and_then(|reason| self.lead_to_size(id, reason)));
+        }
         leads.sort_by_key(|lead| (Reverse(lead.cause.class), lead.cause.location.range));
         leads.truncate(if search.reason.is_some() { 1 } else { MOST_SIBLINGS });
 
@@ -91,6 +100,43 @@ impl Job<'_> {
             }
             _ => None,
         }
+    }
+
+    /// The call whose result may have the unknown size, if that is not in the caller itself. A summary does not keep the
+    /// way to it, so this is the nearest call that reaches it.
+    fn lead_to_size(&self, caller: InstanceId, reason: &Unknown) -> Option<Lead> {
+        let Origin::Size(size) = &reason.origin else { return None };
+        let holds_it = |id: InstanceId| {
+            let instance = self.instance(id);
+            instance.body.values.iter().any(|value| {
+                matches!(value, Value::Unknown(untraced, span)
+                    if untraced.source == size.source && instance.location(*span) == reason.location)
+            })
+        };
+        if holds_it(caller) {
+            return None;
+        }
+        let instance = self.instance(caller);
+        let mut waiting: VecDeque<_> = instance.body.block.calls().map(|first| (first, first.1.callee)).collect();
+        let mut seen = FxHashSet::from_iter([caller]);
+        while let Some((first @ (statement, call), id)) = waiting.pop_front().filter(|_| seen.len() < MOST_SEARCHED) {
+            if !seen.insert(id) {
+                continue;
+            }
+            if holds_it(id) {
+                let cause = Cause {
+                    written: call.written.to_string(),
+                    callee: self.instance(call.callee).name.to_string(),
+                    location: instance.location(statement.span),
+                    kind: CauseKind::Result,
+                    class: None,
+                    causes: Vec::new(),
+                };
+                return Some(Lead { cause, inside: Some(call.callee) });
+            }
+            waiting.extend(self.instance(id).body.block.calls().map(|(_, call)| (first, call.callee)));
+        }
+        None
     }
 
     /// `None` for a call that only goes round again, and adds nothing by that.

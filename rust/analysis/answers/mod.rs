@@ -6,6 +6,8 @@ mod contract;
 mod derivation;
 mod formulas;
 
+pub use formulas::atom_formula;
+
 use super::demand::Purpose;
 use super::rules::{Goal, Pass};
 use super::{Job, Stop};

@@ -133,7 +133,13 @@ impl<'w, 'j, 'a> Sweep<'w, 'j, 'a> {
     }
 
     fn call(&mut self, call: &Call) -> Result<(), Stop> {
-        let demanded = self.needs.isolate(self.body, call.target);
+        let mut demanded = Vec::new();
+        for measure in self.needs.isolate(self.body, call.target) {
+            match self.worklist.job.named_result(self.member, call, &measure)? {
+                Some((hidden, named)) => self.needs.demand(self.body, hidden, &named),
+                None => demanded.push(measure),
+            }
+        }
         let cost = self.worklist.purpose.cost.filter(|_| !call.free);
         if demanded.is_empty() && cost.is_none() {
             return Ok(());

@@ -21,6 +21,9 @@ const MOST_ROWS: usize = 40_000;
 /// Lower, since most speculative passes find nothing, and their time is then lost.
 const MOST_SPECULATIVE_ROWS: usize = 6000;
 
+/// A partial bound is worth less time, and a recursion can fall back on its rounds.
+const MOST_PARTIAL_ROWS: usize = 4000;
+
 /// Projection removes most columns cheaply, so one counts as only a part of a row against the limit.
 const COLUMNS_PER_ROW: usize = 2;
 
@@ -87,7 +90,7 @@ impl<'j, 'a> Pass<'j, 'a> {
         Self {
             goal,
             degree: discovery.purpose.degree,
-            most_rows: MOST_ROWS,
+            most_rows: if job.relaxation().is_some() { MOST_PARTIAL_ROWS } else { MOST_ROWS },
             most_worldviews: job.settings().worldviews,
             system: System::default(),
             atoms: Numbering::default(),
@@ -102,7 +105,7 @@ impl<'j, 'a> Pass<'j, 'a> {
 
     /// Marks a pass that only might lead to a bound: one of a higher degree than is known to be needed.
     pub fn speculate(&mut self) {
-        self.most_rows = MOST_SPECULATIVE_ROWS;
+        self.most_rows = self.most_rows.min(MOST_SPECULATIVE_ROWS);
     }
 
     /// Walks the body of every hypothesis, including those that the walks themselves ask for.

@@ -8,7 +8,7 @@ use crate::rational::Rational;
 
 impl Job<'_> {
     /// `None` if the group's stack may grow.
-    pub(super) fn constant_stack(&mut self, group: &Group) -> Result<Option<Rational>, Stop> {
+    pub fn constant_stack(&mut self, group: &Group) -> Result<Option<Rational>, Stop> {
         let mut most = Rational::ZERO;
         for &member in &group.members {
             for statement in self.instance(member).body.block.all_statements() {

@@ -40,6 +40,9 @@ pub(super) type GroupPeaks = Result<Arc<[Arc<Peak>]>, Arc<Unknown>>;
 impl Job<'_> {
     /// Stops with [`Stop::Failed`] if the function has no bound.
     pub fn peak(&mut self, id: InstanceId, mode: Mode) -> Result<Arc<Peak>, Stop> {
+        if let Some(relaxation) = self.relaxation() {
+            return self.partial_peak(relaxation, id);
+        }
         let request = self.peak_request(id, mode);
         let mode = request.mode;
         let peaks: GroupPeaks = self.analysis.summaries.peaks.get(request, || {
@@ -67,7 +70,7 @@ impl Job<'_> {
         PeakRequest { group: self.group_of(id).id, mode: if mode == Mode::Signed { self.mode_of(id) } else { mode } }
     }
 
-    fn group_peaks(&mut self, group: &Group, mode: Mode) -> Result<Vec<Arc<Peak>>, Stop> {
+    pub fn group_peaks(&mut self, group: &Group, mode: Mode) -> Result<Vec<Arc<Peak>>, Stop> {
         if let Some(reason) = &group.blocked {
             return Err(Stop::Failed(reason.clone()));
         }

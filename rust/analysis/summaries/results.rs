@@ -1,7 +1,7 @@
 //! The summaries that speak of a function's result: its sizes, and the net cost of getting it.
 //!
 //! A caller can do without any of them. It then has no way to meet a demand on the result, or pays the peak in place of
-//! the net cost.
+//! the net cost. A relaxed program has none of its own, and uses those of the strict one.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -42,6 +42,9 @@ impl Job<'_> {
 
     /// The measures of the arguments that a sum measure of the result can depend on.
     pub fn sources(&mut self, callee: InstanceId, measure: &Measure, degree: u32) -> Result<Arc<[Atom]>, Stop> {
+        if self.relaxation().is_some() {
+            return self.strictly(|job| job.sources(callee, measure, degree));
+        }
         self.analysis.summaries.sources.get(MeasureRequest { callee, measure: measure.clone(), degree }, || {
             let discovery = self.discover(&[callee], std::slice::from_ref(measure), self.for_sums(callee, degree))?;
             Ok(discovery.takes(callee).into())
@@ -56,6 +59,9 @@ impl Job<'_> {
         degree: u32,
         signed: bool,
     ) -> Result<Arc<Summary>, Stop> {
+        if self.relaxation().is_some() {
+            return self.strictly(|job| job.size(callee, measures, degree, signed));
+        }
         self.analysis.summaries.sizes.get(SumsRequest { callee, measures: measures.to_vec(), degree, signed }, || {
             let summary = self.summarise(callee, measures, Goal::Size { signed }, self.for_sums(callee, degree));
             Ok(Arc::new(optional(summary)?.unwrap_or_else(Summary::of_no_sizes)))
@@ -70,6 +76,10 @@ impl Job<'_> {
         degree: u32,
         mode: Mode,
     ) -> Result<Option<Arc<Summary>>, Stop> {
+        if let Some(relaxation) = self.relaxation() {
+            let is_strict = self.has_strict_peak(relaxation, callee)?;
+            return if is_strict { self.strictly(|job| job.net(callee, measures, degree, mode)) } else { Ok(None) };
+        }
         let request = SumsRequest { callee, measures: measures.to_vec(), degree, signed: mode == Mode::Signed };
         self.analysis.summaries.nets.get(request, || {
             let purpose = Purpose { cost: Some(mode), ..self.for_sums(callee, degree) };
@@ -97,6 +107,9 @@ impl Job<'_> {
     /// Linear bounds on one sum measure of the result, if the best has whole coefficients. A power of any other would
     /// be rounded up.
     pub fn linear_size(&mut self, callee: InstanceId, measure: &Measure) -> Result<Option<Arc<Lemmas>>, Stop> {
+        if self.relaxation().is_some() {
+            return self.strictly(|job| job.linear_size(callee, measure));
+        }
         self.analysis.summaries.linear_sizes.get(MeasureRequest { callee, measure: measure.clone(), degree: 1 }, || {
             let summary = self.size(callee, std::slice::from_ref(measure), 1, false)?;
             let [given] = &summary.gives[..] else { return Ok(None) };
@@ -112,6 +125,9 @@ impl Job<'_> {
     /// The one best linear bound on a max measure of the result, such as
     /// `depth(bal l v r) ≤ 2 + max(depth l, depth r)`.
     pub fn largest(&mut self, callee: InstanceId, measure: &Measure) -> Result<Option<Arc<Lemmas>>, Stop> {
+        if self.relaxation().is_some() {
+            return self.strictly(|job| job.largest(callee, measure));
+        }
         self.analysis.summaries.maxima.get(MeasureRequest { callee, measure: measure.clone(), degree: 1 }, || {
             let purpose = Purpose { largest: true, ..self.for_sums(callee, 1) };
             let discovery = self.discover(&[callee], std::slice::from_ref(measure), purpose)?;

@@ -77,15 +77,28 @@ impl Page<'_> {
     fn rows(&self, position: usize, function: &FunctionReport) -> String {
         let (name, label) = (escape(&function.name), function.outcome.label());
         let bound = match function.outcome.unknown() {
-            Some(reason) => format!("<span class=\"reason\">{}</span>", sentence(&reason.origin.to_string())),
+            Some(reason) => {
+                let partial = function.brief_partial();
+                let partial =
+                    partial.map(|(peak, apart)| format!("<code>{}</code>{}<br>", escape(&peak), sentence(&apart)));
+                let reason = sentence(&reason.origin.to_string());
+                format!("{}<span class=\"reason\">{reason}</span>", partial.unwrap_or_default())
+            }
             None => format!("<code>{}</code>", escape(&function.formulas().unwrap_or_default())),
         };
         let terms = function.outcome.bound().map(|bound| format!(" data-terms=\"{}\"", growth(&bound.peak)));
         let alternatives = function.outcome.bound().into_iter().flat_map(|bound| &bound.alternatives);
         let notes: String = alternatives
             .map(|formula| format!("<p>Also at most <code>{}</code>.</p>", escape(&formula.text(&function.parameters))))
+            .chain(explain::partial_headline(function, self.metric).map(|text| format!("<p>{}</p>", sentence(&text))))
             .chain(
-                function.assumed().iter().map(|text| format!("<p class=\"assumes\">Assumes: {}</p>", sentence(text))),
+                explain::unknowns(function)
+                    .map(|(text, place)| format!("<p>{} {}</p>", sentence(&text), self.link(place))),
+            )
+            .chain(
+                explain::assumed(function)
+                    .iter()
+                    .map(|text| format!("<p class=\"assumes\">Assumes: {}</p>", sentence(text))),
             )
             .collect();
         format!(
@@ -132,7 +145,7 @@ impl Page<'_> {
         let lines = lines.iter().zip(1..).map(|(line, number)| {
             let bounds = functions.iter().filter(|function| function.location.range.line == number).map(|function| {
                 let (label, name) = (function.outcome.label(), escape(&function.name));
-                let text = function.formula().map_or(label.to_owned(), |formula| escape(&formula));
+                let text = function.brief_formula().map_or(label.to_owned(), |formula| escape(&formula));
                 format!("<span class=\"badge {label}\" title=\"{name}: {label}\">{text}</span>")
             });
             let (line, bounds) = (escape(line), bounds.collect::<String>());
@@ -157,9 +170,10 @@ pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String 
     let causes = root_causes(report).into_iter().map(|cause| {
         let stopped = some_names(&cause.functions, |name| format!("<code>{}</code>", escape(name)));
         format!(
-            "{} {}. Stops {stopped}.",
-            page.link(&cause.reason.location),
-            sentence(&cause.reason.origin.to_string())
+            "{} {}. Stops {stopped}. {}",
+            page.link(cause.location()),
+            sentence(&cause.sentence()),
+            sentence(cause.reason.origin.advice())
         )
     });
     let assumed = assumptions(&report.functions).into_iter();

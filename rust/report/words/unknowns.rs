@@ -101,7 +101,7 @@ fn sized(value: &Untraced) -> String {
 }
 
 /// By its name, or else as `nameless`, and with where it comes from.
-fn described(Untraced { name, source }: &Untraced, nameless: &str) -> String {
+pub(super) fn described(Untraced { name, source }: &Untraced, nameless: &str) -> String {
     let clause = match source {
         Source::Missing { path, why } => return format!("`{path}`, {}", missing(why)),
         Source::Unresolved { path, obstacle } => {
@@ -167,7 +167,7 @@ fn unfollowed_name(what: &Unfollowed) -> String {
     name.to_owned()
 }
 
-fn construct_name(construct: Construct) -> &'static str {
+pub(super) fn construct_name(construct: Construct) -> &'static str {
     match construct {
         Construct::MethodCall => "a method call",
         Construct::Object => "an object",

@@ -69,6 +69,7 @@ impl Walk<'_, '_, '_> {
 
         if result_matters {
             self.isolate(&mut views, call.target);
+            self.name_unbounded_measures(&mut views, call)?;
             self.bound_max_measures(&mut views, &mut invocation)?;
             self.bound_powers_linearly(&mut views, &mut invocation)?;
             invocation.demanded = self.measures_of_result(&views, call);
@@ -95,6 +96,19 @@ impl Walk<'_, '_, '_> {
             }
         }
         if invocation.joints.is_empty() { Ok(views) } else { self.superpose(views, &invocation.joints) }
+    }
+
+    /// In a partial bound, the demands that no summary can meet move to the hidden parameter.
+    fn name_unbounded_measures(&mut self, views: &mut Worldviews, call: &Call) -> Result<(), Stop> {
+        for atom in self.atoms_of(views, &[call.target]) {
+            if let Some(measure) = self.pass.atoms[atom].measure_of(call.target)
+                && let Some((hidden, named)) = self.pass.job.named_result(self.member, call, &measure)?
+            {
+                let larger = self.measured(hidden, &named);
+                self.replace(views, atom, &[larger]);
+            }
+        }
+        Ok(())
     }
 
     fn measures_of_result(&self, views: &Worldviews, call: &Call) -> Vec<Measure> {
