@@ -29,6 +29,8 @@ pub struct Group {
     pub charges_by_size: bool,
     /// Whether it can reach a negative charge.
     pub signed: bool,
+    /// Whether all the code that it pays for is the standard library's.
+    pub is_standard: bool,
     /// The first cost that it can reach that is not known.
     pub blocked: Option<Arc<Unknown>>,
     pub assumes: Arc<BTreeSet<Assumption>>,
@@ -81,7 +83,8 @@ impl Groups {
 
     /// The groups of its callees must be known.
     fn describe(&self, program: &Program, id: GroupId, members: Vec<InstanceId>) -> Group {
-        let mut group = Group { id, ..Group::default() };
+        let is_standard = members.iter().all(|&member| program.instances[member].loaded.is_standard);
+        let mut group = Group { id, is_standard, ..Group::default() };
         let mut paid = FxHashSet::default();
         for body in members.iter().map(|&member| &program.instances[member].body) {
             group.assume(&body.assumes);
@@ -108,6 +111,7 @@ impl Groups {
                         if !call.free && paid.insert(call.callee) {
                             group.callees.push(call.callee);
                             group.signed |= callee.signed;
+                            group.is_standard &= callee.is_standard;
                             group.block(callee.blocked.as_ref());
                         }
                     }

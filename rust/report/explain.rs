@@ -1,7 +1,5 @@
 //! Why a function has its bound, or none.
 
-use std::collections::BTreeSet;
-
 use super::chain::Chain;
 use super::text::{self, section};
 use super::{Palette, Sources};
@@ -38,12 +36,6 @@ pub fn unknowns(function: &FunctionReport) -> impl Iterator<Item = (String, &Loc
     })
 }
 
-/// What the bound rests on, or else the partial bound.
-pub fn assumed(function: &FunctionReport) -> BTreeSet<String> {
-    let partial = function.partial.iter().filter(|partial| !partial.is_empty).flat_map(|partial| &partial.assumes);
-    function.assumes.iter().chain(partial).map(ToString::to_string).collect()
-}
-
 pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, palette: Palette) -> String {
     let mut out = sources.excerpt(&function.location, palette);
     out += &format!("{}\n", palette.outcome(&function.outcome, headline(function, metric)));
@@ -62,7 +54,7 @@ pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, pa
     }
     out += &(text::chain(&chain, sources, palette) + "\n");
     out += &section("Unknowns", unknowns(function).map(|(text, place)| format!("{place}: {text}")), palette);
-    out + &section("Assumes", assumed(function).into_iter(), palette)
+    out + &section("Assumes", function.all_assumed().into_iter(), palette)
 }
 
 /// The annotated type, then the worldviews before each step.

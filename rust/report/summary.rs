@@ -107,7 +107,7 @@ pub fn assumptions<'a>(
 ) -> BTreeMap<String, Vec<&'a FunctionReport>> {
     let mut users: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for function in functions {
-        for assumption in function.assumed() {
+        for assumption in function.all_assumed() {
             users.entry(assumption).or_default().push(function);
         }
     }

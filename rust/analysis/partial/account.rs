@@ -2,8 +2,8 @@
 //!
 //! Some terms are *set aside*. Callers never see them, and they are added once to the bound of the analysed function.
 //! That keeps the linear programs small. Under a stack metric these are the terms over unknowns alone, since a group is
-//! on the stack only once at a time. Under the others they are the terms over what one line gets from a source, which
-//! add up over the whole run: `rounds * length(line)` becomes `sum(length(line))`.
+//! on the stack only once at a time. Under the others they are the terms that count the whole run: the rounds of a
+//! recursion, and what one line gets from a source. So `rounds * length(line)` becomes `sum(length(line))`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -27,6 +27,13 @@ const MOST_HIDDEN_ATOMS: usize = 6;
 /// A larger recursive group goes straight to its rounds. Its linear program would be slow, and seldom has a solution.
 const MOST_STATEMENTS: usize = 600;
 
+/// What a size of the hidden parameter means in a term that is set aside.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reading {
+    Largest,
+    Sum,
+}
+
 #[derive(Default)]
 pub struct Account {
     /// For each member, without the terms that are set aside. Empty if the group has no partial bound.
@@ -34,7 +41,7 @@ pub struct Account {
     /// The costs that are left out, here or in a callee.
     pub left_out: BTreeSet<Named>,
     /// The terms that this group and its callees have set aside, over [`HIDDEN`].
-    pub aside: BTreeMap<GroupId, Arc<Lemmas>>,
+    pub aside: BTreeMap<(GroupId, Reading), Arc<Lemmas>>,
     /// Whether the peaks are the strict ones.
     is_strict: bool,
     /// Whether callers see the peaks. If not, they see 0 and name the function.
@@ -46,7 +53,16 @@ pub struct Account {
 pub struct Draft {
     pub atoms: Numbering,
     pub peaks: Vec<Polynomial>,
-    pub aside: Polynomial,
+    /// What is set aside, under each [`Reading`].
+    pub largest: Polynomial,
+    pub sums: Polynomial,
+}
+
+impl Draft {
+    /// Whether it speaks of no argument.
+    pub fn is_hidden(&self, monomial: &Monomial) -> bool {
+        monomial.atoms().all(|atom| self.atoms[atom].variables().iter().all(|&variable| variable == HIDDEN))
+    }
 }
 
 impl<'a> Job<'a> {
@@ -83,7 +99,9 @@ impl<'a> Job<'a> {
         let mode = self.partial_mode();
         let strict = self.strictly(|job| group.members.iter().map(|&member| job.peak(member, mode)).collect());
         let reason = match strict {
-            Ok(peaks) => return Ok(Account { peaks, is_strict: true, is_shown: true, ..Account::default() }),
+            Ok(peaks) => {
+                return Ok(Account { peaks, is_strict: true, is_shown: true, ..Account::default() });
+            }
             Err(Stop::Failed(reason)) => reason,
             Err(stop) => return Err(stop),
         };
@@ -93,7 +111,9 @@ impl<'a> Job<'a> {
         for &callee in &group.callees {
             let theirs = self.account(relaxation, callee)?;
             callees_are_strict &= theirs.is_strict;
-            if theirs.is_shown && theirs.unknowns() <= MOST_UNKNOWNS_OF_A_CALLEE {
+            // The rounds inside `input_line` mean nothing to its caller. Frames that pile up there do.
+            let is_internal = self.group_of(callee).is_standard && !group.is_standard && mode != Mode::Transient;
+            if theirs.is_shown && theirs.unknowns() <= if is_internal { 0 } else { MOST_UNKNOWNS_OF_A_CALLEE } {
                 account.left_out.extend(theirs.left_out.iter().cloned());
                 account.aside.extend(theirs.aside.clone());
             } else {
@@ -170,21 +190,21 @@ impl<'a> Job<'a> {
             }
         }
         let (sums, rest) = split(&peak, |monomial| summed.contains(&monomial));
-        draft.aside.add(&1.into(), &sums);
+        draft.sums.add(&1.into(), &sums);
         Ok(rest)
     }
 
-    fn close_account(&self, mut account: Account, group: &Group, draft: Draft) -> Account {
-        let Draft { atoms, mut peaks, mut aside } = draft;
+    fn close_account(&self, mut account: Account, group: &Group, mut draft: Draft) -> Account {
         if self.partial_mode() == Mode::Transient {
-            let is_hidden = |atom| atoms[atom].variables().iter().all(|&variable| variable == HIDDEN);
-            let is_aside = |monomial: &Monomial| !monomial.is_one() && monomial.atoms().all(is_hidden);
-            let asides: Vec<_>;
-            (asides, peaks) = peaks.iter().map(|peak| split(peak, is_aside)).unzip();
-            aside = join(&asides);
+            let is_aside = |monomial: &Monomial| !monomial.is_one() && draft.is_hidden(monomial);
+            let (asides, peaks): (Vec<_>, _) = draft.peaks.iter().map(|peak| split(peak, is_aside)).unzip();
+            (draft.largest, draft.peaks) = (join(&asides), peaks);
         }
-        if !aside.is_zero() {
-            account.aside.insert(group.id, Arc::new(Lemmas::new(&atoms, &aside, &[])));
+        let Draft { atoms, peaks, largest, sums } = draft;
+        for (reading, terms) in [(Reading::Largest, largest), (Reading::Sum, sums)] {
+            if !terms.is_zero() {
+                account.aside.insert((group.id, reading), Arc::new(Lemmas::new(&atoms, &terms, &[])));
+            }
         }
 
         account.is_shown = true;

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::Relaxation;
+use super::account::Reading;
 use super::hidden::{HIDDEN, adopt};
 use crate::analysis::algebra::{Atom, Atoms, Monomial, Numbering, Polynomial};
 use crate::analysis::answers::atom_formula;
-use crate::analysis::{Job, Mode, Stop};
+use crate::analysis::{Job, Stop};
 use crate::formula::{Formula, Place, Size, Term};
 use crate::measure::describe;
 use crate::outcome::{Gap, Limit, Named, Origin, Partial};
@@ -37,24 +38,22 @@ impl<'a> Job<'a> {
         let account = self.account(relaxation, root)?;
         let Some(own) = account.peaks.get(self.analysis.groups.position(root)) else { return Ok(None) };
         let mut atoms = Numbering::default();
-        let peak = adopt(&mut atoms, &own.lemmas, own.lemmas.best(), self.hidden_of(root), HIDDEN);
-        let mut aside = Polynomial::zero();
-        for terms in account.aside.values() {
-            aside.add(&1.into(), &adopt(&mut atoms, terms, terms.best(), HIDDEN, HIDDEN));
+        let mut peak = adopt(&mut atoms, &own.lemmas, own.lemmas.best(), self.hidden_of(root), HIDDEN);
+        let mut sums = Polynomial::zero();
+        for ((_, reading), terms) in &account.aside {
+            let total = if *reading == Reading::Sum { &mut sums } else { &mut peak };
+            total.add(&1.into(), &adopt(&mut atoms, terms, terms.best(), HIDDEN, HIDDEN));
         }
 
         let mut writer = Writer { relaxation, root, atoms: &atoms, sizes: Vec::new() };
         let mut left_out = account.left_out.clone();
-        let [peak, aside] = [peak, aside].map(|polynomial| writer.finite_part(&polynomial, &mut left_out));
-        let sites = peak.atoms().chain(aside.atoms()).flat_map(|atom| parts(&atoms[atom]));
+        let [peak, sums] = [peak, sums].map(|polynomial| writer.finite_part(&polynomial, &mut left_out));
+        let sites = peak.atoms().chain(sums.atoms()).flat_map(|atom| parts(&atoms[atom]));
         let sizes: BTreeSet<_> = sites.filter_map(|atom| Some(relaxation.named(relaxation.site_of(atom)?.0))).collect();
         writer.sizes = sizes.into_iter().collect();
 
-        let aside = match self.partial_mode() {
-            Mode::Transient => writer.formula(&aside, Writer::of_largest),
-            Mode::Monotone | Mode::Signed => writer.formula(&aside, Writer::summed),
-        };
-        let formula = writer.formula(&peak, Writer::of_largest).zip(aside).map(|(peak, aside)| &peak + &aside);
+        let sums = writer.formula(&sums, Writer::summed);
+        let formula = writer.formula(&peak, Writer::of_largest).zip(sums).map(|(peak, sums)| &peak + &sums);
         Ok(formula.map(|formula| (formula, writer.sizes.into_iter().chain(left_out).collect())))
     }
 }

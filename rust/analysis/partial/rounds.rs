@@ -33,8 +33,14 @@ impl Job<'_> {
         let held = group.members.iter().try_fold(Rational::ZERO, |most, &member| {
             Some(most.max(self.held_frames(group, &self.instance(member).body.block)?.unwrap_or_default()))
         });
-        let peak = match held.filter(|_| self.partial_mode() == Mode::Transient) {
+        let peak = match held {
             _ if !group.recursive => one_round,
+            // The counter is for the whole run, so a caller need not repeat what is the same at each call.
+            _ if self.partial_mode() != Mode::Transient => {
+                let peak;
+                (draft.largest, peak) = split(&rounds.times(&one_round), |monomial| draft.is_hidden(monomial));
+                peak
+            }
             // On the stack, a round never holds more than its own peak.
             None => rounds.times(&one_round),
             Some(held) => {

@@ -96,7 +96,8 @@ impl Page<'_> {
                     .map(|(text, place)| format!("<p>{} {}</p>", sentence(&text), self.link(place))),
             )
             .chain(
-                explain::assumed(function)
+                function
+                    .all_assumed()
                     .iter()
                     .map(|text| format!("<p class=\"assumes\">Assumes: {}</p>", sentence(text))),
             )

@@ -37,4 +37,10 @@ impl FunctionReport {
     pub fn assumed(&self) -> BTreeSet<String> {
         self.assumes.iter().map(Assumption::to_string).collect()
     }
+
+    /// With what a partial bound rests on.
+    pub fn all_assumed(&self) -> BTreeSet<String> {
+        let partial = self.partial.iter().filter(|partial| !partial.is_empty).flat_map(|partial| &partial.assumes);
+        self.assumes.iter().chain(partial).map(Assumption::to_string).collect()
+    }
 }
