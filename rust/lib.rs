@@ -10,6 +10,7 @@ mod cost;
 mod engine;
 mod formula;
 mod frontend;
+mod growth;
 mod ir;
 mod key;
 mod link;

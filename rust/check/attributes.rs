@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use crate::formula::{Class, Formula};
 use crate::frontend::{Loaded, LoadedInterface, Locations, source_text};
-use crate::ir::{Attribute, Entry, Interface, Unit, parameter_names};
+use crate::ir::{ACCEPT, Attribute, Entry, Interface, SHORT, Unit, parameter_names};
 use crate::location::Location;
 use crate::outcome::Metric;
 use crate::report::{Palette, Sources};
@@ -61,6 +61,8 @@ fn known_names() -> Vec<(String, Meaning)> {
         ("bounds.assume.unless", Meaning::Declaration),
         (TICK, Meaning::Other),
         ("bounds.primitive", Meaning::Other),
+        (ACCEPT, Meaning::Other),
+        (SHORT, Meaning::Other),
     ];
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
@@ -177,6 +179,12 @@ impl Written<'_> {
             Meaning::Other if self.attribute.name == TICK => self.located(Err(anyhow!(
                 "`{TICK}` goes on an expression, with a number: (e [@{TICK} 2]); for a contract, did you mean `bounds.ticks`?"
             ))),
+            Meaning::Other if self.interface.is_some() && [ACCEPT, SHORT].contains(&self.attribute.name.as_str()) => {
+                self.located(Err(anyhow!("`{}` goes in the implementation, on the code that it speaks of", self.attribute.name)))
+            }
+            Meaning::Other if self.attribute.name == ACCEPT && self.attribute.payload.as_deref().is_none_or(|reason| reason.trim().is_empty()) => {
+                self.located(Err(anyhow!("`{ACCEPT}` takes a reason, as in [@{ACCEPT} \"a command line has few arguments\"]")))
+            }
             Meaning::Other => Ok(()),
             Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow!(
                 "a file for --assume declares costs and holds no contracts; did you mean `{}`?",

@@ -1,20 +1,13 @@
-//! Compares a report with a baseline.
+//! Compares a report with a baseline of bounds.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::baseline::{Baseline, Key, State, keyed};
+use super::Against;
+use super::baseline::bounds::{Bounds, Key, State, keyed};
 use crate::engine::selected;
 use crate::outcome::Report;
-use crate::report::{Change, ChangeKind, Checked, Finding, summary};
-
-/// A baseline to hold the code to.
-pub struct Against<'a> {
-    pub baseline: &'a Baseline,
-    pub path: &'a Path,
-    /// Every difference is a fault, not only a higher class or a lost bound.
-    pub exact: bool,
-}
+use crate::report::{Change, ChangeKind, Checked, Diagnostic, summary};
 
 /// The baseline's name for each file that has moved, or was named from another directory.
 fn moved_files<'a>(old: &BTreeSet<&'a str>, new: &BTreeSet<&'a str>) -> BTreeMap<&'a str, &'a str> {
@@ -40,8 +33,7 @@ fn kind(before: Option<&State>, after: &State) -> ChangeKind {
     }
 }
 
-pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut Checked) {
-    let Against { baseline, path, exact } = *against;
+pub fn check(against: &Against, baseline: &Bounds, report: &Report, only: &[String], checked: &mut Checked) {
     let current: Vec<_> = keyed(report).collect();
     let old_files = baseline.functions.keys().map(|key| key.file.as_str()).collect();
     let moved = moved_files(&old_files, &current.iter().map(|(key, _)| key.file.as_str()).collect());
@@ -54,7 +46,7 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
         let kind = kind(before, &after);
         if let Some(before) = before.filter(|_| kind == ChangeKind::Introduced) {
             let states = (&*before.to_string(), &*after.to_string());
-            checked.faults.push(Finding::worse(function, report.metric, name, states, before.class()));
+            checked.faults.push(Diagnostic::worse(function, report.metric, name, states, before.class()));
         }
         checked.assumes.extend(before.iter().flat_map(|_| function.assumed()));
         let (before, after) = (before.map(State::to_string), Some(after.to_string()));
@@ -64,12 +56,6 @@ pub fn check(against: &Against, report: &Report, only: &[String], checked: &mut 
         let before = Some(state.to_string());
         changes.push(Change { kind: ChangeKind::Removed, file: file.clone(), name: name.clone(), before, after: None });
     }
-    changes.sort_by_key(|change| change.kind);
-
-    let differs = changes.iter().any(|change| !matches!(change.kind, ChangeKind::Unchanged | ChangeKind::Introduced));
-    if exact && differs {
-        checked.faults.push(Finding::outdated(report.metric, path.display().to_string()));
-    }
-    checked.changes = Some(changes);
-    checked.total = summary::total(report);
+    checked.unrecorded = changes.iter().all(|change| change.kind == ChangeKind::New).then(|| summary::total(report));
+    against.conclude(changes, false, report.metric, checked);
 }

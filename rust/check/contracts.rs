@@ -10,7 +10,7 @@ use super::obligations::{Obligation, obligations, unseen};
 use crate::engine::{Engine, Options, Subject};
 use crate::formula::{Class, Formula};
 use crate::outcome::{FunctionReport, MOST_FRAMES, Metric};
-use crate::report::{Checked, Finding, Refusal};
+use crate::report::{Checked, Diagnostic, Refusal};
 
 impl Checker<'_> {
     pub(super) fn contracts(&self, checked: &mut Checked) -> Result<()> {
@@ -24,7 +24,7 @@ impl Checker<'_> {
                 let location = mention.location.clone();
                 match mention.is_optional {
                     true => checked.not_built.push(location),
-                    false => checked.faults.push(Finding::refused(&Refusal::NotCompiled, metric, "", location)),
+                    false => checked.faults.push(Diagnostic::refused(&Refusal::NotCompiled, metric, "", location)),
                 }
             }
         }
@@ -108,12 +108,12 @@ impl Obligation<'_> {
         }
     }
 
-    fn fault(&self, function: &FunctionReport) -> Finding {
+    fn fault(&self, function: &FunctionReport) -> Diagnostic {
         let (asked, allowed) = match &self.demand {
             Demand::Formula(formula) => (formula.text(&function.parameters), Some(formula.class())),
             Demand::Class(class) => (class.to_string(), Some(*class)),
             Demand::Any => (String::new(), None),
         };
-        Finding::unproved(function, self.metric, &asked, allowed, self.written.location())
+        Diagnostic::unproved(function, self.metric, &asked, allowed, self.written.location())
     }
 }

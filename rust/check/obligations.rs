@@ -11,7 +11,7 @@ use crate::frontend::Mention;
 use crate::ir::{Role, Unit};
 use crate::location::Location;
 use crate::outcome::Metric;
-use crate::report::{Finding, Refusal};
+use crate::report::{Diagnostic, Refusal};
 
 /// What one contract asks of one function.
 pub struct Obligation<'a> {
@@ -25,7 +25,7 @@ pub struct Obligation<'a> {
 pub fn obligations<'a>(
     annotated: &'a Annotated,
     only: &[String],
-    refused: &mut Vec<Finding>,
+    refused: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Obligation<'a>>> {
     let (loaded, mut contracts, mut found) = (&annotated.loaded, Vec::new(), Vec::new());
     for written in written(Some(loaded), annotated.interface.as_ref()) {
@@ -49,7 +49,8 @@ pub fn obligations<'a>(
             [] if attribute.on_module => Some(Refusal::EmptyModule(&attribute.owner)),
             [] => Some(Refusal::NoFunction),
         };
-        refused.extend(refusal.map(|refusal| Finding::refused(&refusal, metric, &attribute.owner, written.location())));
+        refused
+            .extend(refusal.map(|refusal| Diagnostic::refused(&refusal, metric, &attribute.owner, written.location())));
         for subject in entries.into_iter().map(|position| Subject { loaded, position }) {
             found.push(Obligation { subject, metric, demand: written.demand(Some(subject.entry()))?, written });
         }

@@ -10,6 +10,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, 
 use crate::engine::{Inputs, Options, SolverChoice};
 use crate::frontend;
 use crate::outcome::Metric;
+use crate::outcome::growth::Scan as Scanned;
 use crate::report::Format;
 
 const MAX_DEGREE: i64 = 16;
@@ -17,11 +18,12 @@ const MAX_JOBS: i64 = 1024;
 
 const EXAMPLES: &str = "\
 Examples:
+  ocaml-bounds scan .                          Where a built dune project can overflow
   ocaml-bounds lib/parser.ml                   Stack bounds for one file
   ocaml-bounds --metric calls .                Time bounds for a built dune project
   ocaml-bounds explain lib/parser.ml tokens    Where the cost of `tokens` comes from
   ocaml-bounds . --format html -o bounds.html  A page with plots and the source
-  ocaml-bounds init && dune build @bounds      Check contracts in every build
+  ocaml-bounds init && dune build @bounds      Check contracts and new warnings
 
 Exit status: 0 it ran, even if some function has no bound; 1 `check` or `verify`
 found a fault; 2 bad input or usage.";
@@ -39,6 +41,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// List the lines where the stack grows with input, worst first
+    Scan(Scan),
     /// Bound every top-level function (the default command)
     Analyze(Analyze),
     /// Show why a function has its bound, or why it has none
@@ -110,6 +114,14 @@ pub struct Analyze {
 }
 
 #[derive(Args)]
+pub struct Scan {
+    #[command(flatten)]
+    pub paths: Paths,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Explain {
     /// A .ml, .cmt or .raml file, or the directory of a built dune project
     #[arg(value_hint = ValueHint::AnyPath)]
@@ -127,12 +139,15 @@ pub struct Explain {
 pub struct Check {
     #[command(flatten)]
     pub paths: Paths,
-    /// Fail where a function is worse than in this file, from --format baseline or json
+    /// Fail on a warning that is not in this file from `scan`, or on a worse bound than in one from `analyze`
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
     /// Fail on every difference from the baseline
     #[arg(long, requires = "baseline")]
     pub exact: bool,
+    /// Fail on a new note too
+    #[arg(long, requires = "baseline")]
+    pub strict: bool,
     /// For dune's `diff?`: where the baseline fails, write one that passes to FILE, and exit 0
     #[arg(long, value_name = "FILE", requires = "baseline", conflicts_with = "only")]
     pub corrected: Option<PathBuf>,
@@ -250,6 +265,13 @@ impl Common {
     pub fn inputs(&self, paths: &[PathBuf]) -> Inputs {
         let (include, packages) = (self.include.directories.clone(), self.include.packages.clone());
         Inputs { paths: paths.to_vec(), include, packages, assume: self.assume.clone() }
+    }
+
+    pub fn require_scanned_metric(&self) -> anyhow::Result<()> {
+        match self.metric.filter(|metric| !Scanned::METRICS.contains(metric)) {
+            Some(metric) => anyhow::bail!("there are no findings under {metric}; `analyze` gives its bounds"),
+            None => Ok(()),
+        }
     }
 
     pub fn options(&self, default: Metric) -> Options {

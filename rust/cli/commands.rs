@@ -5,16 +5,15 @@ use std::slice;
 
 use anyhow::{Result, bail, ensure};
 
-use super::args::{Analyze, Check, Compare, Explain, Ir};
+use super::args::{Analyze, Compare, Explain, Ir, Scan};
 use super::session::Session;
 use super::{Status, output};
-use crate::check::{Against, Baseline, Checker};
-use crate::engine::{Engine, Inputs, Options, Subject, selects};
-use crate::frontend::dune::BuildContext;
-use crate::frontend::{source_path, source_text};
+use crate::check::{Bounds, Findings};
+use crate::engine::{Engine, Inputs, Options, selects};
+use crate::frontend::source_text;
 use crate::outcome::Metric;
 use crate::report::summary::counted;
-use crate::report::{self, Format, Rule, Sources, html, json, markdown, sarif, text};
+use crate::report::{self, Format, Sources, findings, html, json, markdown, sarif, text};
 use crate::{certificate, ir, program, raml};
 
 pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Status> {
@@ -34,10 +33,25 @@ pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Statu
     let results = match common.format {
         Format::Text => text::report(&report, output::palette(file)),
         Format::Json => json::report(&report)?,
-        Format::Markdown => markdown::report(&report),
-        Format::Html => html::report(&report, &[], &sources),
+        Format::Markdown => markdown::report(&report, session.front_page(options.metric)?.as_ref(), &sources),
+        Format::Html => html::report(&report, session.front_page(options.metric)?.as_ref(), &[], &sources),
         Format::Sarif => sarif::report(&report, &sources)?,
-        Format::Baseline => Baseline::of(&report).to_string(),
+        Format::Baseline => Bounds::of(&report).to_string(),
+    };
+    output::results(file, &results)
+}
+
+pub fn scan(Scan { paths, common }: &Scan) -> Result<Status> {
+    common.require_scanned_metric()?;
+    let scan = Session::open(&paths.paths, common)?.scan()?;
+    let (sources, file) = (Sources::new(source_text), common.output.as_deref());
+    let results = match common.format {
+        Format::Text => findings::text(&scan, &sources, output::palette(file)),
+        Format::Json => findings::json(&scan)?,
+        Format::Markdown => findings::markdown(&scan, &sources),
+        Format::Html => html::scan(&scan, &sources),
+        Format::Sarif => sarif::scan(&scan, &sources)?,
+        Format::Baseline => Findings::of(&scan).to_string(),
     };
     output::results(file, &results)
 }
@@ -76,84 +90,6 @@ pub fn explain(Explain { path, name, derivation, common }: &Explain) -> Result<S
         }
     }
     output::results(file, &format!("{}\n", results.trim_end()))
-}
-
-pub fn check(arguments: &Check) -> Result<Status> {
-    let Check { paths, baseline: path, exact, corrected, record_first, quiet, common } = arguments;
-    let context = BuildContext::running();
-    if let Some(checked) = context.as_ref().and_then(BuildContext::deferring_to) {
-        let note =
-            format!("Not checked here: dune writes the .cmt files of this workspace in the context `{checked}`.\n");
-        return output::print(if *quiet { "" } else { &note });
-    }
-    ensure!(common.format != Format::Baseline, "`check` reads baselines; to write one, leave `check` out");
-    let baseline = path.as_deref().map(Baseline::read).transpose()?;
-    let against =
-        baseline.as_ref().zip(path.as_deref()).map(|(baseline, path)| Against { baseline, path, exact: *exact });
-    let options = common.options(baseline.as_ref().map_or(Metric::Stack, |baseline| baseline.metric));
-    if let Some(Against { baseline, path, .. }) =
-        against.as_ref().filter(|against| against.baseline.metric != options.metric)
-    {
-        bail!("the baseline {} holds {} bounds, but --metric is {}", path.display(), baseline.metric, options.metric);
-    }
-
-    let session = Session::open(&paths.paths, common)?;
-    let whole = (against.is_some() || common.format == Format::Html).then(|| session.analyze(&options)).transpose()?;
-    let analyze = &|options: &Options, subjects: &[Subject]| session.analyze_subjects(options, subjects);
-    let (engine, annotated) = (&session.engine, &session.annotated);
-    let checked =
-        Checker { engine, annotated, options: &options, analyze, whole: whole.as_ref() }.check(against.as_ref())?;
-
-    let only_the_baseline =
-        checked.faults.iter().all(|fault| matches!(fault.rule, Rule::Worse | Rule::BaselineDiffers));
-    let current = whole.as_ref().map(Baseline::of);
-    if let Some((path, current)) = path.as_deref().zip(current.as_ref())
-        && *exact
-        && only_the_baseline
-        && checked.baseline_is_empty()
-        && !current.functions.is_empty()
-        && (*record_first || corrected.is_some())
-    {
-        return record(current, path, corrected.as_deref().filter(|_| !record_first));
-    }
-    // A broken contract cannot be promoted away.
-    let offer = corrected.as_deref().zip(current.as_ref()).filter(|_| only_the_baseline);
-    if let Some((corrected, current)) = offer.filter(|_| !checked.faults.is_empty()) {
-        output::write_atomically(corrected, current.to_string().as_bytes())?;
-    }
-    if *quiet {
-        return Ok(Status::Success);
-    }
-
-    let (sources, file) = (Sources::new(source_text), common.output.as_deref());
-    let results = match (common.format, &whole) {
-        (Format::Json, _) => json::check(&checked)?,
-        (Format::Markdown, _) => markdown::check(&checked),
-        (Format::Sarif, _) => sarif::check(&checked, &sources)?,
-        (Format::Html, Some(report)) => html::report(report, &checked.faults, &sources),
-        _ => text::check(&checked, &sources, output::palette(file)),
-    };
-    output::results(file, &results)?;
-    if context.is_some() || corrected.is_some() {
-        if only_the_baseline && !checked.faults.is_empty() {
-            output::note("To accept the change, run `dune promote`.\n");
-        } else if checked.baseline_is_empty() && current.as_ref().is_some_and(|own| !own.functions.is_empty()) {
-            output::note("To record today's bounds, run `dune build @bounds-baseline --auto-promote`.\n");
-        }
-    }
-    // Dune offers a promotion only if its own `diff?` is what fails.
-    Ok(if checked.faults.is_empty() || offer.is_some() { Status::Success } else { Status::Fault })
-}
-
-/// A first baseline has nothing to differ from. It goes straight into the sources, or else to `corrected`.
-fn record(current: &Baseline, path: &Path, corrected: Option<&Path>) -> Result<Status> {
-    let functions = counted(current.functions.len(), "function");
-    if let Some(corrected) = corrected {
-        output::write_atomically(corrected, current.to_string().as_bytes())?;
-        return output::print(&format!("The first baseline, of {functions}, is ready to be promoted.\n"));
-    }
-    output::write_atomically(&source_path(path), current.to_string().as_bytes())?;
-    output::print(&format!("Recorded the bounds of {functions} in {}. Commit it.\n", path.display()))
 }
 
 pub fn compare(Compare { path, raml, common }: &Compare) -> Result<Status> {

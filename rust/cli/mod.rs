@@ -1,6 +1,7 @@
 //! The `ocaml-bounds` command: reads the arguments, runs one command, and turns every failure into a message.
 
 mod args;
+mod check;
 mod commands;
 mod init;
 mod manual;
@@ -65,13 +66,14 @@ fn dispatch() -> Result<Status> {
     };
     match command {
         Command::Analyze(arguments) => commands::analyze(&arguments),
+        Command::Scan(arguments) => commands::scan(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Check(mut arguments) => {
             // Other commands, and a rule that names files, get what the rule depends on and no more.
             if arguments.paths.paths.iter().all(|path| !path.is_file()) {
                 leave_sandbox(arguments.corrected.iter_mut().chain(&mut arguments.common.output))?;
             }
-            commands::check(&arguments)
+            check::check(&arguments)
         }
         Command::Compare(arguments) => commands::compare(&arguments),
         Command::Verify { certificate, jobs } => commands::verify(&certificate, jobs.count()),

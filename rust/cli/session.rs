@@ -9,7 +9,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::args::{Common, definition};
 use super::output;
 use crate::engine::{Annotated, Engine, Options, Subject, selects};
-use crate::outcome::{FunctionReport, Report};
+use crate::outcome::growth::Scan;
+use crate::outcome::{FunctionReport, Metric, Report};
 use crate::report::text;
 use crate::suggest::closest;
 use crate::{certificate, check};
@@ -22,6 +23,7 @@ pub struct Session {
     pub annotated: Vec<Annotated>,
     started: Instant,
     stats: bool,
+    only: Vec<String>,
 }
 
 impl Session {
@@ -33,7 +35,8 @@ impl Session {
             bail!("{word}: no such file or command; did you mean `{command}`?");
         }
         let engine = Engine::open(&common.inputs(paths), common.jobs.count(), common.cache.as_deref())?;
-        let session = Self { annotated: engine.annotated()?, engine, started, stats: common.stats };
+        let session =
+            Self { annotated: engine.annotated()?, engine, started, stats: common.stats, only: common.only.clone() };
         session.validate_attributes(&common.assume)?;
         for pattern in &common.only {
             session.require(pattern)?;
@@ -83,6 +86,20 @@ impl Session {
         let functions = with_progress(|progress| self.engine.analyze_subjects(options, subjects, progress))?;
         self.print_stats(&functions);
         Ok(functions)
+    }
+
+    pub fn scan(&self) -> Result<Scan> {
+        let scan = self.engine.scan(&self.only)?;
+        if self.stats {
+            let (seconds, functions) = (self.started.elapsed().as_secs_f64(), scan.unseen.functions);
+            output::note(&format!("total: seconds={seconds:.3} functions={functions}\n"));
+        }
+        Ok(scan)
+    }
+
+    /// The findings that open a report of bounds, if its metric has any.
+    pub fn front_page(&self, metric: Metric) -> Result<Option<Scan>> {
+        Scan::METRICS.contains(&metric).then(|| self.engine.scan(&self.only)).transpose()
     }
 
     pub fn certify(&self, options: &Options) -> Result<(Report, String)> {

@@ -6,6 +6,8 @@ mod dependencies;
 mod functions;
 mod own_lines;
 mod partial;
+mod roots;
+mod scan;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

@@ -143,6 +143,12 @@ pub struct Parameter {
     pub ty: TypeId,
 }
 
+/// The attribute that accepts the findings inside it, with a reason.
+pub const ACCEPT: &str = "bounds.accept";
+
+/// The attribute that says that a value is never long.
+pub const SHORT: &str = "bounds.short";
+
 #[derive(Clone, Debug, Deserialize)]
 pub struct Attribute {
     /// The path inside the file of the value or module that carries it; empty for the whole file.

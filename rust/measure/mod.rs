@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 pub use describe::{describe, describe_integer};
 pub use family::{Case, Constructor, Family, FamilyKind, Layout, Slot};
-pub use integer::{Linear, Variable};
+pub use integer::{Linear, Quantity, Variable};
 
 /// The variable that an [`Measure::Integer`] uses for the measured value.
 pub const MEASURED: Variable = 0;

@@ -52,6 +52,12 @@ impl Instance {
         Some((Untraced { name, source: untraced.source.clone() }, *span))
     }
 
+    /// The path inside the file.
+    pub fn entry_name(&self) -> &str {
+        let module = crate::link::module_name(&self.loaded.unit.name);
+        self.name.get(module.len() + 1..).unwrap_or(&self.name)
+    }
+
     pub fn name_in_unit(&self) -> &str {
         self.name.split_once('.').map_or(&self.name, |(_unit, name)| name)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Checked, Finding, Rule, hints};
+use super::{Checked, Diagnostic, Evidence, Rule, hints};
 use crate::formula::Class;
 use crate::location::Location;
 use crate::outcome::{Cause, CauseKind, FunctionReport, Metric, Outcome};
@@ -27,16 +27,16 @@ pub struct Step {
 }
 
 impl Step {
-    fn new(depth: usize, sentence: String, location: Location) -> Self {
+    pub(super) fn new(depth: usize, sentence: String, location: Location) -> Self {
         Self { depth, sentence, location, repeats: false }
     }
 }
 
 impl Checked {
     /// The faults for people to read. One edit can make many functions worse, so nothing is explained twice.
-    pub fn told(&self) -> impl Iterator<Item = (&Finding, Chain)> {
+    pub fn told(&self) -> impl Iterator<Item = (&Diagnostic, Chain)> {
         let (mut functions, mut steps, mut hints) = (HashSet::new(), HashSet::new(), HashSet::new());
-        let news = move |fault: &&Finding| {
+        let news = move |fault: &&Diagnostic| {
             functions.insert((fault.metric, fault.location.clone())) || fault.rule != Rule::Worse
         };
         self.faults.iter().filter(news).map(move |fault| {
@@ -57,9 +57,13 @@ impl Checked {
     }
 }
 
-impl Finding {
+impl Diagnostic {
     pub fn chain(&self) -> Chain {
-        self.function.as_ref().map(|function| Chain::of(function, self.metric, self.allowed)).unwrap_or_default()
+        match &self.evidence {
+            Evidence::None => Chain::default(),
+            Evidence::Function(function) => Chain::of(function, self.metric, self.allowed),
+            Evidence::Finding(finding) => finding.chain(),
+        }
     }
 }
 

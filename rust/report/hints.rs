@@ -1,6 +1,12 @@
 //! Well-known repairs. Names only choose advice here; no bound depends on them.
 
+use crate::outcome::growth::{Finding, Pattern, Role};
 use crate::outcome::{Cause, CauseKind, Metric};
+
+const LEAVE_THE_HANDLER: &str =
+    "Move the recursive call out of the `try`: `match step x with y -> loop y | exception E -> ...`.";
+const ACCUMULATE: &str =
+    "Carry the partial result in an accumulator, so that the recursive call is the last thing done.";
 
 /// For functions of the standard library whose stack grows with a list.
 fn stack_repair(callee: &str) -> Option<&'static str> {
@@ -15,6 +21,7 @@ fn stack_repair(callee: &str) -> Option<&'static str> {
         "List.fold_right" => "`List.fold_left` over `List.rev l` folds from the right in constant stack.",
         "List.fold_right2" => "`List.fold_left2` over the reversed lists folds from the right in constant stack.",
         "List.remove_assoc" | "List.remove_assq" => "`List.filter` takes constant stack, but drops every match.",
+        "List.init" => "`Array.to_list (Array.init n f)` builds the list in constant stack.",
         "List.merge" => "Merge into an accumulator, then finish with `List.rev_append`.",
         _ => return None,
     })
@@ -46,14 +53,31 @@ pub fn for_cause(
     shallow: bool,
 ) -> Option<&'static str> {
     match (metric, &cause.kind) {
-        (Metric::Stack, CauseKind::RecursionUnderHandler(_)) => {
-            Some("Move the recursive call out of the `try`: `match step x with y -> loop y | exception E -> ...`.")
-        }
-        (Metric::Stack, CauseKind::Recursion) if library.is_none() && !shallow => {
-            Some("Carry the partial result in an accumulator, so that the recursive call is the last thing done.")
-        }
+        (Metric::Stack, CauseKind::RecursionUnderHandler(_)) => Some(LEAVE_THE_HANDLER),
+        (Metric::Stack, CauseKind::Recursion) if library.is_none() && !shallow => Some(ACCUMULATE),
         (Metric::Stack, _) => stack_repair(library?),
         (Metric::Calls | Metric::Heap, _) if nested => repeated_walk_repair(library?),
         _ => None,
+    }
+}
+
+pub fn for_finding(finding: &Finding) -> &'static str {
+    let has = |wanted: fn(&Role) -> bool| finding.related.iter().any(|related| wanted(&related.role));
+    match finding.pattern {
+        Pattern::LibraryFrames | Pattern::InsideLibrary => {
+            let known = finding.callee.strip_prefix("Stdlib.").and_then(stack_repair);
+            known.unwrap_or("Use a tail-recursive variant of it, or a fold from the left.")
+        }
+        Pattern::OwnFrames | Pattern::Unmeasured if has(|role| *role == Role::Handler) => LEAVE_THE_HANDLER,
+        Pattern::OwnFrames => ACCUMULATE,
+        Pattern::Unmeasured => {
+            "Make the call the last thing done, with the pending work in an accumulator or a list; or limit the depth with a counter."
+        }
+        Pattern::DeepTree => {
+            "Collect the parts in a list, or nest them on the side that the recursion takes by a tail call."
+        }
+        Pattern::Nesting => {
+            "If input decides the nesting, limit the depth where it is read, or keep the pending nodes in a list."
+        }
     }
 }

@@ -160,7 +160,7 @@ pub fn report(report: &Report) -> anyhow::Result<String> {
     })
 }
 
-fn steps(chain: &Chain) -> Vec<Value> {
+pub(super) fn steps(chain: &Chain) -> Vec<Value> {
     let steps = chain.steps.iter().map(|step| {
         json!({ "depth": step.depth, "message": step.sentence, "file": step.location.file, "line": step.location.range.line })
     });

@@ -5,8 +5,10 @@ use std::cmp::Reverse;
 use super::brief::brief_state;
 use super::chain::Chain;
 use super::summary::{assumptions, counted, root_causes, some_names, total};
-use super::{Checked, Finding};
+use super::{Checked, Diagnostic, Sources, findings};
 use crate::formula::Class;
+use crate::location::Location;
+use crate::outcome::growth::Scan;
 use crate::outcome::{FunctionReport, Report};
 
 fn one_line(text: &str) -> String {
@@ -25,7 +27,7 @@ pub fn escape(text: &str) -> String {
     out
 }
 
-fn span(text: &str) -> String {
+pub fn span(text: &str) -> String {
     let longest = text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
     let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
     format!("{fence}{space}{}{space}{fence}", one_line(text))
@@ -57,13 +59,16 @@ fn table(functions: &[&FunctionReport]) -> String {
     format!("| Function | Class | Bound | Where |\n| --- | --- | --- | --- |\n{}\n", rows.collect::<String>())
 }
 
-fn list(heading: &str, items: impl Iterator<Item = String>) -> String {
+pub fn list(heading: &str, items: impl Iterator<Item = String>) -> String {
     let items: String = items.map(|item| format!("- {item}\n")).collect();
     if items.is_empty() { items } else { format!("### {heading}\n\n{items}\n") }
 }
 
-pub fn report(report: &Report) -> String {
+pub fn report(report: &Report, scan: Option<&Scan>, sources: &Sources) -> String {
     let mut out = format!("## ocaml-bounds: {}\n\n{}\n\n", report.metric, total(report));
+    if let Some(front) = scan.map(|scan| findings::markdown_section(scan, sources)).filter(|front| !front.is_empty()) {
+        out += &format!("{front}### Bounds\n\n");
+    }
     let (constant, mut growing): (Vec<_>, Vec<_>) =
         report.functions.iter().partition(|function| function.outcome.class() == Some(Class::Constant));
     growing.sort_by_key(|function| Reverse(function.outcome.class()));
@@ -88,9 +93,26 @@ pub fn report(report: &Report) -> String {
     out.trim_end().to_owned() + "\n"
 }
 
-fn fault((finding, chain): (&Finding, Chain)) -> String {
-    let place = span(&finding.location.to_string());
-    let mut out = format!("**{}** {place}: {}", finding.rule.text().code, sentence(&finding.message));
+/// The source around a place, as a block inside a list's item.
+fn excerpt(location: &Location, sources: &Sources) -> String {
+    let lines = sources.around(location);
+    let Some(width) = lines.last().map(|(number, _)| number.to_string().len()) else { return String::new() };
+    let backquotes = lines.iter().flat_map(|(_, line)| line.split(|letter| letter != '`')).map(str::len).max();
+    let fence = "`".repeat(backquotes.unwrap_or(0).max(2) + 1);
+    let lines = lines.iter().map(|(number, line)| {
+        let marker = if *number == location.range.line { '>' } else { ' ' };
+        format!("  {marker} {number:width$} | {line}").trim_end().to_owned() + "\n"
+    });
+    format!("\n  {fence}\n{}  {fence}", lines.collect::<String>())
+}
+
+/// The text of a list's item.
+pub fn diagnostic(found: &Diagnostic, chain: &Chain, sources: &Sources) -> String {
+    let place = span(&found.location.to_string());
+    let mut out = format!("**{}** {place}: {}", found.rule.text().code, sentence(&found.message));
+    if let Some(finding) = found.finding() {
+        out += &format!(" {}{}", sentence(&finding.whereabouts()), excerpt(&found.location, sources));
+    }
     for step in &chain.steps {
         let indent = "  ".repeat(step.depth + 1);
         let again = if step.repeats { ", as above" } else { "" };
@@ -102,10 +124,10 @@ fn fault((finding, chain): (&Finding, Chain)) -> String {
     out
 }
 
-pub fn check(checked: &Checked) -> String {
+pub fn check(checked: &Checked, sources: &Sources) -> String {
     let verdict = if checked.faults.is_empty() { "passed".to_owned() } else { counted(checked.faults.len(), "fault") };
-    let mut out = format!("## ocaml-bounds check: {verdict}\n\n{}\n\n", checked.totals().join(" "));
-    out += &list("Faults", checked.told().map(fault));
+    let mut out = format!("## ocaml-bounds check: {verdict}\n\n{}\n\n", sentence(&checked.totals().join(" ")));
+    out += &list("Faults", checked.told().map(|(fault, chain)| diagnostic(fault, &chain, sources)));
     let state = |state: &Option<String>| state.as_deref().map(|state| code(&brief_state(state))).unwrap_or_default();
     let rows = checked.listed_changes().map(|change| {
         let (before, after) = (state(&change.before), state(&change.after));

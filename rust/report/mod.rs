@@ -2,34 +2,37 @@
 
 mod brief;
 pub mod chain;
+mod checked;
+mod diagnostic;
 pub mod explain;
-mod faults;
-mod finding;
+pub mod findings;
 mod hints;
 pub mod html;
 pub mod json;
 pub mod markdown;
 mod palette;
+mod rules;
 pub mod sarif;
 mod sources;
 pub mod summary;
 pub mod text;
 mod words;
 
-pub use faults::Refusal;
-pub use finding::*;
+pub use checked::{Change, ChangeKind, Checked};
+pub use diagnostic::{Diagnostic, Evidence, Refusal};
 pub use palette::Palette;
+pub use rules::Rule;
 pub use sources::Sources;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
-    /// One aligned line for each function
+    /// For a terminal
     Text,
     /// For scripts
     Json,
     /// For a pull request
     Markdown,
-    /// One page with a table, plots and the source
+    /// One page, with the source
     Html,
     /// SARIF 2.1.0, for code scanning
     Sarif,

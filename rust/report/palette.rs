@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use crate::formula::Class;
 use crate::outcome::Outcome;
+use crate::outcome::growth::Level;
 
 #[derive(Clone, Copy)]
 pub struct Palette {
@@ -29,6 +30,15 @@ impl Palette {
 
     pub fn error(self, text: impl Display) -> String {
         self.paint(AnsiColor::Red.on_default().bold(), text)
+    }
+
+    /// The word that opens a finding.
+    pub fn level(self, level: Level) -> String {
+        let colour = match level {
+            Level::Warning => AnsiColor::Magenta,
+            Level::Note => AnsiColor::Blue,
+        };
+        self.paint(colour.on_default().bold(), level.title())
     }
 
     pub fn hint(self, text: impl Display) -> String {

@@ -11,6 +11,9 @@ use crate::location::Range;
 /// Longer lines are cut around the span.
 const EXCERPT_WIDTH: usize = 160;
 
+/// A report shows this many lines before and after a finding.
+const CONTEXT_LINES: u32 = 2;
+
 impl Location {
     /// The line that editors jump to.
     pub fn header(&self) -> String {
@@ -21,6 +24,10 @@ impl Location {
         };
         format!("File \"{}\", {lines}, characters {}-{}:", self.file, range.column, range.end_column)
     }
+}
+
+fn visible(letter: char) -> char {
+    if letter.is_control() { ' ' } else { letter }
 }
 
 type Lines = Rc<[String]>;
@@ -39,6 +46,17 @@ impl Sources {
     pub fn lines(&self, file: &str) -> Option<Lines> {
         let read = || (self.read)(file).map(|text| text.lines().map(str::to_owned).collect());
         self.files.borrow_mut().entry(file.to_owned()).or_insert_with(read).clone()
+    }
+
+    pub fn text(&self, file: &str) -> Option<String> {
+        (self.read)(file)
+    }
+
+    /// The numbered lines around the start of a span. None if the source cannot be read.
+    pub fn around(&self, Location { file, range }: &Location) -> Vec<(u32, String)> {
+        let numbers = range.line.saturating_sub(CONTEXT_LINES)..=range.line + CONTEXT_LINES;
+        let shown = |line: String| line.chars().take(EXCERPT_WIDTH).map(visible).collect();
+        numbers.filter_map(|number| Some((number, shown(self.before(file, number, u32::MAX)?)))).collect()
     }
 
     /// The text of a line before a column, which counts bytes.
@@ -68,7 +86,6 @@ impl Sources {
             return self.underlined(&Location { file: file.clone(), range }, palette);
         }
         let skipped = if end > EXCERPT_WIDTH { start.saturating_sub(EXCERPT_WIDTH / 4) } else { 0 };
-        let visible = |letter: char| if letter.is_control() { ' ' } else { letter };
         let shown: String = line.chars().skip(skipped).take(EXCERPT_WIDTH).map(visible).collect();
         let gutter = format!("{} | {}", range.line, if skipped > 0 { "..." } else { "" });
         let rest = if line.chars().count() > skipped + EXCERPT_WIDTH { "..." } else { "" };

@@ -16,13 +16,16 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The first few names, and how many more there are.
-pub fn some_names(functions: &[&FunctionReport], style: impl Fn(&str) -> String) -> String {
-    let names: Vec<_> = functions.iter().take(NAMES_SHOWN).map(|function| style(&function.name)).collect();
-    match functions.len() - names.len() {
-        0 => names.join(", "),
-        more => format!("{} and {more} more", names.join(", ")),
+/// The first few, and how many more there are.
+pub fn some_of(names: &[String]) -> String {
+    match names.split_at(names.len().min(NAMES_SHOWN)) {
+        (shown, []) => shown.join(", "),
+        (shown, more) => format!("{} and {} more", shown.join(", "), more.len()),
     }
+}
+
+pub fn some_names(functions: &[&FunctionReport], style: impl Fn(&str) -> String) -> String {
+    some_of(&functions.iter().map(|function| style(&function.name)).collect::<Vec<_>>())
 }
 
 impl FunctionReport {

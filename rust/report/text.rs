@@ -6,7 +6,7 @@ use std::ptr;
 use super::brief::brief_state;
 use super::chain::{Chain, Step};
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, total};
-use super::{Checked, Finding, Palette, Sources};
+use super::{Checked, Diagnostic, Palette, Sources};
 use crate::outcome::{FunctionReport, Report};
 
 /// A longer name pushes only its own line out of the columns.
@@ -91,18 +91,23 @@ pub fn chain(chain: &Chain, sources: &Sources, palette: Palette) -> String {
     steps(chain, sources, palette) + &hints(chain, palette)
 }
 
-/// In the compiler's format, which dune parses: the word `Error`, a colon, and only then the code.
-fn fault(finding: &Finding, causes: &Chain, sources: &Sources, palette: Palette) -> String {
-    let mut out = sources.excerpt(&finding.location, palette);
-    out += &format!("{}: [{}] {}\n", palette.error("Error"), finding.rule.text().code, finding.message);
-    if let Some(contract) = &finding.contract {
+/// In the compiler's format, which dune parses: a word such as `Error`, a colon, and only then the code.
+pub fn diagnostic(severity: &str, found: &Diagnostic, causes: &Chain, sources: &Sources, palette: Palette) -> String {
+    let mut out = sources.excerpt(&found.location, palette);
+    out += &format!("{severity}: [{}] {}\n", found.rule.text().code, found.message);
+    if let Some(contract) = &found.contract {
         out += &format!("  The contract is at {contract}.\n");
+    }
+    if let Some(finding) = found.finding() {
+        out += &format!("  {}\n", finding.whereabouts());
     }
     out + &indented(&hints(causes, palette), 2) + &steps(causes, sources, palette) + "\n"
 }
 
 pub fn check(checked: &Checked, sources: &Sources, palette: Palette) -> String {
-    let mut out: String = checked.told().map(|(finding, chain)| fault(finding, &chain, sources, palette)).collect();
+    let faults =
+        checked.told().map(|(fault, chain)| diagnostic(&palette.error("Error"), fault, &chain, sources, palette));
+    let mut out: String = faults.collect();
     let changes = checked.listed_changes().map(|change| {
         let states: Vec<_> = change.before.iter().chain(&change.after).map(|state| brief_state(state)).collect();
         format!("{:10}  {}: {}: {}", change.kind.name(), change.file, change.name, states.join(" -> "))

@@ -18,7 +18,7 @@ use translate::Translation;
 
 use crate::cost::{Declarations, DeclaredCosts};
 use crate::frontend::Loaded;
-use crate::ir::{Definition, Entry};
+use crate::ir::{Definition, Entry, FunctionId};
 use crate::key::Key;
 use crate::link::{Linker, Namespace, Resolved, module_name};
 use crate::outcome::Metric;
@@ -69,6 +69,17 @@ impl<'a> Specialiser<'a> {
         });
         self.instances.all[id].body = Translation::new(self, id, binding.scope, None).entry(resolved, entry);
         id
+    }
+
+    /// The instance for any function of a unit, with what it captures as more arguments from outside.
+    pub fn piece(&mut self, loaded: &Arc<Loaded>, function: FunctionId) -> InstanceId {
+        let scope = self.linker.open_functor(loaded, loaded.unit.functions[function.index()].functor);
+        self.general_instance(Code { scope, function })
+    }
+
+    /// Those that have been made so far.
+    pub fn instances(&self) -> &[Instance] {
+        &self.instances.all
     }
 
     pub fn finish(self) -> Program {

@@ -28,15 +28,15 @@ fn installed(prefixes: [&str; 2]) -> Scratch {
             &scratch,
             prefixes,
             package,
-            &["install", "--prefix", prefix.to_str().unwrap(), "--libdir", library.to_str().unwrap()],
+            &["install", "--prefix", prefix.to_str().expect("a path"), "--libdir", library.to_str().expect("a path")],
         );
-        std::fs::remove_dir_all(scratch.path(package)).unwrap();
+        std::fs::remove_dir_all(scratch.path(package)).expect("a removed package");
     }
     scratch
 }
 
 fn search_path(scratch: &Scratch, prefixes: [&str; 2]) -> std::ffi::OsString {
-    std::env::join_paths(prefixes.map(|prefix| scratch.path(&format!("{prefix}/lib")))).unwrap()
+    std::env::join_paths(prefixes.map(|prefix| scratch.path(&format!("{prefix}/lib")))).expect("paths")
 }
 
 fn dune(scratch: &Scratch, prefixes: [&str; 2], project: &str, arguments: &[&str]) {

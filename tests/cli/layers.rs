@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::listing;
 
 /// Each may use only those before it. docs/architecture.md says what they do.
-const LAYERS: [&str; 23] = [
+const LAYERS: [&str; 24] = [
     "rational",
     "key",
     "location",
@@ -24,6 +24,7 @@ const LAYERS: [&str; 23] = [
     "specialise",
     "solver",
     "analysis",
+    "growth",
     "engine",
     "report",
     "raml",
@@ -33,7 +34,7 @@ const LAYERS: [&str; 23] = [
 ];
 
 /// These get all that they need from their callers.
-const WITHOUT_FILES: [&str; 6] = ["formula", "measure", "program", "specialise", "solver", "analysis"];
+const WITHOUT_FILES: [&str; 7] = ["growth", "formula", "measure", "program", "specialise", "solver", "analysis"];
 
 /// The text of every Rust file at or below a path, without its tests.
 fn code(path: &Path) -> String {

@@ -47,7 +47,7 @@ fn project() -> Scratch {
 
 fn place(report: &Value, name: &str) -> String {
     let function = function(report, name);
-    format!("{}:{}", function["file"].as_str().unwrap(), function["line"])
+    format!("{}:{}", function["file"].as_str().expect("a file"), function["line"])
 }
 
 #[test]

@@ -3,7 +3,6 @@
 mod missing;
 mod rules;
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -12,13 +11,12 @@ use anyhow::{Context, Result, bail, ensure};
 use rules::{BASELINE, Language, attaches_to};
 
 use super::output::write_atomically;
-use crate::check::Baseline;
+use crate::check::Findings;
 use crate::frontend::dune::syntax::{self, Sexp};
-use crate::outcome::Metric;
 
 const USAGE: &str = "
   dune build @bounds                          check contracts and the baseline
-  dune build @bounds-baseline --auto-promote  record today's bounds as the baseline
+  dune build @bounds-baseline --auto-promote  record today's findings; a new warning then fails
 
 A contract follows a function: let f l = ... [@@bounds.stack \"constant\"]
 ";
@@ -122,8 +120,7 @@ pub fn init(directory: &Path, within: &[PathBuf]) -> Result<String> {
 
     let mut told = String::new();
     if !baseline.exists() && ours.iter().all(|stanza| stanza.mentions(BASELINE)) {
-        let empty = Baseline { metric: Metric::Stack, functions: BTreeMap::new() };
-        write_atomically(&baseline, empty.to_string().as_bytes())?;
+        write_atomically(&baseline, Findings::default().to_string().as_bytes())?;
         told += &format!("Created {}, an empty baseline.\n", baseline.display());
     }
     if new_contents != contents {

@@ -45,7 +45,7 @@ pub fn rules(language: Language, within: &[String]) -> String {
         rule(alias, &format!("(progn\n   {command}\n   (diff? {BASELINE} {corrected}))"), language, within)
     };
     format!(
-        "; Fails if a contract cannot be proved, or a function is worse than in the baseline.\n\
+        "; Fails if a contract cannot be proved, or a warning is not in the baseline.\n\
          ; If dune cannot find a library here, install it, or run `ocaml-bounds init` to see what to leave out.\n\n{}\n\
          ; Lets `dune promote` accept what the rule above finds against the baseline.\n\n{}\n\
          ; Records the first baseline. After that it fails on any difference, for `dune promote` to record.\n\n{}",

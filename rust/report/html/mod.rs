@@ -2,11 +2,16 @@
 //!
 //! Users' text enters the page through [`escape`] alone, and never enters the script.
 
+mod findings;
+
+pub use findings::scan;
+
 use super::chain::Chain;
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, tally, total};
-use super::{Finding, Sources, explain};
+use super::{Diagnostic, Sources, explain};
 use crate::formula::{Formula, Size};
 use crate::location::Location;
+use crate::outcome::growth::Scan;
 use crate::outcome::{FunctionReport, Metric, Report};
 
 const STYLE: &str = include_str!("page.css");
@@ -159,7 +164,7 @@ impl Page<'_> {
 }
 
 /// `faults` are those of `check`.
-pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String {
+pub fn report(report: &Report, scan: Option<&Scan>, faults: &[Diagnostic], sources: &Sources) -> String {
     let files =
         by_file(report).into_iter().map(|(file, _)| file).filter(|file| sources.lines(file).is_some()).collect();
     let page = Page { metric: report.metric, files };
@@ -179,7 +184,11 @@ pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String 
     });
     let assumed = assumptions(&report.functions).into_iter();
     let assumed = assumed.map(|(text, users)| format!("{} ({})", sentence(&text), counted(users.len(), "function")));
-    let mut body = section("Faults", faults) + &page.table(report);
+    let mut body = section("Faults", faults);
+    if let Some(front) = scan.map(|scan| page.findings(scan, sources)).filter(|front| !front.is_empty()) {
+        body += &format!("{front}<h2>Bounds</h2>\n");
+    }
+    body += &page.table(report);
     body += &(section("Without a bound", causes) + &section("Assumes", assumed));
     if !page.files.is_empty() {
         body += "<h2>Source</h2>\n";
@@ -187,15 +196,17 @@ pub fn report(report: &Report, faults: &[Finding], sources: &Sources) -> String 
             by_file(report).into_iter().filter_map(|(file, functions)| page.listing(file, &functions, sources)),
         );
     }
+    document(report.metric.name(), &total(report), &body, &format!("<script type=\"module\">\n{SCRIPT}</script>\n"))
+}
+
+fn document(title: &str, total: &str, body: &str, script: &str) -> String {
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
-         <title>ocaml-bounds: {metric}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <header><h1>ocaml-bounds <span>{metric}</span></h1><p>{}</p></header>\n\
-         <main>\n{body}</main>\n<script type=\"module\">\n{SCRIPT}</script>\n</body>\n</html>\n",
-        total(report),
-        metric = report.metric,
+         <title>ocaml-bounds: {title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+         <header><h1>ocaml-bounds <span>{title}</span></h1><p>{total}</p></header>\n\
+         <main>\n{body}</main>\n{script}</body>\n</html>\n"
     )
 }

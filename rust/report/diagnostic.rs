@@ -1,10 +1,33 @@
-//! The sentences for what `check` finds.
+//! One thing to say about one place, in a form that every format can show.
 
+use super::Rule;
 use super::brief::{brief, brief_state};
-use super::{Finding, Rule};
 use crate::formula::Class;
 use crate::location::{Location, Range};
+use crate::outcome::growth::{Finding, Idle};
 use crate::outcome::{FunctionReport, MOST_FRAMES, Metric, Outcome};
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub rule: Rule,
+    pub metric: Metric,
+    pub name: String,
+    pub location: Location,
+    pub message: String,
+    /// Where the contract stands.
+    pub contract: Option<Location>,
+    pub evidence: Evidence,
+    /// The class that would have passed. Every callee above it is to blame.
+    pub allowed: Option<Class>,
+}
+
+/// What explains a diagnostic.
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    None,
+    Function(Box<FunctionReport>),
+    Finding(Box<Finding>),
+}
 
 /// Why a contract cannot be checked.
 pub enum Refusal<'a> {
@@ -20,17 +43,40 @@ pub enum Refusal<'a> {
     NotCompiled,
 }
 
-impl Finding {
+impl Diagnostic {
     fn plain(rule: Rule, metric: Metric, name: &str, location: Location, message: String) -> Self {
-        Self { rule, metric, name: name.to_owned(), location, message, contract: None, function: None, allowed: None }
+        Self {
+            rule,
+            metric,
+            name: name.to_owned(),
+            location,
+            message,
+            contract: None,
+            evidence: Evidence::None,
+            allowed: None,
+        }
     }
 
     /// One that the function's causes explain.
     pub fn about(function: &FunctionReport, rule: Rule, metric: Metric, message: String) -> Self {
         Self {
-            function: Some(function.clone()),
+            evidence: Evidence::Function(Box::new(function.clone())),
             ..Self::plain(rule, metric, &function.name, function.location.clone(), message)
         }
+    }
+
+    pub fn of(finding: &Finding) -> Self {
+        let (rule, location) = (Rule::Finding(finding.pattern), finding.location.clone());
+        let plain = Self::plain(rule, finding.pattern.metric(), &finding.function, location, finding.message());
+        Self { evidence: Evidence::Finding(Box::new(finding.clone())), ..plain }
+    }
+
+    pub fn idle(idle: &Idle) -> Self {
+        Self::plain(Rule::Idle, Metric::Stack, "", idle.location.clone(), idle.message())
+    }
+
+    pub fn finding(&self) -> Option<&Finding> {
+        if let Evidence::Finding(finding) = &self.evidence { Some(finding) } else { None }
     }
 
     pub fn refused(refusal: &Refusal, metric: Metric, owner: &str, location: Location) -> Self {

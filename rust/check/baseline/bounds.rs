@@ -1,26 +1,25 @@
-//! The baseline file: a header, then one sorted line for each function, with tabs between its file, name, class
+//! Version 1 holds bounds: a header, then one sorted line for each function, with tabs between its file, name, class
 //! and formula. It holds no line numbers, so moving code leaves it alone.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
-use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
+use super::{Lines, MAGIC, metric_named, recorded_name};
 use crate::formula::{Class, Formula};
-use crate::frontend::read_document;
 use crate::outcome::{FunctionReport, Metric, Report};
 use crate::report::json;
 use crate::suggest::advice;
 
-const MAGIC: &str = "ocaml-bounds baseline";
-const VERSION: u32 = 1;
+pub const VERSION: u32 = 1;
 /// Which reason stops a function is left out: it is no better or worse than another.
 const UNBOUNDED: &str = "no-bound";
 
 #[derive(Debug, PartialEq)]
-pub struct Baseline {
+pub struct Bounds {
     pub metric: Metric,
     pub functions: BTreeMap<Key, State>,
 }
@@ -74,13 +73,6 @@ impl fmt::Display for State {
     }
 }
 
-/// A generated file has one name, whether the run starts in the project's root or, as dune's do, in a build context.
-fn recorded_name(file: &str) -> String {
-    let file = file.trim_start_matches("./");
-    let generated = file.strip_prefix("_build/").and_then(|inside| inside.split_once('/'));
-    generated.map_or(file, |(_context, file)| file).replace(char::is_control, "?")
-}
-
 /// A key for each file and name, which come in source order.
 fn keys<'a>(functions: impl DoubleEndedIterator<Item = (&'a str, &'a str)>) -> Vec<Key> {
     let mut later = HashMap::new();
@@ -101,7 +93,7 @@ pub fn keyed(report: &Report) -> impl Iterator<Item = (Key, &FunctionReport)> {
     keys(names).into_iter().zip(&report.functions)
 }
 
-impl Baseline {
+impl Bounds {
     pub fn of(report: &Report) -> Self {
         Self {
             metric: report.metric,
@@ -109,28 +101,9 @@ impl Baseline {
         }
     }
 
-    /// Reads what `--format baseline` or `--format json` wrote.
-    pub fn read(path: &Path) -> Result<Self> {
-        let read = || {
-            let text = &read_document(path)?;
-            if text.trim_start().starts_with('{') { Self::from_json(text) } else { Self::from_text(text) }
-        };
-        read().with_context(|| format!("cannot read the baseline {}", path.display()))
-    }
-
-    fn from_text(text: &str) -> Result<Self> {
-        let mut lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-        let mut header = |prefix: &str| Some(lines.next()?.0.strip_prefix(prefix)?.trim());
-        let version = header(MAGIC)
-            .with_context(|| format!("it does not start with `{MAGIC}`; write one with --format baseline"))?;
-        ensure!(
-            version == VERSION.to_string(),
-            "it has version {version}, and this ocaml-bounds reads version {VERSION}"
-        );
-        let metric = header("metric ").context("its second line does not name a metric")?;
-        let metric = Metric::named(metric).with_context(|| {
-            format!("`{metric}` is not a metric; {}", advice(metric, Metric::ALL.map(Metric::name)))
-        })?;
+    pub(super) fn from_lines(mut lines: Lines) -> Result<Self> {
+        let metric = lines.next().and_then(|(line, _)| line.strip_prefix("metric "));
+        let metric = metric_named(metric.context("its second line does not name a metric")?.trim())?;
         let mut functions = BTreeMap::new();
         for (line, number) in lines {
             let (key, state) = Self::line(line).with_context(|| format!("line {number}"))?;
@@ -148,16 +121,16 @@ impl Baseline {
                 })?;
                 (file, name, State::Bounded { class, formula: formula.to_owned() })
             }
-            _ if line.starts_with("<<<<<<<") => bail!("it holds a merge conflict"),
             _ => bail!("expected a file, a name, a class and a formula, with tabs between them"),
         };
         Ok((Key { file: file.to_owned(), name: name.to_owned() }, state))
     }
 
-    fn from_json(text: &str) -> Result<Self> {
+    pub(super) fn from_json(text: &str) -> Result<Self> {
         #[derive(Deserialize)]
         struct Versioned {
             schema: u32,
+            findings: Option<IgnoredAny>,
         }
         #[derive(Deserialize)]
         struct Document {
@@ -176,7 +149,8 @@ impl Baseline {
         struct Peak {
             text: String,
         }
-        let Versioned { schema } = serde_json::from_str(text)?;
+        let Versioned { schema, findings } = serde_json::from_str(text)?;
+        ensure!(findings.is_none(), "it is a report of `scan`; write a baseline with `scan --format baseline`");
         ensure!(schema == json::SCHEMA, "it has schema {schema}, and this ocaml-bounds reads schema {}", json::SCHEMA);
         let Document { metric, functions } = serde_json::from_str(text)?;
         let keys = keys(
@@ -193,7 +167,7 @@ impl Baseline {
     }
 }
 
-impl fmt::Display for Baseline {
+impl fmt::Display for Bounds {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "{MAGIC} {VERSION}\nmetric {}", self.metric)?;
         self.functions.iter().try_for_each(|(Key { file, name }, state)| match state {

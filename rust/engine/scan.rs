@@ -1,0 +1,173 @@
+//! Scans each input, or takes its findings from the cache, and merges them.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::sync::Arc;
+
+use anyhow::Result;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::cache::Kept;
+use super::dependencies::{Dependencies, Graph};
+use super::roots::{Root, RootKind, roots};
+use super::{Engine, Input, selected};
+use crate::frontend::Loaded;
+use crate::growth::Scanner;
+use crate::ir::{ACCEPT, Attribute, SHORT, Span};
+use crate::link::{Linker, module_name};
+use crate::location::Location;
+use crate::outcome::growth::{Finding, Idle, Reach, Scan, Standing, Unseen};
+use crate::outcome::{Metric, Origin};
+use crate::program::Program;
+use crate::specialise::Specialiser;
+
+/// What the roots of one unit lead to, in that unit or in others.
+#[derive(Default, Serialize, Deserialize)]
+struct UnitScan {
+    source: String,
+    owners: BTreeSet<String>,
+    findings: Vec<Finding>,
+    /// Those that only an internal function reaches, given arguments that its callers may never pass.
+    possible: Vec<Finding>,
+    /// The unit's acceptances and short values.
+    attributes: Vec<Idle>,
+    /// The attributes, of any unit, that made a difference.
+    used: BTreeSet<Location>,
+    /// For each top-level function, the first call that was not followed.
+    unknowns: Vec<Option<Origin>>,
+}
+
+/// The narrowest acceptance around a span.
+fn acceptance(loaded: &Loaded, span: Span) -> Option<&Attribute> {
+    let extent = |span| {
+        let range = loaded.locations.compiled(span).range;
+        ((range.line, range.column), (range.end_line, range.end_column))
+    };
+    let (start, end) = extent(span);
+    let encloses =
+        |attribute: &&Attribute| attribute.target.map(extent).is_none_or(|(from, to)| from <= start && end <= to);
+    let around = loaded.unit.attributes.iter().filter(|attribute| attribute.name == ACCEPT).filter(encloses);
+    around.max_by_key(|attribute| attribute.target.map(|target| (extent(target).0, Reverse(extent(target).1))))
+}
+
+fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan {
+    let (unit, module) = (&loaded.unit, module_name(&loaded.unit.name));
+    let (mut sites, mut unknowns) = (BTreeMap::new(), Vec::new());
+    for Root { instance, owner, kind } in roots {
+        let reached = scanner.reached(*instance);
+        unknowns.extend((*kind != RootKind::Piece).then(|| reached.unknown.map(|unknown| unknown.origin.clone())));
+        for site in reached.sites {
+            let (is_certain, reaches): &mut (bool, BTreeSet<_>) = sites.entry(site).or_default();
+            *is_certain |= *kind != RootKind::Internal;
+            reaches.insert(Reach {
+                module: module.clone(),
+                name: owner.clone(),
+                is_exported: *kind == RootKind::Exported,
+            });
+        }
+    }
+
+    let marks = unit.attributes.iter().filter(|attribute| [ACCEPT, SHORT].contains(&attribute.name.as_str()));
+    let mut scan = UnitScan {
+        source: unit.source.clone(),
+        owners: unit
+            .functions
+            .iter()
+            .map(|function| &function.owner)
+            .chain(unit.entries.iter().map(|entry| &entry.name))
+            .cloned()
+            .collect(),
+        attributes: marks
+            .map(|attribute| Idle { location: loaded.locations.of(attribute.span), attribute: attribute.name.clone() })
+            .collect(),
+        unknowns,
+        ..UnitScan::default()
+    };
+    for (site, (is_certain, mut reaches)) in sites {
+        let (mut finding, holder, span) = scanner.finding(site);
+        if let Some(attribute) = acceptance(holder, span) {
+            finding.standing = Standing::Accepted(attribute.payload.clone().unwrap_or_default());
+            scan.used.extend(is_certain.then(|| holder.locations.of(attribute.span)));
+        }
+        reaches.retain(|reach| reach.name != finding.function || finding.source != unit.source);
+        if is_certain { &mut scan.findings } else { &mut scan.possible }.push(Finding { reaches, ..finding });
+    }
+    scan
+}
+
+fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
+    let key = |finding: &Finding| {
+        (finding.location.clone(), finding.source.clone(), finding.pattern, finding.function.clone())
+    };
+    let mut findings: BTreeMap<_, Finding> = BTreeMap::new();
+    for finding in units.iter().flat_map(|unit| &unit.findings) {
+        findings.entry(key(finding)).or_insert_with(|| finding.clone());
+    }
+    for finding in units.iter().flat_map(|unit| unit.findings.iter().chain(&unit.possible)) {
+        findings.entry(key(finding)).and_modify(|known| known.reaches.extend(finding.reaches.iter().cloned()));
+    }
+    let mut findings: Vec<_> = findings.into_values().collect();
+    findings.retain(|finding| {
+        selected(only, &finding.function) || finding.reaches.iter().any(|reach| selected(only, &reach.name))
+    });
+    findings.sort_by_key(|finding| {
+        (finding.pattern.level(), Reverse(finding.reaches.iter().filter(|reach| reach.is_exported).count()))
+    });
+
+    let used: BTreeSet<_> = units.iter().flat_map(|unit| &unit.used).collect();
+    let idle =
+        units.iter().flat_map(|unit| &unit.attributes).filter(|idle| only.is_empty() && !used.contains(&idle.location));
+    let mut origins: BTreeMap<&Origin, usize> = BTreeMap::new();
+    units.iter().flat_map(|unit| &unit.unknowns).flatten().for_each(|origin| *origins.entry(origin).or_default() += 1);
+    let mut origins: Vec<_> = origins.into_iter().map(|(origin, count)| (origin.clone(), count)).collect();
+    origins.sort_by_key(|(_, count)| Reverse(*count));
+    Scan {
+        findings,
+        idle: idle.cloned().collect::<BTreeSet<_>>().into_iter().collect(),
+        unseen: Unseen { functions: units.iter().map(|unit| unit.unknowns.len()).sum(), origins },
+        owners: units.into_iter().map(|unit| (unit.source, unit.owners)).collect(),
+    }
+}
+
+impl Engine {
+    /// `only` keeps the findings that these functions hold or reach.
+    pub fn scan(&self, only: &[String]) -> Result<Scan> {
+        let paths: BTreeSet<_> = self.files.iter().filter_map(|file| fs::canonicalize(&file.path).ok()).collect();
+        // Which code is the project's own decides where a finding is placed.
+        let names: Vec<_> = paths.iter().map(|path| path.file_name()).collect();
+        let topic = format!("scan {names:?}");
+        let load = |file: &Input| Some(self.cache.as_ref()?.load::<UnitScan>(&file.path, &topic, &self.loader)?.value);
+        let mut scans: Vec<_> = self.pool.install(|| self.files.par_iter().map(load).collect());
+
+        let lacking: Vec<_> = (0..scans.len()).filter(|&at| scans[at].is_none()).collect();
+        let units = self.read(lacking.iter().map(|&at| &self.files[at]))?;
+        let (program, roots) = self.specialise_whole(&units)?;
+        let mut scanner = Scanner::new(&program, |loaded| paths.contains(&loaded.path));
+        let fresh: Vec<_> =
+            units.iter().zip(&roots).map(|(loaded, roots)| scan_unit(&mut scanner, loaded, roots)).collect();
+        let short: Vec<_> =
+            scanner.short_values_used().map(|(id, span)| program.instances[id].location(span)).collect();
+
+        let mut graph = Graph::new(&self.loader);
+        for ((at, loaded), mut scan) in lacking.into_iter().zip(units).zip(fresh) {
+            scan.used.extend(short.iter().cloned());
+            if let Some(cache) = &self.cache {
+                cache.store(loaded, &topic, Kept { dependencies: Dependencies::default(), value: &scan }, &mut graph);
+            }
+            scans[at] = Some(scan);
+        }
+        Ok(merge(scans.into_iter().flatten().collect(), only))
+    }
+
+    fn specialise_whole(&self, units: &[&Arc<Loaded>]) -> Result<(Program, Vec<Vec<Root>>)> {
+        let mut specialiser = Specialiser::new(Linker::new(&self.loader), &self.declarations, Metric::Stack);
+        let mut all = Vec::new();
+        for loaded in units {
+            let interface = self.loader.interface(loaded)?;
+            all.push(roots(&mut specialiser, loaded, interface.as_ref().map(|beside| &beside.interface)));
+        }
+        Ok((specialiser.finish(), all))
+    }
+}

@@ -1,0 +1,148 @@
+//! The program as the scan reads it: its recursive groups, and what binds each variable.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use crate::ir::Span;
+use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
+use crate::program::{Amount, Block, Body, Call, End, InstanceId, Operation, Program};
+
+pub type GroupId = usize;
+
+pub struct Bodies<'p> {
+    program: &'p Program,
+    /// Callees come before their callers.
+    pub groups: Vec<Rc<[InstanceId]>>,
+    pub group_of: Vec<GroupId>,
+    bindings: Vec<OnceCell<Rc<Bindings<'p>>>>,
+}
+
+/// What the statements of one body bind.
+pub struct Bindings<'p> {
+    pub of: FxHashMap<Variable, Binding<'p>>,
+    /// `None` if it never returns.
+    pub result: Option<Variable>,
+}
+
+pub enum Binding<'p> {
+    Node(&'p Constructor, &'p [Variable]),
+    /// A field of this node.
+    Field(Variable, Slot),
+    /// One of these, or a value that is no larger.
+    Either(Vec<Variable>),
+    Result(&'p Call, Span),
+    Limited(Vec<(&'p Measure, &'p Amount)>),
+}
+
+/// The strongly connected components of a graph over `0..nodes`, each after those that it leads to.
+pub fn components(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let mut graph: DiGraph<(), ()> = DiGraph::new();
+    let indices: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (indices[from], indices[to])));
+    let members = |component: Vec<NodeIndex>| component.into_iter().map(NodeIndex::index).collect();
+    let all: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph).into_iter().map(members).collect();
+    let mut component_of = vec![0; nodes];
+    for (component, members) in all.iter().enumerate() {
+        members.iter().for_each(|&member| component_of[member] = component);
+    }
+    (all, component_of)
+}
+
+impl<'p> Bodies<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let instances = program.instances.iter().enumerate();
+        let calls = instances
+            .flat_map(|(caller, instance)| instance.body.block.calls().map(move |(_, call)| (caller, call.callee)));
+        let (mut groups, group_of) = components(program.instances.len(), calls);
+        groups.iter_mut().for_each(|members| members.sort_by_key(|&member| program.instances[member].key));
+        let groups = groups.into_iter().map(Rc::from).collect();
+        Self { program, groups, group_of, bindings: vec![OnceCell::new(); program.instances.len()] }
+    }
+
+    pub fn bindings(&self, id: InstanceId) -> Rc<Bindings<'p>> {
+        self.bindings[id].get_or_init(|| Rc::new(Bindings::new(&self.program.instances[id].body))).clone()
+    }
+}
+
+impl<'p> Bindings<'p> {
+    fn new(body: &'p Body) -> Self {
+        let result = if let End::Yield(result) = body.block.end { Some(result) } else { None };
+        let mut bindings = Self { of: FxHashMap::default(), result };
+        bindings.read(&body.block, None, &mut FxHashMap::default());
+        bindings
+    }
+
+    fn may_be(&mut self, target: Variable, source: Variable) {
+        if let Binding::Either(sources) = self.of.entry(target).or_insert(Binding::Either(Vec::new())) {
+            sources.push(source);
+        }
+    }
+
+    fn read(&mut self, block: &'p Block, target: Option<Variable>, join_points: &mut FxHashMap<u32, &'p [Variable]>) {
+        for statement in &block.statements {
+            let mut inner_target = None;
+            match &statement.operation {
+                Operation::Construct { target, constructor, fields } => {
+                    drop(self.of.insert(*target, Binding::Node(constructor, fields)))
+                }
+                Operation::Unpack { subject, constructor, fields } => {
+                    let field = |field| Binding::Field(*subject, Slot { constructor: constructor.clone(), field });
+                    self.of.extend(fields.iter().enumerate().map(|(at, &variable)| (variable, field(at))));
+                }
+                Operation::Call(call) => drop(self.of.insert(call.target, Binding::Result(call, statement.span))),
+                Operation::Limit { target, measure, amount } => {
+                    if let Binding::Limited(limits) = self.of.entry(*target).or_insert(Binding::Limited(Vec::new())) {
+                        limits.push((measure, amount));
+                    }
+                }
+                Operation::Within { target, source } => self.may_be(*target, *source),
+                Operation::Branch { target, .. } | Operation::Try { target, .. } => inner_target = Some(*target),
+                Operation::Join { target, label, parameters, .. } => {
+                    join_points.insert(*label, parameters);
+                    inner_target = Some(*target);
+                }
+                Operation::Assume
+                | Operation::Charge(_)
+                | Operation::Callback { .. }
+                | Operation::Escape(_)
+                | Operation::Unknown(_)
+                | Operation::Declared { .. } => {}
+            }
+            statement.operation.blocks().for_each(|inner| self.read(inner, inner_target, join_points));
+        }
+        match (&block.end, target) {
+            (End::Yield(result), Some(target)) => self.may_be(target, *result),
+            (End::Jump(label, arguments), _) => {
+                let parameters = join_points.get(label).copied().into_iter().flatten();
+                parameters.zip(arguments).for_each(|(&parameter, &argument)| self.may_be(parameter, argument));
+            }
+            (End::Yield(_) | End::Raise, _) => {}
+        }
+    }
+}
+
+impl Slot {
+    pub fn layout(&self) -> &Layout {
+        &self.constructor.case().fields[self.field].1
+    }
+}
+
+/// The ways from a field to the nodes of its own family in it: none for a payload, the empty one for a child.
+pub fn paths_to_nodes(layout: &Layout) -> Vec<Vec<Slot>> {
+    let (family, arguments) = match layout {
+        Layout::Other | Layout::Parameter(_) => return Vec::new(),
+        Layout::Node => return vec![Vec::new()],
+        Layout::Container(family, arguments) => (family, arguments),
+    };
+    let mut paths = Vec::new();
+    for constructor in family.constructors() {
+        for slot in (0..constructor.arity()).map(|field| Slot { constructor: constructor.clone(), field }) {
+            let inner = paths_to_nodes(&slot.layout().applied(arguments));
+            paths.extend(inner.into_iter().map(|rest| [vec![slot.clone()], rest].concat()));
+        }
+    }
+    paths
+}

@@ -1,0 +1,314 @@
+//! What drives each call inside a recursive group.
+//!
+//! An argument counts only if it comes back round to the parameter that it was taken from. Such a cycle of parameters
+//! is a *thread*, as in size-change termination (Lee, Jones and Ben-Amram, POPL 2001).
+//!
+//! ```text
+//! let rec walk (Node kids) = List.map walk kids
+//! walk → map   nests       map → map   goes along a list       map → walk   neither
+//! ```
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Scanner;
+use super::bodies::{Binding, GroupId, components};
+use super::descent::{Descent, Parameters, parameter};
+use crate::measure::{Constructor, Linear, Quantity, Variable};
+use crate::outcome::MOST_FRAMES;
+use crate::program::{Block, Body, Call, InstanceId, Operation, Statement, Value};
+
+pub struct Edge<'p> {
+    pub caller: InstanceId,
+    pub statement: &'p Statement,
+    pub call: &'p Call,
+    pub motion: Motion,
+}
+
+#[derive(Clone)]
+pub enum Motion {
+    /// It cannot repeat often: it halves a number, counts to a small one, or leads to no further call.
+    Bounded,
+    /// It goes down a tree, to this variable.
+    Nests(Variable),
+    /// It repeats at most as often as the smallest of these allows. They are in this instance's terms.
+    Driven(InstanceId, Vec<Driver>),
+    Unmeasured,
+}
+
+#[derive(Clone)]
+pub enum Driver {
+    /// The tail of a list.
+    List(Variable),
+    /// How far a counter has yet to go.
+    Distance(Linear),
+}
+
+pub struct Recursion<'p> {
+    pub edges: Vec<Edge<'p>>,
+    /// For each member, the parameters whose threads go down something.
+    pub steering: FxHashMap<InstanceId, Parameters>,
+    pub has_unmeasured_cycle: OnceCell<bool>,
+}
+
+#[derive(Default)]
+pub struct Tables<'p> {
+    recursions: FxHashMap<GroupId, Rc<Recursion<'p>>>,
+}
+
+/// A call inside the group, with the constructors that the caller's variables are known to have there.
+struct Step<'p> {
+    caller: InstanceId,
+    statement: &'p Statement,
+    call: &'p Call,
+    matched: Vec<(Variable, &'p Constructor)>,
+}
+
+/// An argument, or a part of one that is a tuple or a closure.
+struct Passed {
+    position: usize,
+    variable: Variable,
+    descent: Descent,
+}
+
+/// The thread of each parameter of each member.
+struct Threads {
+    first_node: FxHashMap<InstanceId, usize>,
+    of_node: Vec<usize>,
+}
+
+impl Threads {
+    fn of(&self, id: InstanceId, position: usize) -> usize {
+        self.of_node[self.first_node[&id] + position]
+    }
+}
+
+fn collect_steps<'p>(
+    caller: InstanceId,
+    block: &'p Block,
+    mut matched: Vec<(Variable, &'p Constructor)>,
+    is_inside: &impl Fn(&Call) -> bool,
+    steps: &mut Vec<Step<'p>>,
+) {
+    for statement in &block.statements {
+        match &statement.operation {
+            Operation::Unpack { subject, constructor, .. } => matched.push((*subject, constructor)),
+            Operation::Call(call) if is_inside(call) => {
+                steps.push(Step { caller, statement, call, matched: matched.clone() })
+            }
+            operation => {
+                operation.blocks().for_each(|inner| collect_steps(caller, inner, matched.clone(), is_inside, steps))
+            }
+        }
+    }
+}
+
+fn leaves(body: &Body, variable: Variable) -> Vec<Variable> {
+    match &body.values[variable as usize] {
+        Value::Built(_, fields) => fields.iter().flat_map(|&field| leaves(body, field)).collect(),
+        Value::Alias(same) => leaves(body, *same),
+        _ => vec![variable],
+    }
+}
+
+/// The constant and the terms that add to it. A counter is taken to start at 0 or above.
+fn upper_part(linear: &Linear) -> Linear {
+    Linear {
+        terms: linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0).cloned().collect(),
+        constant: linear.constant,
+    }
+}
+
+impl<'p> Scanner<'p> {
+    pub(super) fn recursion(&mut self, group: GroupId) -> Rc<Recursion<'p>> {
+        if let Some(known) = self.edges.recursions.get(&group) {
+            return known.clone();
+        }
+        let (members, mut steps) = (self.bodies.groups[group].clone(), Vec::new());
+        let is_inside = |call: &Call| !call.free && self.bodies.group_of[call.callee] == group;
+        for &member in members.iter() {
+            collect_steps(member, &self.program.instances[member].body.block, Vec::new(), &is_inside, &mut steps);
+        }
+        let passed: Vec<_> = steps.iter().map(|step| self.passed(step)).collect();
+        let threads = self.threads(&members, &steps, &passed);
+
+        let (mut edges, mut steering_threads) = (Vec::new(), Vec::new());
+        for (step, passed) in steps.iter().zip(&passed) {
+            let (motion, thread) = self.motion(step, passed, &steps, &threads);
+            edges.push(Edge { caller: step.caller, statement: step.statement, call: step.call, motion });
+            steering_threads.extend(thread);
+        }
+        let steering_of = |&member: &InstanceId| {
+            let positions = (0..self.program.instances[member].arity)
+                .filter(|&at| steering_threads.contains(&threads.of(member, at)));
+            (member, positions.fold(0, |all, at| all | parameter(at)))
+        };
+        let recursion = Rc::new(Recursion {
+            edges,
+            steering: members.iter().map(steering_of).collect(),
+            has_unmeasured_cycle: OnceCell::new(),
+        });
+        self.edges.recursions.entry(group).or_insert(recursion).clone()
+    }
+
+    fn passed(&mut self, step: &Step) -> Vec<Passed> {
+        let (body, mut known) = (&self.program.instances[step.caller].body, FxHashMap::default());
+        let arguments = step.call.arguments.iter().enumerate();
+        let parts = arguments
+            .flat_map(|(position, &argument)| leaves(body, argument).into_iter().map(move |leaf| (position, leaf)));
+        parts
+            .map(|(position, variable)| Passed {
+                position,
+                variable,
+                descent: self.descent(step.caller, variable, &mut known),
+            })
+            .collect()
+    }
+
+    fn threads(&self, members: &[InstanceId], steps: &[Step], passed: &[Vec<Passed>]) -> Threads {
+        let (mut first_node, mut nodes, mut flows) = (FxHashMap::default(), 0, Vec::new());
+        for &member in members {
+            first_node.insert(member, nodes);
+            nodes += self.program.instances[member].arity;
+        }
+        for (step, passed) in steps.iter().zip(passed) {
+            for Passed { position, descent, .. } in passed {
+                let sources =
+                    (0..self.program.instances[step.caller].arity).filter(|&at| descent.any() & parameter(at) != 0);
+                flows.extend(
+                    sources.map(|at| (first_node[&step.caller] + at, first_node[&step.call.callee] + position)),
+                );
+            }
+        }
+        Threads { first_node, of_node: components(nodes, flows).1 }
+    }
+
+    /// With the thread that decides it.
+    fn motion(&self, step: &Step, passed: &[Passed], steps: &[Step], threads: &Threads) -> (Motion, Option<usize>) {
+        let mut following = steps.iter().filter(|next| next.caller == step.call.callee);
+        if following.all(|next| self.rules_out(step, next)) {
+            return (Motion::Bounded, None);
+        }
+        let caller = &self.program.instances[step.caller];
+        let (mut drivers, mut nests, mut elsewhere, mut halves) = (Vec::new(), None, None, false);
+        for part in passed {
+            let thread = threads.of(step.call.callee, part.position);
+            let returning = (0..caller.arity)
+                .filter(|&at| threads.of(step.caller, at) == thread)
+                .fold(0, |all, at| all | parameter(at));
+            if part.descent.any() & returning == 0 {
+                continue;
+            }
+            match self.counting(step, part.variable, thread, steps, threads) {
+                Counting::Halves => halves = true,
+                Counting::Toward(_, distance) if distance.as_constant().is_some_and(|most| most <= MOST_FRAMES) => {
+                    return (Motion::Bounded, None);
+                }
+                Counting::Toward(guard, distance) if guard == step.caller => {
+                    drivers.push((Driver::Distance(distance), thread))
+                }
+                Counting::Toward(guard, distance) => {
+                    elsewhere = Some((Motion::Driven(guard, vec![Driver::Distance(distance)]), Some(thread)))
+                }
+                Counting::Not
+                    if matches!(caller.body.values[part.variable as usize], Value::Integer(_) | Value::Sized(_)) => {}
+                Counting::Not if part.descent.nestings() & returning != 0 => {
+                    nests = nests.or(Some((Motion::Nests(part.variable), Some(thread))))
+                }
+                Counting::Not if part.descent.tails() & returning != 0 => {
+                    drivers.push((Driver::List(part.variable), thread))
+                }
+                Counting::Not => {}
+            }
+        }
+        let thread = drivers.first().map(|(_, thread)| *thread);
+        let driven = thread
+            .map(|_| (Motion::Driven(step.caller, drivers.into_iter().map(|(driver, _)| driver).collect()), thread));
+        // In `go lo (mid - 1)` it is the halving that counts, and in `go (i + 1) (hash land mask)` the step.
+        nests.or(driven).or(elsewhere).unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None))
+    }
+
+    /// Whether the arguments of one call keep the callee from making the next, as in `if n < 0 then - f (-n)`.
+    fn rules_out(&self, step: &Step, next: &Step) -> bool {
+        let (body, bindings) = (&self.program.instances[step.caller].body, self.bodies.bindings(step.caller));
+        let argument = |variable: Variable| step.call.arguments.get(variable as usize).copied();
+        let differs = |(subject, wanted): &(Variable, &Constructor)| {
+            let Some(argument) = argument(*subject) else { return false };
+            match (&body.values[argument as usize], bindings.of.get(&argument)) {
+                (Value::Built(built, _), _) | (_, Some(&Binding::Node(built, _))) => {
+                    wanted.matches(built) == Some(false)
+                }
+                _ => false,
+            }
+        };
+        let facts = body.known(step.statement.facts);
+        let is_false = |fact: &Linear| {
+            let is_of_parameters = fact.variables().all(|variable| argument(variable).is_some());
+            let actual = is_of_parameters
+                .then(|| body.instantiate(fact, |variable| step.call.arguments[variable as usize]))
+                .flatten();
+            actual.is_some_and(|actual| actual.negated().lower_bound(&facts) >= Some(1))
+        };
+        next.matched.iter().any(differs)
+            || self.program.instances[next.caller].body.known(next.statement.facts).into_iter().any(is_false)
+    }
+
+    fn counting(&self, step: &Step, variable: Variable, thread: usize, steps: &[Step], threads: &Threads) -> Counting {
+        let instance = &self.program.instances[step.caller];
+        let is_quotient = |variable: Variable| matches!(&instance.body.values[variable as usize], Value::Estimated(linear) if !linear.terms.is_empty());
+        let (value, is_length) = match &instance.body.values[variable as usize] {
+            _ if is_quotient(variable) => return Counting::Halves,
+            Value::Integer(value) => (value, false),
+            Value::Sized(value) => (value, true),
+            _ => return Counting::Not,
+        };
+        if value.variables().any(is_quotient) {
+            return Counting::Halves;
+        }
+        let is_in_thread = |id: InstanceId, variable: Variable| {
+            (variable as usize) < self.program.instances[id].arity && threads.of(id, variable as usize) == thread
+        };
+        let own = value
+            .terms
+            .iter()
+            .find(|(quantity, _)| quantity.length == is_length && is_in_thread(step.caller, quantity.variable));
+        let counter = match own {
+            Some((counter, 1)) => counter,
+            Some((_, 2..)) => return Counting::Halves,
+            _ => return Counting::Not,
+        };
+        let others =
+            value.terms.iter().filter(|(quantity, _)| quantity != counter).map(|(_, coefficient)| *coefficient);
+        let direction = others.chain([value.constant]).map(i64::signum).sum::<i64>().signum();
+
+        // The test that ends the count may stand in another function of the group.
+        let guards = [step].into_iter().chain(steps.iter().filter(|other| other.caller != step.caller));
+        for guard in guards {
+            let is_counter = |quantity: &Quantity| match guard.caller == step.caller {
+                true => quantity == counter,
+                false => quantity.length == is_length && is_in_thread(guard.caller, quantity.variable),
+            };
+            let shrinks = |fact: &&Linear| {
+                fact.terms.iter().any(|(quantity, coefficient)| coefficient * direction < 0 && is_counter(quantity))
+            };
+            let facts = self.program.instances[guard.caller].body.known(guard.statement.facts);
+            if let Some(distance) =
+                facts.into_iter().filter(shrinks).map(upper_part).min_by_key(|distance| distance.terms.len())
+            {
+                return Counting::Toward(guard.caller, distance);
+            }
+        }
+        if direction < 0 { Counting::Toward(step.caller, Linear::quantity(counter.clone())) } else { Counting::Not }
+    }
+}
+
+/// What a call does with an integer that comes back round.
+enum Counting {
+    /// Or doubles it.
+    Halves,
+    /// It steps toward a limit, which is this far off in this instance.
+    Toward(InstanceId, Linear),
+    Not,
+}

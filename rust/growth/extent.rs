@@ -1,0 +1,168 @@
+//! How large a size can be, as far as a finding needs to know: a constant, or what it comes from.
+
+use std::collections::BTreeSet;
+
+use super::SiteId;
+use crate::measure::{Measure, Slot, Variable};
+use crate::outcome::MOST_FRAMES;
+
+/// Past this many fields, a path stands for all that lies below it. That keeps the aspects finite.
+const LONGEST_PATH: usize = 5;
+
+/// An extent with more sources than this forgets which parts of its parameters they are.
+const MOST_SOURCES: usize = 12;
+
+/// One size of one part of a value. A slot of a recursive type means that field of any of its nodes.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Aspect {
+    pub path: Vec<Slot>,
+    pub size: Size,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Size {
+    Nodes,
+    /// Without the steps into these fields, which a tail call takes.
+    Depth(Vec<Slot>),
+    Integer,
+    /// Of a string or an array.
+    Length,
+    /// Any size of any part.
+    Any,
+}
+
+impl Aspect {
+    pub fn of(size: Size) -> Self {
+        Self { path: Vec::new(), size }
+    }
+
+    /// The same size, of a value that has this one at the end of `path`.
+    pub fn behind(&self, path: &[Slot]) -> Self {
+        let mut path = [path, &self.path].concat();
+        if path.len() <= LONGEST_PATH {
+            return Self { path, size: self.size.clone() };
+        }
+        path.truncate(1);
+        Self { path, size: Size::Any }
+    }
+
+    /// The same size, of the part at the end of this many slots.
+    pub fn after(&self, slots: usize) -> Self {
+        Self { path: self.path[slots.min(self.path.len())..].to_vec(), size: self.size.clone() }
+    }
+
+    /// The sizes that a measure grows with.
+    pub fn all_in(measure: &Measure) -> Vec<Self> {
+        let inside = |slot: &Slot, inner| {
+            Self::all_in(inner).iter().map(|aspect| aspect.behind(std::slice::from_ref(slot))).collect::<Vec<_>>()
+        };
+        match measure {
+            Measure::Count(_) | Measure::Size(_) => vec![Self::of(Size::Nodes)],
+            Measure::Depth(_) => vec![Self::of(Size::Depth(Vec::new()))],
+            Measure::Barred(_) => Vec::new(),
+            Measure::Field(slot, inner) | Measure::Largest(slot, inner) | Measure::Deepest(slot, inner) => {
+                inside(slot, inner)
+            }
+            Measure::Total(slot, factors) => factors.iter().flat_map(|(inner, _)| inside(slot, inner)).collect(),
+            Measure::Integer(linear) => {
+                let rising = linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0);
+                rising
+                    .map(|(quantity, _)| {
+                        Self::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path)
+                    })
+                    .collect()
+            }
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Source {
+    pub root: Root,
+    /// A depth can come from a length, through a loop that nests a tree.
+    pub deepened: Option<Deepened>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Root {
+    Parameter(Variable, Aspect),
+    /// Input, a mutable place, or anything else of unknown size.
+    Outside,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Deepened {
+    /// The first call from the project's own code will take the blame.
+    InLibrary,
+    At(SiteId),
+}
+
+/// The larger of `floor`, and `offset` more than the largest source.
+#[derive(Clone, Default, PartialEq)]
+pub struct Extent {
+    pub floor: i64,
+    pub offset: i64,
+    pub sources: BTreeSet<Source>,
+}
+
+impl Extent {
+    pub fn constant(floor: i64) -> Self {
+        Self { floor: floor.max(0), ..Self::default() }
+    }
+
+    pub fn from(root: Root) -> Self {
+        Self { sources: [Source { root, deepened: None }].into(), ..Self::default() }
+    }
+
+    /// Whether no argument can make it large.
+    pub fn is_small(&self) -> bool {
+        self.sources.is_empty() && self.floor <= MOST_FRAMES
+    }
+
+    /// Whether it can be large whatever the arguments are.
+    pub fn is_large(&self) -> bool {
+        self.floor > MOST_FRAMES || self.sources.iter().any(|source| source.root == Root::Outside)
+    }
+
+    pub fn or(mut self, other: Self) -> Self {
+        self.sources.extend(other.sources);
+        if self.sources.len() > MOST_SOURCES {
+            self.sources = self.sources.into_iter().map(Source::coarse).collect();
+        }
+        let is_coarse = |source: &&Source| **source == (*source).clone().coarse();
+        let coarse: BTreeSet<_> = self.sources.iter().filter(is_coarse).cloned().collect();
+        self.sources.retain(|source| coarse.contains(source) || !coarse.contains(&source.clone().coarse()));
+        Self { floor: self.floor.max(other.floor), offset: self.offset.max(other.offset), sources: self.sources }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let offset = match (self.sources.is_empty(), other.sources.is_empty()) {
+            (true, true) => 0,
+            (true, false) => other.offset.saturating_add(self.floor),
+            (false, true) => self.offset.saturating_add(other.floor),
+            // It is more than either, which is all that a loop needs to be seen to grow.
+            (false, false) => self.offset.max(other.offset).saturating_add(1),
+        };
+        let floor = self.floor.saturating_add(other.floor);
+        Self { floor, offset, ..self.or(other) }
+    }
+
+    pub fn deepened(self, deepened: impl Fn(Option<Deepened>) -> Option<Deepened>) -> Self {
+        let sources = self.sources.into_iter().map(|source| Source { deepened: deepened(source.deepened), ..source });
+        Self { sources: sources.collect(), ..self }
+    }
+
+    /// Whether it exceeds `earlier` in more than its sources.
+    pub fn outgrows(&self, earlier: &Self) -> bool {
+        self.floor > earlier.floor || self.offset > earlier.offset
+    }
+}
+
+impl Source {
+    fn coarse(self) -> Self {
+        match self.root {
+            Root::Parameter(variable, _) => Self { root: Root::Parameter(variable, Aspect::of(Size::Any)), ..self },
+            Root::Outside => self,
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Finds the lines where the stack grows, from the structure of the program alone.
+//!
+//! A bound needs everything to be known, and a finding does not: `List.map hook l` keeps a frame for each element
+//! whatever `hook` costs. So this goes past every unknown, uses no solver, and proves nothing.
+//!
+//! | Step | Asks |
+//! | --- | --- |
+//! | [`descent`] | Which argument of a recursive call is a tail of a list, or a subtree? |
+//! | [`edges`] | So what drives each recursive call: a list, a counter, nesting, or nothing that is known? |
+//! | [`cycles`] | Which cycles of calls keep frames? Each is a *site*, which matters if what drives it is large |
+//! | [`sizes`] | Where does a size come from: a parameter, a constant, or the outside world? |
+//! | [`sites`] | Which sites can each function's callers make large, and which line of the project is to blame? |
+
+mod bodies;
+mod cycles;
+mod descent;
+mod edges;
+mod extent;
+mod fingerprint;
+mod sites;
+mod sizes;
+mod spelling;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bodies::Bodies;
+pub use sites::SiteId;
+
+use crate::frontend::Loaded;
+use crate::ir::Span;
+use crate::outcome::Unknown;
+use crate::outcome::growth::Finding;
+use crate::program::{InstanceId, Program};
+
+/// Each step computes what it is asked for, once.
+pub struct Scanner<'p> {
+    program: &'p Program,
+    /// For each instance, whether its code is the project's own.
+    is_own: Vec<bool>,
+    bodies: Bodies<'p>,
+    descents: descent::Tables,
+    edges: edges::Tables<'p>,
+    sizes: sizes::Tables,
+    sites: sites::Tables,
+}
+
+/// What a function leads to, if its arguments can be of any size.
+pub struct Reached {
+    pub sites: BTreeSet<SiteId>,
+    /// The first call that it makes whose code was not seen.
+    pub unknown: Option<Arc<Unknown>>,
+}
+
+impl<'p> Scanner<'p> {
+    pub fn new(program: &'p Program, is_own: impl Fn(&Loaded) -> bool) -> Self {
+        Self {
+            program,
+            is_own: program.instances.iter().map(|instance| is_own(&instance.loaded)).collect(),
+            bodies: Bodies::new(program),
+            descents: descent::Tables::default(),
+            edges: edges::Tables::default(),
+            sizes: sizes::Tables::default(),
+            sites: sites::Tables::default(),
+        }
+    }
+
+    /// The finding, with nothing yet in its `reaches`; and the unit and the span that hold it.
+    pub fn finding(&self, site: SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
+        self.sites.finding(self.program, site)
+    }
+
+    /// The `bounds.short` attributes that have made a difference, each with an instance of its unit.
+    pub fn short_values_used(&self) -> impl Iterator<Item = (InstanceId, Span)> {
+        self.sizes.short_values_used.iter().copied()
+    }
+}

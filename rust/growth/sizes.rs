@@ -1,0 +1,368 @@
+//! Traces a size back to the parameters, constants and unknowns that it comes from.
+//!
+//! The size of a recursive function's result is a fixed point. One that keeps growing does so with the rounds of the
+//! recursion, and so with whatever drives that:
+//!
+//! ```text
+//! let rec rev_append l acc = match l with [] -> acc | x :: rest -> rev_append rest (x :: acc)
+//! acc, then acc + 1, then acc + 2: so it comes from acc and l
+//! ```
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::Scanner;
+use super::bodies::{Binding, GroupId, paths_to_nodes};
+use super::descent::parameter;
+use super::edges::{Driver, Edge, Motion};
+use super::extent::{Aspect, Deepened, Extent, Root, Size};
+use crate::ir::Span;
+use crate::measure::{Constructor, Linear, Slot, Variable};
+use crate::outcome::Source;
+use crate::program::{Amount, Call, Facts, InstanceId, Value};
+
+/// A size that a function's own recursion has raised this often is taken to rise without end.
+const MOST_RISES_ALONE: usize = 2;
+
+/// The same in a group, where a size can also rise because another member has been looked at since.
+const MOST_RISES_IN_GROUP: usize = 5;
+
+type Question = (InstanceId, Aspect);
+
+#[derive(Default)]
+struct Answer {
+    extent: Extent,
+    rises: usize,
+    /// The questions of the same group that rest on it.
+    readers: Vec<Question>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    results: FxHashMap<Question, Answer>,
+    /// For each group that is being solved, the questions to ask again.
+    stale: FxHashMap<GroupId, Vec<Question>>,
+    pub short_values_used: BTreeSet<(InstanceId, Span)>,
+}
+
+/// A search in one body.
+pub struct Trace {
+    pub id: InstanceId,
+    /// If it is for the size of the body's result: which, and what is assumed of the recursive calls.
+    result: Option<(Aspect, Extent)>,
+    known: FxHashMap<(Variable, Aspect), Extent>,
+}
+
+impl Trace {
+    pub fn new(id: InstanceId) -> Self {
+        Self { id, result: None, known: FxHashMap::default() }
+    }
+}
+
+impl Scanner<'_> {
+    pub(super) fn extent(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
+        if let Some(known) = trace.known.get(&(variable, aspect.clone())) {
+            return known.clone();
+        }
+        let body = &self.program.instances[trace.id].body;
+        if let Some((_, attribute)) = body.short.iter().find(|(short, _)| *short == variable) {
+            self.sizes.short_values_used.insert((trace.id, *attribute));
+            return Extent::default();
+        }
+        let extent = match &body.values[variable as usize] {
+            Value::Parameter => Extent::from(Root::Parameter(variable, aspect.clone())),
+            // A constant constructor of a predefined type, such as `()`, is untyped too.
+            Value::Unknown(value, _) if value.source == Source::Sizeless => Extent::default(),
+            Value::Unknown(value, _) if value.source == Source::Untyped && aspect.size == Size::Any => {
+                Extent::default()
+            }
+            Value::Unknown(..) => Extent::from(Root::Outside),
+            Value::Alias(same) => self.extent(trace, *same, aspect),
+            Value::Part(whole, slot) => self.extent(trace, *whole, &aspect.behind(std::slice::from_ref(slot))),
+            Value::Integer(linear) | Value::Sized(linear) | Value::Estimated(linear) => {
+                self.extent_of_linear(trace, linear, None)
+            }
+            Value::Built(constructor, fields) => self.extent_of_built(trace, constructor, fields, aspect),
+            Value::Bound | Value::Result => self.extent_of_bound(trace, variable, aspect),
+        };
+        trace.known.entry((variable, aspect.clone())).or_insert(extent).clone()
+    }
+
+    /// What is subtracted is taken to be 0 or more. A guard among `facts` may give a term a constant limit.
+    pub(super) fn extent_of_linear(&mut self, trace: &mut Trace, linear: &Linear, facts: Facts) -> Extent {
+        let mut sum = Extent::constant(linear.constant);
+        for (quantity, coefficient) in linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0) {
+            let aspect = Aspect::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path);
+            let mut term = self.extent(trace, quantity.variable, &aspect);
+            for fact in self.program.instances[trace.id].body.known(facts) {
+                if fact.terms.iter().any(|(other, coefficient)| other == quantity && *coefficient < 0)
+                    && fact.terms.iter().filter(|(_, coefficient)| *coefficient < 0).count() == 1
+                {
+                    term = Some(self.extent_of_linear(trace, fact, None)).filter(Extent::is_small).unwrap_or(term);
+                }
+            }
+            term.floor = term.floor.saturating_mul(*coefficient);
+            sum = sum.plus(term);
+        }
+        sum
+    }
+
+    fn extent_of_built(
+        &mut self,
+        trace: &mut Trace,
+        constructor: &Constructor,
+        fields: &[Variable],
+        aspect: &Aspect,
+    ) -> Extent {
+        let mut all = Extent::default();
+        for (field, &variable) in fields.iter().enumerate() {
+            let is_asked = match aspect.path.first() {
+                Some(slot) => slot.field == field && slot.constructor.matches(constructor) == Some(true),
+                None => aspect.size == Size::Any,
+            };
+            if is_asked {
+                all = all.or(self.extent(trace, variable, &aspect.after(1)));
+            }
+        }
+        all
+    }
+
+    fn extent_of_node(
+        &mut self,
+        trace: &mut Trace,
+        constructor: &Constructor,
+        fields: &[Variable],
+        aspect: &Aspect,
+    ) -> Extent {
+        let mut children = Extent::default();
+        for (field, &variable) in fields.iter().enumerate() {
+            let slot = Slot { constructor: constructor.clone(), field };
+            for path in paths_to_nodes(slot.layout()) {
+                let child = self.extent(trace, variable, &aspect.behind(&path));
+                children = match &aspect.size {
+                    Size::Nodes | Size::Any if aspect.path.is_empty() => children.or(child.plus(Extent::constant(1))),
+                    Size::Depth(free) if aspect.path.is_empty() && !free.contains(&slot) => {
+                        children.or(child.plus(Extent::constant(1)))
+                    }
+                    _ => children.or(child),
+                };
+            }
+        }
+        children.or(self.extent_of_built(trace, constructor, fields, aspect))
+    }
+
+    fn extent_of_bound(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
+        match self.bodies.bindings(trace.id).of.get(&variable) {
+            None => Extent::default(),
+            Some(Binding::Node(constructor, fields)) => self.extent_of_node(trace, constructor, fields, aspect),
+            Some(Binding::Either(sources)) => {
+                sources.iter().fold(Extent::default(), |all, &source| all.or(self.extent(trace, source, aspect)))
+            }
+            Some(Binding::Field(node, slot)) => {
+                // A child is no larger than its parent.
+                let to_child = paths_to_nodes(slot.layout()).into_iter().find(|path| aspect.path.starts_with(path));
+                let in_node =
+                    to_child.map_or_else(|| aspect.behind(std::slice::from_ref(slot)), |path| aspect.after(path.len()));
+                self.extent(trace, *node, &in_node)
+            }
+            Some(Binding::Limited(limits)) if aspect.path.is_empty() => {
+                limits.iter().fold(Extent::default(), |all, (_, amount)| all.or(self.extent_of_amount(trace, amount)))
+            }
+            Some(Binding::Limited(_)) => Extent::from(Root::Outside),
+            Some(&Binding::Result(call, span)) => {
+                let result = self.result(trace, call.callee, aspect);
+                self.instantiate(trace, &result, call, span, None)
+            }
+        }
+    }
+
+    pub(super) fn extent_of_amount(&mut self, trace: &mut Trace, amount: &Amount) -> Extent {
+        let mut sum = Extent::default();
+        for term in &amount.terms {
+            let mut product = Extent::constant(term.coefficient.to_f64().ceil() as i64);
+            for factor in &term.factors {
+                let aspects = Aspect::all_in(&factor.measure);
+                let size = aspects
+                    .iter()
+                    .fold(Extent::default(), |all, aspect| all.or(self.extent(trace, factor.variable, aspect)));
+                product = Extent { floor: product.floor.saturating_mul(size.floor), ..product.or(size) };
+            }
+            sum = sum.plus(product);
+        }
+        sum
+    }
+
+    /// An extent over a callee's parameters, for the arguments of a call.
+    pub(super) fn instantiate(
+        &mut self,
+        trace: &mut Trace,
+        extent: &Extent,
+        call: &Call,
+        span: Span,
+        facts: Facts,
+    ) -> Extent {
+        let (body, mut all) = (&self.program.instances[trace.id].body, Extent::constant(extent.floor));
+        for source in &extent.sources {
+            let actual = match &source.root {
+                Root::Outside => Extent::from(Root::Outside),
+                Root::Parameter(position, aspect) => {
+                    let argument = call.arguments[*position as usize];
+                    let is_short = body.short.iter().any(|(short, _)| *short == argument);
+                    match body.linear(argument, &aspect.path, aspect.size == Size::Length) {
+                        Some(linear)
+                            if facts.is_some() && !is_short && matches!(aspect.size, Size::Integer | Size::Length) =>
+                        {
+                            self.extent_of_linear(trace, &linear, facts)
+                        }
+                        _ => self.extent(trace, argument, aspect),
+                    }
+                }
+            };
+            let deepened = match source.deepened {
+                Some(Deepened::InLibrary) if self.is_own[trace.id] => {
+                    Some(Deepened::At(self.deepening_site(trace.id, call, span, source)))
+                }
+                deepened => deepened,
+            };
+            all = all.or(actual.plus(Extent::constant(extent.offset)).deepened(|earlier| earlier.or(deepened)));
+        }
+        all
+    }
+
+    /// Inside a group that is being solved, the answer so far.
+    fn result(&mut self, trace: &Trace, callee: InstanceId, aspect: &Aspect) -> Extent {
+        let (question, group) = ((callee, aspect.clone()), self.bodies.group_of[callee]);
+        let reader = trace.result.as_ref().map(|(aspect, _)| (trace.id, aspect.clone()));
+        if let Some((_, assumed)) = trace.result.as_ref().filter(|_| reader.as_ref() == Some(&question)) {
+            return assumed.clone();
+        }
+        if !self.sizes.results.contains_key(&question) {
+            self.sizes.results.insert(question.clone(), Answer::default());
+            match self.sizes.stale.get_mut(&group) {
+                Some(stale) => stale.push(question.clone()),
+                None => self.solve(group, question.clone()),
+            }
+        }
+        let is_open = self.sizes.stale.contains_key(&group);
+        let answer = self.sizes.results.entry(question).or_default();
+        answer.readers.extend(reader.filter(|reader| is_open && !answer.readers.contains(reader)));
+        answer.extent.clone()
+    }
+
+    fn solve(&mut self, group: GroupId, first: Question) {
+        self.sizes.stale.insert(group, vec![first]);
+        while let Some(question) = self.sizes.stale.get_mut(&group).and_then(Vec::pop) {
+            let (id, aspect) = (question.0, &question.1);
+            let Some(result) = self.bodies.bindings(id).result else { continue };
+            let trace = |assumed: &Extent| Trace { result: Some((aspect.clone(), assumed.clone())), ..Trace::new(id) };
+            let found = self.through_own_recursion(
+                &mut trace(&Extent::default()),
+                &aspect.size,
+                Extent::default(),
+                |this, assumed| this.extent(&mut trace(assumed), result, aspect),
+            );
+
+            let Answer { extent: earlier, mut rises, readers } =
+                std::mem::take(self.sizes.results.entry(question.clone()).or_default());
+            let extent = self.widen_in_group(id, &earlier, found, &mut rises);
+            if extent != earlier
+                && let Some(stale) = self.sizes.stale.get_mut(&group)
+            {
+                let waiting: Vec<_> = readers.iter().filter(|reader| !stale.contains(reader)).cloned().collect();
+                stale.splice(0..0, waiting);
+            }
+            self.sizes.results.insert(question, Answer { extent, rises, readers });
+        }
+        self.sizes.stale.remove(&group);
+    }
+
+    /// The least extent above `start` that one more round of a function's own recursion does not raise.
+    pub(super) fn through_own_recursion(
+        &mut self,
+        trace: &mut Trace,
+        size: &Size,
+        start: Extent,
+        mut round: impl FnMut(&mut Self, &Extent) -> Extent,
+    ) -> Extent {
+        let recursion = self.recursion(self.bodies.group_of[trace.id]);
+        let own_edges: Vec<_> =
+            recursion.edges.iter().filter(|edge| edge.caller == trace.id && edge.call.callee == trace.id).collect();
+        let mut extent = start.clone().or(round(self, &start));
+        let mut rises = 0;
+        while !own_edges.is_empty() {
+            let mut next = extent.clone().or(round(self, &extent));
+            if next.outgrows(&extent) {
+                rises += 1;
+            }
+            if rises > MOST_RISES_ALONE {
+                next = Extent { floor: extent.floor, offset: extent.offset, ..next };
+            } else if rises == MOST_RISES_ALONE && next.outgrows(&extent) {
+                for edge in &own_edges {
+                    next = next.or(self.rounds(trace, edge, size));
+                }
+            }
+            if next == extent {
+                break;
+            }
+            extent = next;
+        }
+        extent
+    }
+
+    /// How often a function's call of itself can repeat, for a size that rises each time.
+    fn rounds(&mut self, trace: &mut Trace, edge: &Edge, size: &Size) -> Extent {
+        let is_depth = matches!(size, Size::Depth(_));
+        let rounds = match &edge.motion {
+            Motion::Bounded => return Extent::default(),
+            Motion::Nests(child) => {
+                return self.extent(trace, *child, &Aspect::of(if is_depth { size.clone() } else { Size::Nodes }));
+            }
+            Motion::Driven(guard, drivers) if *guard == trace.id => {
+                let extents: Vec<_> = drivers.iter().map(|driver| self.extent_of_driver(trace, driver)).collect();
+                let small = extents.iter().find(|extent| extent.is_small()).cloned();
+                small.unwrap_or_else(|| extents.into_iter().fold(Extent::default(), Extent::or))
+            }
+            Motion::Driven(..) | Motion::Unmeasured => Extent::from(Root::Outside),
+        };
+        // A recursion that keeps its frames is a finding already.
+        if !is_depth || edge.call.charged && self.is_own[trace.id] {
+            return rounds;
+        }
+        let deepened =
+            if self.is_own[trace.id] { Deepened::At(self.deepening_loop(edge)) } else { Deepened::InLibrary };
+        rounds.deepened(|earlier| earlier.or(Some(deepened)))
+    }
+
+    pub(super) fn extent_of_driver(&mut self, trace: &mut Trace, driver: &Driver) -> Extent {
+        match driver {
+            Driver::List(tail) => self.extent(trace, *tail, &Aspect::of(Size::Nodes)),
+            Driver::Distance(distance) => self.extent_of_linear(trace, distance, None),
+        }
+    }
+
+    /// Takes `found` into an extent that the members of a group raise in turn.
+    pub(super) fn widen_in_group(
+        &mut self,
+        id: InstanceId,
+        earlier: &Extent,
+        found: Extent,
+        rises: &mut usize,
+    ) -> Extent {
+        let next = earlier.clone().or(found);
+        *rises += usize::from(next.outgrows(earlier));
+        if *rises <= MOST_RISES_IN_GROUP {
+            return next;
+        }
+        let mut next = Extent { floor: earlier.floor, offset: earlier.offset, ..next };
+        let group = self.bodies.group_of[id];
+        if self.has_unmeasured_cycle(group) {
+            return next.or(Extent::from(Root::Outside));
+        }
+        let steering = self.recursion(group).steering[&id];
+        for position in (0..self.program.instances[id].arity).filter(|&at| steering & parameter(at) != 0) {
+            next = next.or(Extent::from(Root::Parameter(position as Variable, Aspect::of(Size::Any))));
+        }
+        next
+    }
+}

@@ -1,0 +1,168 @@
+//! Findings as sentences.
+
+use crate::outcome::growth::{
+    Finding, Idle, Level, Pattern, Related, Role, Scan, Spelling, Standing, Step, Subject, Unseen,
+};
+use crate::outcome::{Origin, UnknownKind};
+use crate::report::chain::{self, Chain};
+use crate::report::hints;
+use crate::report::summary::{counted, some_of};
+
+/// The last line names this many functions to declare.
+const DECLARATIONS_SHOWN: usize = 3;
+
+/// As a user of the library writes it.
+fn library_name(name: &str) -> &str {
+    let name = name.strip_prefix("Stdlib.").unwrap_or(name);
+    name.strip_prefix("( ").and_then(|operator| operator.strip_suffix(" )")).unwrap_or(name)
+}
+
+/// A function of the project, by its innermost name.
+fn own_name(name: &str) -> String {
+    let innermost = name.rsplit_once('.').map_or(name, |(_, last)| last);
+    match innermost.starts_with(|letter: char| letter.is_lowercase() || letter == '_') && innermost != "fun" {
+        true => format!("`{innermost}`"),
+        false => "a function".to_owned(),
+    }
+}
+
+fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+impl Level {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+
+    pub fn title(self) -> String {
+        capitalised(self.name())
+    }
+}
+
+impl Subject {
+    /// Goes on from "for each".
+    fn unit(&self) -> String {
+        let (unit, kind) = match self.step {
+            Step::Element => ("element of", "a list"),
+            Step::Index => ("index of", "a string or an array"),
+            Step::Count => ("step of counting to", "a number"),
+            Step::Level => ("level of", "a tree"),
+        };
+        let value = match &self.value {
+            Spelling::Named(name) => format!("`{name}`"),
+            Spelling::ResultOf(function) => format!("the result of `{}`", library_name(function)),
+            Spelling::Parameter => "its argument".to_owned(),
+            Spelling::Nameless => return format!("{unit} {kind}"),
+        };
+        if self.is_inside { format!("{unit} {kind} inside {value}") } else { format!("{unit} {value}") }
+    }
+}
+
+impl Related {
+    fn sentence(&self) -> String {
+        match &self.role {
+            Role::Handler => "The `try` that keeps the frame alive".to_owned(),
+            Role::AlsoRecurses(callee) => format!("The recursion also goes through this call of {}", own_name(callee)),
+            Role::Library(function) => format!("The frames pile up in `{}`", library_name(function)),
+            Role::Descends(function) => capitalised(&format!("{} keeps a frame for each level", own_name(function))),
+        }
+    }
+}
+
+impl Finding {
+    pub fn message(&self) -> String {
+        let each = self.subject.as_ref().map_or("round".to_owned(), Subject::unit);
+        let library = library_name(&self.callee);
+        let under_handler = self.related.iter().any(|related| related.role == Role::Handler);
+        let recurses = match self.caller == self.callee {
+            true => format!("{} calls itself", own_name(&self.caller)),
+            false => format!("{} recurses through {}", own_name(&self.caller), own_name(&self.callee)),
+        } + if under_handler { " under a `try`" } else { "" };
+        capitalised(&match self.pattern {
+            Pattern::LibraryFrames => format!("`{library}` keeps a frame for each {each}."),
+            Pattern::OwnFrames | Pattern::Nesting => format!("{recurses}, and keeps a frame for each {each}."),
+            Pattern::Unmeasured => {
+                format!("{recurses}, and keeps a frame each time. Nothing was found that limits how often.")
+            }
+            Pattern::DeepTree => {
+                format!("This nests a tree one level deeper for each {each}, and a recursion then goes down it.")
+            }
+            Pattern::InsideLibrary => format!("`{library}` keeps frames for data that it does not get from this call."),
+        })
+    }
+
+    pub fn chain(&self) -> Chain {
+        let steps =
+            self.related.iter().map(|related| chain::Step::new(0, related.sentence(), related.location.clone()));
+        Chain { steps: steps.collect(), hints: vec![hints::for_finding(self)] }
+    }
+
+    /// The binding that holds it, and the exported functions that reach it.
+    pub fn whereabouts(&self) -> String {
+        let exported = self.reaches.iter().filter(|reach| reach.is_exported);
+        let names: Vec<_> = exported.map(|reach| format!("`{}.{}`", reach.module, reach.name)).collect();
+        let holder =
+            if self.function == "_" { "In top-level code".to_owned() } else { format!("In `{}`", self.function) };
+        if names.is_empty() { format!("{holder}.") } else { format!("{holder}, reached from {}.", some_of(&names)) }
+    }
+}
+
+impl Idle {
+    pub fn message(&self) -> String {
+        format!("This `{}` matches no finding. Remove it, or move it to the code that it is meant for.", self.attribute)
+    }
+}
+
+impl Scan {
+    /// Such as "2 warnings, 1 note. Not shown: 3 in generated code."
+    pub fn total(&self) -> String {
+        let at = |level: Level| {
+            counted(self.open().filter(|finding| finding.pattern.level() == level).count(), level.name())
+        };
+        let hidden = [(self.accepted().count(), "accepted"), (self.generated(), "in generated code")];
+        let hidden: Vec<_> =
+            hidden.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}")).collect();
+        let hidden = if hidden.is_empty() { String::new() } else { format!(" Not shown: {}.", hidden.join(", ")) };
+        format!("{}, {}.{hidden}", at(Level::Warning), at(Level::Note))
+    }
+
+    /// Each with its reason.
+    pub fn accepted(&self) -> impl Iterator<Item = (&Finding, &str)> {
+        self.findings.iter().filter_map(|finding| match &finding.standing {
+            Standing::Accepted(reason) => Some((finding, reason.as_str())),
+            Standing::Open | Standing::Generated => None,
+        })
+    }
+
+    pub fn generated(&self) -> usize {
+        self.findings.iter().filter(|finding| finding.standing == Standing::Generated).count()
+    }
+}
+
+impl Unseen {
+    /// How many functions make a call that was not followed.
+    pub fn affected(&self) -> usize {
+        self.origins.iter().map(|(_, count)| count).sum()
+    }
+
+    pub fn sentence(&self) -> String {
+        let functions = counted(self.functions, "function");
+        let Some((commonest, count)) = self.origins.first() else {
+            return format!("Every call of the {functions} was followed.");
+        };
+        let is_declarable = |origin: &Origin| matches!(origin.kind(), UnknownKind::External | UnknownKind::MissingUnit);
+        let declarable = self.origins.iter().filter(|(origin, _)| is_declarable(origin));
+        let names = declarable.filter_map(|(origin, count)| Some(format!("`{}` ({count})", origin.callee_name()?)));
+        let names: Vec<_> = names.take(DECLARATIONS_SHOWN).collect();
+        let advice = match names.is_empty() {
+            true => format!("Declare first the cost of the code that {commonest} ({count})."),
+            false => format!("Declare first: {}.", names.join(", ")),
+        };
+        format!("Not seen: calls that {} of {functions} reach, which could hide a finding. {advice}", self.affected())
+    }
+}
