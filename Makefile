@@ -6,7 +6,7 @@ BINARY = $(or $(CARGO_TARGET_DIR),target)/release/ocaml-bounds
 FUZZ_PROGRAMS ?= 10000
 FUZZ_SEED ?= 0
 
-.PHONY: build demo install test test-with test-debian lint bench fuzz
+.PHONY: build demo install test test-with test-debian lint sarif bench fuzz
 
 build:
 	@.ci/require build
@@ -43,6 +43,11 @@ lint:
 	shellcheck .ci/run .ci/require .ci/fresh-debian .ci/web/check
 	opam lint ocaml-bounds.opam
 	.ci/web/check
+
+# Validates the SARIF reports, with the packages that `lint` installs.
+sarif: lint
+	cargo build $(CARGO_FLAGS)
+	node .ci/web/sarif.cjs "$(or $(CARGO_TARGET_DIR),target)/debug/ocaml-bounds"
 
 # ARGS chooses sections: `make bench ARGS=--help`.
 bench:

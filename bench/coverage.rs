@@ -15,7 +15,7 @@ pub const LIBRARIES: [&str; 4] = ["stdlib", "ocamlgraph", "batteries", "base"];
 const LEADING: usize = 5;
 
 /// Debian installs a library inside the standard library's folder, and opam beside it.
-fn installed(library: &str) -> Option<PathBuf> {
+pub fn installed(library: &str) -> Option<PathBuf> {
     [STDLIB.join(library), STDLIB.join("..").join(library)].into_iter().find(|folder| folder.is_dir())
 }
 

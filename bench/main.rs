@@ -5,6 +5,7 @@ mod coverage;
 #[path = "../tests/runs/harness/mod.rs"]
 mod harness;
 mod measure;
+mod planted;
 mod projects;
 mod raml;
 mod speed;
@@ -33,6 +34,8 @@ enum Section {
     Raml,
     /// The share of functions with a bound, for each library and metric
     Coverage,
+    /// The share of planted regressions and harmless edits that fail the gate
+    Planted,
 }
 
 #[derive(Parser)]
@@ -51,6 +54,9 @@ struct Arguments {
     /// Limit coverage to this library; may be repeated
     #[arg(long, value_parser = coverage::LIBRARIES)]
     library: Vec<String>,
+    /// Also plant in this built dune project; may be repeated
+    #[arg(long, value_name = "DIR")]
+    project: Vec<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -75,6 +81,7 @@ fn run(section: Section, arguments: &Arguments) -> Result<()> {
                 Ok(())
             }
         },
+        Section::Planted => planted::run(&arguments.project),
         Section::Coverage => coverage::run(
             &chosen(&coverage::LIBRARIES, &arguments.library),
             &chosen(&harness::METRICS, &arguments.metric),

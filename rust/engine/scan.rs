@@ -18,7 +18,7 @@ use crate::growth::Scanner;
 use crate::ir::{ACCEPT, Attribute, SHORT, Span};
 use crate::link::{Linker, module_name};
 use crate::location::Location;
-use crate::outcome::growth::{Finding, Idle, Reach, Scan, Standing, Unseen};
+use crate::outcome::growth::{Finding, Idle, Pattern, Reach, Scan, Standing, Unseen};
 use crate::outcome::{Metric, Origin};
 use crate::program::Program;
 use crate::specialise::Specialiser;
@@ -27,6 +27,7 @@ use crate::specialise::Specialiser;
 #[derive(Default, Serialize, Deserialize)]
 struct UnitScan {
     source: String,
+    module: String,
     owners: BTreeSet<String>,
     findings: Vec<Finding>,
     /// Those that only an internal function reaches, given arguments that its callers may never pass.
@@ -72,6 +73,7 @@ fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan
     let marks = unit.attributes.iter().filter(|attribute| [ACCEPT, SHORT].contains(&attribute.name.as_str()));
     let mut scan = UnitScan {
         source: unit.source.clone(),
+        module,
         owners: unit
             .functions
             .iter()
@@ -85,28 +87,36 @@ fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan
         unknowns,
         ..UnitScan::default()
     };
-    for (site, (is_certain, mut reaches)) in sites {
+    for (site, (is_certain, reaches)) in sites {
         let (mut finding, holder, span) = scanner.finding(site);
         if let Some(attribute) = acceptance(holder, span) {
             finding.standing = Standing::Accepted(attribute.payload.clone().unwrap_or_default());
             scan.used.extend(is_certain.then(|| holder.locations.of(attribute.span)));
         }
-        reaches.retain(|reach| reach.name != finding.function || finding.source != unit.source);
         if is_certain { &mut scan.findings } else { &mut scan.possible }.push(Finding { reaches, ..finding });
     }
     scan
 }
 
+/// Equal for the findings that one edit repairs, such as those in a file that a preprocessor includes twice.
+fn cause(finding: &Finding) -> (Location, Pattern, Standing) {
+    let inside = finding.related.first().filter(|_| finding.pattern == Pattern::InsideLibrary);
+    (inside.map_or(&finding.location, |related| &related.location).clone(), finding.pattern, finding.standing.clone())
+}
+
 fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
-    let key = |finding: &Finding| {
-        (finding.location.clone(), finding.source.clone(), finding.pattern, finding.function.clone())
-    };
     let mut findings: BTreeMap<_, Finding> = BTreeMap::new();
-    for finding in units.iter().flat_map(|unit| &unit.findings) {
-        findings.entry(key(finding)).or_insert_with(|| finding.clone());
+    let mut certain: Vec<_> = units.iter().flat_map(|unit| &unit.findings).collect();
+    certain.sort_by_key(|finding| (&finding.location, &finding.source, &finding.function));
+    for finding in certain {
+        findings.entry(cause(finding)).or_insert_with(|| finding.clone());
     }
     for finding in units.iter().flat_map(|unit| unit.findings.iter().chain(&unit.possible)) {
-        findings.entry(key(finding)).and_modify(|known| known.reaches.extend(finding.reaches.iter().cloned()));
+        findings.entry(cause(finding)).and_modify(|known| known.reaches.extend(finding.reaches.iter().cloned()));
+    }
+    let modules: BTreeMap<_, _> = units.iter().map(|unit| (&unit.source, &unit.module)).collect();
+    for Finding { reaches, source, function, .. } in findings.values_mut() {
+        reaches.retain(|reach| reach.name != *function || modules.get(source) != Some(&&reach.module));
     }
     let mut findings: Vec<_> = findings.into_values().collect();
     findings.retain(|finding| {

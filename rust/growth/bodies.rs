@@ -6,6 +6,7 @@ use std::rc::Rc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::ended::{EndedArguments, ended_arguments};
 use crate::ir::Span;
 use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
 use crate::program::{Amount, Block, Body, Call, End, InstanceId, Operation, Program};
@@ -25,6 +26,7 @@ pub struct Bindings<'p> {
     pub of: FxHashMap<Variable, Binding<'p>>,
     /// `None` if it never returns.
     pub result: Option<Variable>,
+    pub ended: EndedArguments,
 }
 
 pub enum Binding<'p> {
@@ -70,7 +72,7 @@ impl<'p> Bodies<'p> {
 impl<'p> Bindings<'p> {
     fn new(body: &'p Body) -> Self {
         let result = if let End::Yield(result) = body.block.end { Some(result) } else { None };
-        let mut bindings = Self { of: FxHashMap::default(), result };
+        let mut bindings = Self { of: FxHashMap::default(), result, ended: ended_arguments(&body.block) };
         bindings.read(&body.block, None, &mut FxHashMap::default());
         bindings
     }

@@ -92,12 +92,16 @@ impl<'p> Scanner<'p> {
         }
 
         for cycle in &mut cycles {
+            // A recursion through an iterator or a wrapper belongs to the function that gives it the callback.
+            let callbacks = cycle.edges.iter().filter(|edge| self.is_passed(edge.call));
+            let homes: Vec<_> = callbacks.map(|edge| self.home(edge.call.callee)).collect();
             cycle.edges.sort_by_key(|edge| {
                 let (caller, span) = (&self.program.instances[edge.caller], edge.statement.span);
                 let is_written = self.is_own[edge.caller] && !caller.loaded.locations.is_generated(span);
                 (
                     !is_written,
                     !self.is_own[edge.caller],
+                    !homes.contains(&self.home(edge.caller)),
                     !edge.call.charged,
                     edge.call.handler.is_none(),
                     &caller.loaded.unit.source,

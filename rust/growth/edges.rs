@@ -73,6 +73,17 @@ struct Passed {
     descent: Descent,
 }
 
+struct Verdict {
+    motion: Motion,
+    /// The one that decides the motion.
+    thread: Option<usize>,
+    halves: bool,
+}
+
+impl Verdict {
+    const BOUNDED: Self = Self { motion: Motion::Bounded, thread: None, halves: false };
+}
+
 /// The thread of each parameter of each member.
 struct Threads {
     first_node: FxHashMap<InstanceId, usize>,
@@ -134,9 +145,16 @@ impl<'p> Scanner<'p> {
         let passed: Vec<_> = steps.iter().map(|step| self.passed(step)).collect();
         let threads = self.threads(&members, &steps, &passed);
 
+        let verdicts: Vec<_> =
+            steps.iter().zip(&passed).map(|(step, passed)| self.motion(step, passed, &steps, &threads)).collect();
+        // If one call has nothing but a halving to end it, that ends the function's other calls that halve too.
+        let only_halves =
+            |(_, verdict): &(&Step, &Verdict)| verdict.halves && matches!(verdict.motion, Motion::Bounded);
+        let halving: Vec<_> = steps.iter().zip(&verdicts).filter(only_halves).map(|(step, _)| step.caller).collect();
+
         let (mut edges, mut steering_threads) = (Vec::new(), Vec::new());
-        for (step, passed) in steps.iter().zip(&passed) {
-            let (motion, thread) = self.motion(step, passed, &steps, &threads);
+        for (step, Verdict { motion, thread, halves }) in steps.iter().zip(verdicts) {
+            let motion = if halves && halving.contains(&step.caller) { Motion::Bounded } else { motion };
             edges.push(Edge { caller: step.caller, statement: step.statement, call: step.call, motion });
             steering_threads.extend(thread);
         }
@@ -185,11 +203,10 @@ impl<'p> Scanner<'p> {
         Threads { first_node, of_node: components(nodes, flows).1 }
     }
 
-    /// With the thread that decides it.
-    fn motion(&self, step: &Step, passed: &[Passed], steps: &[Step], threads: &Threads) -> (Motion, Option<usize>) {
+    fn motion(&self, step: &Step, passed: &[Passed], steps: &[Step], threads: &Threads) -> Verdict {
         let mut following = steps.iter().filter(|next| next.caller == step.call.callee);
         if following.all(|next| self.rules_out(step, next)) {
-            return (Motion::Bounded, None);
+            return Verdict::BOUNDED;
         }
         let caller = &self.program.instances[step.caller];
         let (mut drivers, mut nests, mut elsewhere, mut halves) = (Vec::new(), None, None, false);
@@ -204,7 +221,7 @@ impl<'p> Scanner<'p> {
             match self.counting(step, part.variable, thread, steps, threads) {
                 Counting::Halves => halves = true,
                 Counting::Toward(_, distance) if distance.as_constant().is_some_and(|most| most <= MOST_FRAMES) => {
-                    return (Motion::Bounded, None);
+                    return Verdict::BOUNDED;
                 }
                 Counting::Toward(guard, distance) if guard == step.caller => {
                     drivers.push((Driver::Distance(distance), thread))
@@ -227,7 +244,9 @@ impl<'p> Scanner<'p> {
         let driven = thread
             .map(|_| (Motion::Driven(step.caller, drivers.into_iter().map(|(driver, _)| driver).collect()), thread));
         // In `go lo (mid - 1)` it is the halving that counts, and in `go (i + 1) (hash land mask)` the step.
-        nests.or(driven).or(elsewhere).unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None))
+        let (motion, thread) =
+            nests.or(driven).or(elsewhere).unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None));
+        Verdict { motion, thread, halves }
     }
 
     /// Whether the arguments of one call keep the callee from making the next, as in `if n < 0 then - f (-n)`.

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::SiteId;
 use crate::measure::{Measure, Slot, Variable};
 use crate::outcome::MOST_FRAMES;
+use crate::program::InstanceId;
 
 /// Past this many fields, a path stands for all that lies below it. That keeps the aspects finite.
 const LONGEST_PATH: usize = 5;
@@ -94,6 +95,8 @@ pub enum Root {
 pub enum Deepened {
     /// The first call from the project's own code will take the blame.
     InLibrary,
+    /// The same for the project's own fold, which only calls the function that nests.
+    InHelper(InstanceId),
     At(SiteId),
 }
 

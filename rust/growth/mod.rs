@@ -7,16 +7,20 @@
 //! | --- | --- |
 //! | [`descent`] | Which argument of a recursive call is a tail of a list, or a subtree? |
 //! | [`edges`] | So what drives each recursive call: a list, a counter, nesting, or nothing that is known? |
-//! | [`cycles`] | Which cycles of calls keep frames? Each is a *site*, which matters if what drives it is large |
+//! | [`cycles`] | Which cycles of calls keep frames? |
+//! | [`seeds`] | Each is a [*site*](sites). Which size must be large for it to matter? |
 //! | [`sizes`] | Where does a size come from: a parameter, a constant, or the outside world? |
-//! | [`sites`] | Which sites can each function's callers make large, and which line of the project is to blame? |
+//! | [`carry`] | Which sites can each function's callers make large, and which line of the project is to blame? |
 
 mod bodies;
+mod carry;
 mod cycles;
 mod descent;
 mod edges;
+mod ended;
 mod extent;
 mod fingerprint;
+mod seeds;
 mod sites;
 mod sizes;
 mod spelling;
@@ -31,7 +35,7 @@ use crate::frontend::Loaded;
 use crate::ir::Span;
 use crate::outcome::Unknown;
 use crate::outcome::growth::Finding;
-use crate::program::{InstanceId, Program};
+use crate::program::{Call, InstanceId, Program};
 
 /// Each step computes what it is asked for, once.
 pub struct Scanner<'p> {
@@ -43,6 +47,7 @@ pub struct Scanner<'p> {
     edges: edges::Tables<'p>,
     sizes: sizes::Tables,
     sites: sites::Tables,
+    carried: carry::Tables,
 }
 
 /// What a function leads to, if its arguments can be of any size.
@@ -62,7 +67,20 @@ impl<'p> Scanner<'p> {
             edges: edges::Tables::default(),
             sizes: sizes::Tables::default(),
             sites: sites::Tables::default(),
+            carried: carry::Tables::default(),
         }
+    }
+
+    /// Whether the callee is a function that the caller was given, and so goes by another name there.
+    fn is_passed(&self, call: &Call) -> bool {
+        let callee = &self.program.instances[call.callee];
+        callee.name.rsplit('.').next() != call.written.rsplit('.').next() && !callee.is_loop
+    }
+
+    /// The unit and the top-level binding that hold an instance's code.
+    fn home(&self, id: InstanceId) -> (*const Loaded, Option<&'p str>) {
+        let instance = &self.program.instances[id];
+        (Arc::as_ptr(&instance.loaded), instance.function().map(|function| function.owner.as_str()))
     }
 
     /// The finding, with nothing yet in its `reaches`; and the unit and the span that hold it.

@@ -20,6 +20,7 @@ use super::extent::{Aspect, Deepened, Extent, Root, Size};
 use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
 use crate::outcome::Source;
+use crate::outcome::growth::Spelling;
 use crate::program::{Amount, Call, Facts, InstanceId, Value};
 
 /// A size that a function's own recursion has raised this often is taken to rise without end.
@@ -141,6 +142,8 @@ impl Scanner<'_> {
             for path in paths_to_nodes(slot.layout()) {
                 let child = self.extent(trace, variable, &aspect.behind(&path));
                 children = match &aspect.size {
+                    // A list of trees is as deep as they are.
+                    Size::Depth(_) if !constructor.family.branching => children.or(child),
                     Size::Nodes | Size::Any if aspect.path.is_empty() => children.or(child.plus(Extent::constant(1))),
                     Size::Depth(free) if aspect.path.is_empty() && !free.contains(&slot) => {
                         children.or(child.plus(Extent::constant(1)))
@@ -209,12 +212,14 @@ impl Scanner<'_> {
                 Root::Parameter(position, aspect) => {
                     let argument = call.arguments[*position as usize];
                     let is_short = body.short.iter().any(|(short, _)| *short == argument);
+                    let has_ended = self.bodies.bindings(trace.id).ended.contains(&(call.target, argument));
                     match body.linear(argument, &aspect.path, aspect.size == Size::Length) {
                         Some(linear)
                             if facts.is_some() && !is_short && matches!(aspect.size, Size::Integer | Size::Length) =>
                         {
                             self.extent_of_linear(trace, &linear, facts)
                         }
+                        _ if has_ended && *aspect == Aspect::of(Size::Nodes) => Extent::default(),
                         _ => self.extent(trace, argument, aspect),
                     }
                 }
@@ -223,11 +228,27 @@ impl Scanner<'_> {
                 Some(Deepened::InLibrary) if self.is_own[trace.id] => {
                     Some(Deepened::At(self.deepening_site(trace.id, call, span, source)))
                 }
+                Some(Deepened::InHelper(helper)) if self.is_own[trace.id] && self.is_client(trace.id, helper) => {
+                    Some(Deepened::At(self.deepening_site(trace.id, call, span, source)))
+                }
                 deepened => deepened,
             };
             all = all.or(actual.plus(Extent::constant(extent.offset)).deepened(|earlier| earlier.or(deepened)));
         }
         all
+    }
+
+    /// The functions that an instance was given, and calls.
+    fn callbacks(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
+        let calls = self.program.instances[id].body.block.calls();
+        calls.filter(|(_, call)| !call.free && self.is_passed(call)).map(|(_, call)| call.callee)
+    }
+
+    /// Whether a caller uses a helper, and is not one more of the helpers around it.
+    fn is_client(&self, caller: InstanceId, helper: InstanceId) -> bool {
+        let ((unit, _), (helpers, _)) = (self.home(caller), self.home(helper));
+        let is_local = self.callbacks(helper).any(|callback| self.home(callback).0 == helpers);
+        unit != helpers || is_local && self.home(caller) != self.home(helper)
     }
 
     /// Inside a group that is being solved, the answer so far.
@@ -326,11 +347,23 @@ impl Scanner<'_> {
             Motion::Driven(..) | Motion::Unmeasured => Extent::from(Root::Outside),
         };
         // A recursion that keeps its frames is a finding already.
-        if !is_depth || edge.call.charged && self.is_own[trace.id] {
+        let recursion = self.recursion(self.bodies.group_of[trace.id]);
+        let mut own_calls =
+            recursion.edges.iter().filter(|other| other.caller == trace.id && other.call.callee == trace.id);
+        // In one that also goes down a tree, it is that which raises the depth.
+        let descends = own_calls.any(|other| other.call.charged && matches!(other.motion, Motion::Nests(_)));
+        if !is_depth || descends || edge.call.charged && self.is_own[trace.id] {
             return rounds;
         }
-        let deepened =
-            if self.is_own[trace.id] { Deepened::At(self.deepening_loop(edge)) } else { Deepened::InLibrary };
+        let deepened = match self.subject_of_edge(edge).map(|subject| subject.value) {
+            _ if !self.is_own[trace.id] => Deepened::InLibrary,
+            _ if self.callbacks(trace.id).any(|callback| self.home(callback) != self.home(trace.id)) => {
+                Deepened::InHelper(trace.id)
+            }
+            // A loop that a helper takes down the very state that it rebuilds, such as a zipper, adds no depth.
+            Some(Spelling::ResultOf(_)) => return rounds,
+            _ => Deepened::At(self.deepening_loop(edge)),
+        };
         rounds.deepened(|earlier| earlier.or(Some(deepened)))
     }
 

@@ -28,6 +28,8 @@ pub struct Finding {
     pub function: String,
     /// The function that is called there, with its unit.
     pub callee: Name,
+    /// The same, as the line names it.
+    pub written: Name,
     /// The function that calls it, in the same way.
     pub caller: Name,
     pub subject: Option<Subject>,
@@ -148,7 +150,7 @@ pub struct Fingerprint {
     pub sketch: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Standing {
     Open,
     /// A tool wrote the line.

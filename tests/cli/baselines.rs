@@ -84,7 +84,7 @@ fn a_damaged_baseline_is_refused_by_name() {
     let good = scratch.read("base");
     for (text, complaint) in [
         (String::new(), "does not start with"),
-        (good.replace("baseline 1", "baseline 2"), "version 2"),
+        (good.replace("baseline 1", "baseline 9"), "version 9"),
         (good.replace("linear", "linaer"), "line 3: `linaer` is not a class; did you mean `linear`?"),
         (good.clone() + "<<<<<<< HEAD\n", "line 7: it holds a merge conflict"),
         (good + "m.ml\tsend\tno-bound\n", "listed twice"),

@@ -102,6 +102,11 @@ fn the_page_sorts_filters_plots_and_shows_source_as_text() {
     assert_eq!(browser.evaluate("document.querySelector('#f0-4 code').textContent"), SOURCE.lines().nth(3).unwrap());
     assert_eq!(browser.evaluate("document.querySelector('#f0-3 .badge').textContent"), "depth(t)");
 
+    assert_eq!(
+        browser.evaluate("document.querySelector('.finding .blamed').textContent"),
+        SOURCE.lines().nth(4).unwrap()
+    );
+
     assert_eq!(browser.shown(), "size markup spin copy");
     for (key, order) in [
         ("name", "copy markup size spin"),

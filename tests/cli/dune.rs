@@ -16,10 +16,10 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
     project.bounds(&["init"]).exits(0);
     project.dune("build @bounds").exits(0).complains("5 proved, 0 failed").complains("@bounds-baseline");
     project.bounds(&["."]).exits(0).prints("app/names.ml\n").prints("store/book.ml\n");
-    let recorded = project.dune("build @bounds-baseline --auto-promote").exits(0).complains("Recorded the bounds");
+    let recorded = project.dune("build @bounds-baseline --auto-promote").exits(0).complains("Recorded ");
     assert!(!recorded.stderr.contains("Error"), "{}", recorded.stderr);
     assert!(project.path("_build/.ocaml-bounds/results").is_dir(), "the cache did not outlive the sandbox");
-    assert!(project.read("bounds.baseline").contains("app/names.ml\tnames\tconstant"));
+    assert!(project.read("bounds.baseline").starts_with("ocaml-bounds baseline 2\nmetrics stack"));
 
     let (safe, deep) = ("List.rev (List.rev_map f l)", "List.fold_right (fun x rest -> f x :: rest) l []");
     project.edit("store/lists.ml", safe, deep);
@@ -35,9 +35,9 @@ fn the_example_goes_from_init_through_a_fault_to_promote() {
 
     // No contract covers `dedup`, so the baseline catches this, and a promotion accepts it.
     project.edit("store/lists.ml", "x :: seen", "List.fold_right List.cons seen [ x ]");
-    project.dune("build @bounds").exits(1).complains("`dedup` got worse").complains("dune promote");
+    project.dune("build @bounds").exits(1).complains("[OB111] `List.fold_right`").complains("dune promote");
     project.dune("promote").exits(0);
-    assert!(project.read("bounds.baseline").contains("store/lists.ml\tdedup\tlinear"));
+    assert!(project.read("bounds.baseline").contains("store/lists.ml\tdedup\tstack\twarning"));
     project.dune("build @bounds").exits(0);
 
     project.edit("store/book.mli", "bounds.stack \"depth\"", "bounds.stack \"constant\"");
@@ -193,13 +193,15 @@ fn a_contract_and_a_regression_both_fail_in_the_compiler_s_format() {
     ]);
     project.bounds(&["init"]).exits(0);
     project.dune("build @bounds-baseline").exits(0);
-    for (contract, code) in [("", "OB003"), (" [@@bounds.stack \"constant\"]", "OB001")] {
+    for (contract, code) in [("", "OB112"), (" [@@bounds.stack \"constant\"]", "OB001")] {
         let source = format!("{DEEP}{contract}");
         project.write("lib/lib.ml", &source);
         project.dune("build @check").exits(0);
         let run = project.bounds(&["check", ".", "--baseline", "bounds.baseline"]).exits(1);
+        let (from, to) = if contract.is_empty() { (50, 56) } else { (8, 12) };
+        let marks = " ".repeat(4 + from) + &"^".repeat(to - from);
         let start =
-            format!("File \"lib/lib.ml\", line 1, characters 8-12:\n1 | {source}\n            ^^^^\nError: [{code}] ");
+            format!("File \"lib/lib.ml\", line 1, characters {from}-{to}:\n1 | {source}\n{marks}\nError: [{code}] ");
         assert!(run.stdout.starts_with(&start) && run.stderr.is_empty(), "{}{}", run.stdout, run.stderr);
         project.dune("build @bounds").exits(1).complains(&start);
     }

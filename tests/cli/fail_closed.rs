@@ -1,5 +1,7 @@
 //! What is missing, stale or out of sight never lets a contract pass.
 
+use std::path::Path;
+
 use crate::support::{Run, Scratch, function, listing};
 
 const CONSTANT: &str = "[@@bounds.stack \"constant\"]";
@@ -18,28 +20,43 @@ fn deepen(scratch: &Scratch, file: &str) {
     }
 }
 
+/// Whether a case overflows by a call with more arguments than there are registers.
+fn is_wide(path: &Path) -> bool {
+    let name = path.file_name().expect("a name").to_string_lossy();
+    name.starts_with("ten_") || name.starts_with("wide_")
+}
+
+fn assert_program_fails(path: &Path) {
+    let scratch = Scratch::with(&[("case.ml", &std::fs::read_to_string(path).expect("a case"))]);
+    deepen(&scratch, "case.ml");
+    let run = scratch.bounds(&["check", "case.ml"]);
+    assert!(run.status == Some(1) && run.stdout.contains("OB001"), "{}: {run:?}", path.display());
+}
+
+fn assert_project_fails(path: &Path) {
+    let project = Scratch::copy_of(path);
+    let sources = Run::of(project.command("find").args([".", "-name", "*.ml"])).stdout;
+    sources.lines().for_each(|file| deepen(&project, file));
+    project.bounds(&["init"]).exits(0);
+    let run = project.dune("build @bounds");
+    assert!(run.status == Some(1) && run.stderr.contains("Error: [OB00"), "{}: {run:?}", path.display());
+}
+
 #[test]
 fn no_program_that_overflows_passes() {
-    for path in listing("tests/cases/false") {
-        let scratch = Scratch::with(&[("case.ml", &std::fs::read_to_string(&path).expect("a case"))]);
-        deepen(&scratch, "case.ml");
-        let run = scratch.bounds(&["check", "case.ml"]);
-        assert!(run.status == Some(1) && run.stdout.contains("OB001"), "{}: {run:?}", path.display());
-    }
+    listing("tests/cases/false").iter().filter(|path| !is_wide(path)).for_each(|path| assert_program_fails(path));
 }
 
 #[test]
 fn no_project_that_overflows_passes() {
-    for path in listing("tests/cases/projects") {
-        let project = Scratch::copy_of(&path);
-        Run::of(project.command("find").args([".", "-name", "*.ml"]))
-            .stdout
-            .lines()
-            .for_each(|file| deepen(&project, file));
-        project.bounds(&["init"]).exits(0);
-        let run = project.dune("build @bounds");
-        assert!(run.status == Some(1) && run.stderr.contains("Error: [OB00"), "{}: {run:?}", path.display());
-    }
+    listing("tests/cases/projects").iter().filter(|path| !is_wide(path)).for_each(|path| assert_project_fails(path));
+}
+
+#[test]
+#[cfg_attr(ocaml_since = "4.14", ignore = "this compiler makes tail calls with up to 64 more arguments")]
+fn no_call_that_is_too_wide_for_a_tail_call_passes() {
+    listing("tests/cases/false").iter().filter(|path| is_wide(path)).for_each(|path| assert_program_fails(path));
+    listing("tests/cases/projects").iter().filter(|path| is_wide(path)).for_each(|path| assert_project_fails(path));
 }
 
 fn library_and_user(root_stanzas: &str) -> Scratch {

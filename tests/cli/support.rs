@@ -94,7 +94,9 @@ impl Scratch {
     }
 
     pub fn dune(&self, arguments: &str) -> Run {
-        Run::of(self.command("dune").args(arguments.split(' ')).args(["--root", "."]))
+        // Newer versions of `dune promote` take no root.
+        let root: &[&str] = if arguments == "promote" { &[] } else { &["--root", "."] };
+        Run::of(self.command("dune").args(arguments.split(' ')).args(root))
     }
 
     pub fn bounds(&self, arguments: &[&str]) -> Run {

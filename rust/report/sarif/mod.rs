@@ -161,3 +161,11 @@ pub fn scan(scan: &Scan, sources: &Sources) -> anyhow::Result<String> {
 pub fn check(checked: &Checked, sources: &Sources) -> anyhow::Result<String> {
     log(&checked.faults, |_| "error", &json!({ "assumes": checked.assumes }), sources)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn users_text_is_neither_a_placeholder_nor_a_link() {
+        assert_eq!(super::message("`a.{0}` [b](c)")["text"], "`a.{{0}}` \\[b\\](c)");
+    }
+}

@@ -17,13 +17,16 @@ fn library_name(name: &str) -> &str {
     name.strip_prefix("( ").and_then(|operator| operator.strip_suffix(" )")).unwrap_or(name)
 }
 
-/// A function of the project, by its innermost name.
+/// `None` for an anonymous function. A lexer's rule goes by its name in the grammar.
+fn innermost(name: &str) -> Option<&str> {
+    let name = name.rsplit('.').next()?;
+    let rule = name.strip_prefix("__ocaml_lex_").and_then(|name| name.strip_suffix("_rec"));
+    rule.or(Some(name)).filter(|name| !name.is_empty() && !name.starts_with('<') && *name != "fun")
+}
+
+/// A function of the project.
 fn own_name(name: &str) -> String {
-    let innermost = name.rsplit_once('.').map_or(name, |(_, last)| last);
-    match innermost.starts_with(|letter: char| letter.is_lowercase() || letter == '_') && innermost != "fun" {
-        true => format!("`{innermost}`"),
-        false => "a function".to_owned(),
-    }
+    innermost(name).map_or("a function".to_owned(), |name| format!("`{name}`"))
 }
 
 fn capitalised(text: &str) -> String {
@@ -75,16 +78,27 @@ impl Related {
 }
 
 impl Finding {
+    /// As the line has it, and by its own name too if that is another.
+    fn callee_name(&self) -> String {
+        let (written, real) = (library_name(&self.written), library_name(&self.callee));
+        match (innermost(written), innermost(real)) {
+            (None, None) => "a function".to_owned(),
+            (None, Some(_)) => format!("`{real}`"),
+            (Some(here), Some(there)) if here != there => format!("`{written}` (here `{real}`)"),
+            (Some(_), _) => format!("`{written}`"),
+        }
+    }
+
     pub fn message(&self) -> String {
         let each = self.subject.as_ref().map_or("round".to_owned(), Subject::unit);
-        let library = library_name(&self.callee);
+        let callee = self.callee_name();
         let under_handler = self.related.iter().any(|related| related.role == Role::Handler);
-        let recurses = match self.caller == self.callee {
+        let recurses = match self.caller == self.callee || own_name(&self.caller) == callee {
             true => format!("{} calls itself", own_name(&self.caller)),
-            false => format!("{} recurses through {}", own_name(&self.caller), own_name(&self.callee)),
+            false => format!("{} recurses through {callee}", own_name(&self.caller)),
         } + if under_handler { " under a `try`" } else { "" };
         capitalised(&match self.pattern {
-            Pattern::LibraryFrames => format!("`{library}` keeps a frame for each {each}."),
+            Pattern::LibraryFrames => format!("{callee} keeps a frame for each {each}."),
             Pattern::OwnFrames | Pattern::Nesting => format!("{recurses}, and keeps a frame for each {each}."),
             Pattern::Unmeasured => {
                 format!("{recurses}, and keeps a frame each time. Nothing was found that limits how often.")
@@ -92,7 +106,7 @@ impl Finding {
             Pattern::DeepTree => {
                 format!("This nests a tree one level deeper for each {each}, and a recursion then goes down it.")
             }
-            Pattern::InsideLibrary => format!("`{library}` keeps frames for data that it does not get from this call."),
+            Pattern::InsideLibrary => format!("{callee} keeps frames for data that it does not get from this call."),
         })
     }
 
@@ -153,16 +167,19 @@ impl Unseen {
     pub fn sentence(&self) -> String {
         let functions = counted(self.functions, "function");
         let Some((commonest, count)) = self.origins.first() else {
-            return format!("Every call of the {functions} was followed.");
+            return format!("Scanned {functions}, and followed every call.");
         };
         let is_declarable = |origin: &Origin| matches!(origin.kind(), UnknownKind::External | UnknownKind::MissingUnit);
         let declarable = self.origins.iter().filter(|(origin, _)| is_declarable(origin));
         let names = declarable.filter_map(|(origin, count)| Some(format!("`{}` ({count})", origin.callee_name()?)));
         let names: Vec<_> = names.take(DECLARATIONS_SHOWN).collect();
         let advice = match names.is_empty() {
-            true => format!("Declare first the cost of the code that {commonest} ({count})."),
+            true => format!("Declare first the cost of the code behind {count} of them, which {commonest}."),
             false => format!("Declare first: {}.", names.join(", ")),
         };
-        format!("Not seen: calls that {} of {functions} reach, which could hide a finding. {advice}", self.affected())
+        format!(
+            "Not seen: {} of {functions} reach code that was not followed, and could hide a finding. {advice}",
+            self.affected()
+        )
     }
 }

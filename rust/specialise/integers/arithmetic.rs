@@ -56,6 +56,10 @@ impl Translation<'_, '_> {
                 let lowest = if self.is_natural(a) { Linear::default() } else { b.negated().offset(1) };
                 return self.between(&lowest, &b.offset(-1));
             }
+            // Nothing is known of these where a sign is not, but they are as a rule smaller, which `scan` goes by.
+            (Arithmetic::ShiftRight, [larger, _]) | (Arithmetic::Remainder, [_, larger]) => {
+                return Some(self.fresh(Value::Estimated(larger.clone()), Shapes::DATA));
+            }
             (Arithmetic::Mask, [a, b]) => {
                 let mask = [b, a].into_iter().find(|mask| self.is_natural(mask))?;
                 return self.between(&Linear::default(), mask);

@@ -1,0 +1,171 @@
+//! What `scan` finds, where it puts it, and what it leaves alone.
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, listing};
+
+fn scan(source: &str) -> Value {
+    Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml", "--format", "json"]).exits(0).json()
+}
+
+fn findings(report: &Value) -> &[Value] {
+    report["findings"].as_array().expect("a list of findings")
+}
+
+/// Each finding as its line, function and code, in the order of the source.
+#[track_caller]
+fn assert_finds(source: &str, expected: &[&str]) {
+    let report = scan(source);
+    let mut found = findings(&report).to_vec();
+    found.sort_by_key(|finding| finding["line"].as_u64());
+    let brief =
+        |finding: &Value| format!("{} {} {}", finding["line"], finding["function"], finding["code"]).replace('"', "");
+    assert_eq!(found.iter().map(brief).collect::<Vec<_>>(), expected, "{report:#}");
+}
+
+#[test]
+fn every_expectation_holds() {
+    for path in listing("tests/cases/scan") {
+        let mut text = std::fs::read_to_string(&path).expect("a case");
+        if cfg!(ocaml_since = "5.1") {
+            // There `List.map` builds its result in place.
+            text = text.replace("List.map ", "(fun f l -> List.fold_right (fun x rest -> f x :: rest) l []) ");
+        }
+        let report = scan(&text);
+        let expectations: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("(* expect scan-stack ")).collect();
+        assert!(!expectations.is_empty(), "{}", path.display());
+        for line in expectations {
+            let [name, wanted, "*)"] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+            let name = json!(name.trim_end_matches(':'));
+            let names =
+                |finding: &Value| finding["function"] == name || finding["reaches"].as_array().unwrap().contains(&name);
+            assert_eq!(
+                findings(&report).iter().any(names),
+                wanted == "finding",
+                "{}: {line}\n{report:#}",
+                path.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cause_is_found_once_with_the_functions_that_reach_it() {
+    let source = "let halves pairs = List.split pairs\nlet keys l = fst (halves l)\nlet few () = halves [ (1, 2) ]\nlet count l = List.length (keys l)";
+    let report = scan(source);
+    let [finding] = findings(&report) else { panic!("{report:#}") };
+    assert_eq!(finding["message"], "`List.split` keeps a frame for each element of `pairs`.");
+    assert_eq!(finding["reaches"], json!(["count", "keys"]));
+    assert_eq!([&finding["level"], &finding["metric"], &finding["file"]], ["warning", "stack", "m.ml"]);
+    assert!(finding["hint"].as_str().unwrap().contains("into two lists"));
+}
+
+#[test]
+fn a_helper_counts_only_if_something_long_can_reach_it() {
+    let source = "let halves l = List.split l\nlet pair () = halves [ (1, 2); (3, 4) ]";
+    let scratch = Scratch::with(&[("m.ml", source), ("m.mli", "val pair : unit -> int list * int list")]);
+    scratch.bounds(&["scan", "m.ml"]).exits(0).prints("0 warnings, 0 notes.");
+    assert_finds(source, &["1 halves OB111"]);
+}
+
+#[test]
+fn nesting_is_a_note_and_a_loop_that_nests_is_a_warning() {
+    let source = "type t = Nil | Cat of t * t
+        let rec size = function Nil -> 0 | Cat (l, r) -> let n = size l in n + size r
+        let total parts = size (List.fold_left (fun all part -> Cat (all, part)) Nil parts)
+        let rec fold f a = function [] -> a | x :: r -> fold f (f a x) r
+        let again parts = size (fold (fun all part -> Cat (all, part)) Nil parts)";
+    assert_finds(source, &["2 size OB115", "3 total OB113", "5 again OB113"]);
+}
+
+#[test]
+fn a_recursion_through_a_wrapper_is_found_where_it_calls_the_wrapper() {
+    let source = "let guarded f = try f () with Not_found -> ()
+        let rec serve next = guarded (fun () -> next (); serve next)";
+    assert_finds(source, &["2 serve OB114"]);
+}
+
+#[test]
+fn constants_logarithms_and_formats_never_appear() {
+    let source = "let rec pad n = if n >= 80 || n < 0 then 0 else 1 + pad (n + 1)
+        let rec power x n = if n = 0 then 1 else x * power (x * x) (n / 2)
+        let sorted l = List.sort compare l
+        module Names = Set.Make (String)
+        let names l = Names.elements (Names.of_list l)
+        let log fmt = Printf.kfprintf flush stderr fmt
+        let rec last = function [] -> None | [ x ] -> Some x | _ :: r -> last r";
+    assert_finds(source, &[]);
+}
+
+#[test]
+fn a_constant_above_the_limit_is_a_warning() {
+    let count = |limit| format!("let go () = let rec up n = if n >= {limit} then 0 else 1 + up (n + 1) in up 0");
+    assert_finds(&count(1_000), &[]);
+    assert_finds(&count(1_000_000), &["1 go OB112"]);
+}
+
+#[test]
+fn an_acceptance_covers_the_code_that_it_stands_on() {
+    let source = "let a l = (List.split l [@bounds.accept \"few\"])
+        let b l = List.split l [@@bounds.accept \"fewer\"]
+        let c l m = ((List.split l [@bounds.accept \"few\"]), List.split m)
+        let d l = List.rev l [@@bounds.accept \"stale\"]
+        module M = struct let e l = List.split l end [@@bounds.accept \"tests\"]";
+    assert_finds(source, &["3 c OB111"]);
+    let report = scan(source);
+    assert_eq!((report["accepted"].as_array().unwrap().len(), &report["accepted"][1]["reason"]), (4, &json!("fewer")));
+    assert_eq!((report["idle"].as_array().unwrap().len(), &report["idle"][0]["line"]), (1, &json!(4)));
+}
+
+#[test]
+fn an_acceptance_needs_a_reason() {
+    let scratch = Scratch::with(&[("m.ml", "let a l = List.split l [@@bounds.accept]")]);
+    scratch.bounds(&["scan", "m.ml"]).exits(2).complains("\"m.ml\", line 1").complains("takes a reason");
+}
+
+#[test]
+fn a_short_value_is_no_cause_and_proves_no_contract() {
+    let source = "let a (l [@bounds.short]) = List.split l [@@bounds.stack \"constant\"]
+        let b l = List.split (List.rev l [@bounds.short])
+        let c (l [@bounds.short]) m = (List.length l, List.split m)";
+    assert_finds(source, &["3 c OB111"]);
+    let idle = scan(source)["idle"].take();
+    assert_eq!((idle.as_array().unwrap().len(), &idle[0]["line"]), (1, &json!(3)));
+    Scratch::with(&[("m.ml", source)]).bounds(&["check", "m.ml"]).exits(1).prints("OB001");
+}
+
+#[test]
+fn the_last_line_says_what_was_not_seen() {
+    let source = "external hash : string -> int = \"c_hash\"\nlet a s = hash s\nlet b s = a s + 1\nlet c x = x";
+    let run = Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml"]).exits(0);
+    let last = run.stdout.lines().last().unwrap();
+    assert!(last.starts_with("Not seen: 2 of 3 functions") && last.ends_with("Declare first: `hash` (2)."), "{last}");
+}
+
+#[test]
+fn generated_code_is_counted_and_a_cached_run_prints_the_same() {
+    let project = Scratch::with(&[
+        ("dune-project", "(lang dune 2.9)"),
+        ("dune", "(library (name lib)) (rule (with-stdout-to table.ml (echo \"let halves l = List.split l\")))"),
+        ("lists.ml", "let halves l = List.split l"),
+        ("user.ml", "let keys l = fst (Lists.halves l)"),
+    ]);
+    let same_when_cached = |expected: &str| {
+        project.dune("build @check").exits(0);
+        let cold = project.bounds(&["scan", "."]).exits(0).prints(expected).stdout;
+        for _ in 0..2 {
+            assert_eq!(project.bounds(&["scan", ".", "--cache", "cache"]).exits(0).stdout, cold);
+        }
+    };
+    same_when_cached("reached from `Lib.User.keys`");
+    same_when_cached("1 warning, 0 notes. Not shown: 1 in generated code.");
+    project.write("lists.ml", "let halves l = (List.rev_map fst l, List.rev_map snd l)");
+    same_when_cached("0 warnings");
+}
+
+#[test]
+fn only_keeps_what_a_function_holds_or_reaches() {
+    let scratch = Scratch::with(&[("m.ml", "let a l = List.split l\nlet b l = List.split l\nlet c l = a l")]);
+    scratch.bounds(&["scan", "m.ml", "--only", "c"]).exits(0).prints("In `a`").prints("1 warning,");
+    scratch.bounds(&["scan", "m.ml", "--metric", "heap"]).exits(2).complains("no findings under heap");
+}
