@@ -98,6 +98,17 @@ fn constants_logarithms_and_formats_never_appear() {
 }
 
 #[test]
+fn a_counter_that_switches_to_a_loop_and_a_list_that_has_ended_are_short() {
+    let source = "let ( + ) = ( + ) and ( > ) (a : int) b = a > b
+        let rec few = function _ :: _ :: rest -> few rest | last -> List.split last
+        let copy l =
+          let rec go n = function [] -> [] | x :: r -> x :: (if n > 1000 then List.rev (List.rev r) else go (n + 1) r) in
+          go 0 l
+        let rec bits n = if n = 0 then 0 else 1 + bits (n lsr 1)";
+    assert_finds(source, &[]);
+}
+
+#[test]
 fn a_constant_above_the_limit_is_a_warning() {
     let count = |limit| format!("let go () = let rec up n = if n >= {limit} then 0 else 1 + up (n + 1) in up 0");
     assert_finds(&count(1_000), &[]);

@@ -5,6 +5,7 @@
 //! ```
 
 mod arithmetic;
+mod wrappers;
 
 use rustc_hash::FxHashMap;
 

@@ -214,7 +214,9 @@ impl Translation<'_, '_> {
         let result = if function.name == "^^" && loaded.is_standard {
             self.concatenate_formats(code, call)
         } else {
-            self.call(code, call)
+            let arguments = call.arguments.clone();
+            let result = self.call(code, call);
+            self.wrapped_result(function, &arguments).unwrap_or(result)
         };
         if extra.is_empty() { result } else { self.apply(result, &extra, application.after(new.len() - extra.len())) }
     }
