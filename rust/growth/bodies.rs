@@ -18,6 +18,8 @@ pub struct Bodies<'p> {
     /// Callees come before their callers.
     pub groups: Vec<Rc<[InstanceId]>>,
     pub group_of: Vec<GroupId>,
+    /// For each group, its statements if it is recursive, and otherwise 0.
+    pub recursive_statements: Vec<usize>,
     bindings: Vec<OnceCell<Rc<Bindings<'p>>>>,
 }
 
@@ -60,8 +62,21 @@ impl<'p> Bodies<'p> {
             .flat_map(|(caller, instance)| instance.body.block.calls().map(move |(_, call)| (caller, call.callee)));
         let (mut groups, group_of) = components(program.instances.len(), calls);
         groups.iter_mut().for_each(|members| members.sort_by_key(|&member| program.instances[member].key));
+        let statements = |members: &Vec<InstanceId>| {
+            let blocks = || members.iter().map(|&member| &program.instances[member].body.block);
+            let is_recursive =
+                blocks().flat_map(Block::calls).any(|(_, call)| group_of[call.callee] == group_of[members[0]]);
+            if is_recursive { blocks().map(|block| block.all_statements().len()).sum() } else { 0 }
+        };
+        let recursive_statements = groups.iter().map(statements).collect();
         let groups = groups.into_iter().map(Rc::from).collect();
-        Self { program, groups, group_of, bindings: vec![OnceCell::new(); program.instances.len()] }
+        Self {
+            program,
+            groups,
+            group_of,
+            recursive_statements,
+            bindings: vec![OnceCell::new(); program.instances.len()],
+        }
     }
 
     pub fn bindings(&self, id: InstanceId) -> Rc<Bindings<'p>> {

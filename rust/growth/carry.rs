@@ -220,13 +220,18 @@ impl Scanner<'_> {
             && condition.iter().flat_map(|extent| &extent.sources).all(is_depth);
         let size = if nests { Size::Depth(Vec::new()) } else { Size::Nodes };
         let mut inner = Trace::new(trace.id);
-        let settle = |extent| {
-            self.through_own_recursion(trace, &size, extent, |this, extent| {
+        let settle = |extent: Extent| {
+            let question = (size.clone(), extent.clone());
+            if let Some(known) = trace.after_own_calls.get(&question) {
+                return known.clone();
+            }
+            let settled = self.through_own_recursion(trace, &size, extent, |this, extent| {
                 let after = own_calls
                     .iter()
                     .map(|edge| this.instantiate(&mut inner, extent, edge.call, edge.statement.span, None));
                 after.fold(Extent::default(), Extent::or)
-            })
+            });
+            trace.after_own_calls.entry(question).or_insert(settled).clone()
         };
         condition.into_iter().map(settle).collect()
     }

@@ -77,31 +77,38 @@ impl Aspect {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Source {
     pub root: Root,
     /// A depth can come from a length, through a loop that nests a tree.
     pub deepened: Option<Deepened>,
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Root {
     Parameter(Variable, Aspect),
     /// Input, a mutable place, or anything else of unknown size.
     Outside,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Deepened {
     /// The first call from the project's own code will take the blame.
     InLibrary,
     /// The same for the project's own fold, which only calls the function that nests.
-    InHelper(InstanceId),
+    InHelper(Helper),
     At(SiteId),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Helper {
+    pub instance: InstanceId,
+    /// Whether the function that it was given is of its own unit.
+    pub is_given_locally: bool,
+}
+
 /// The larger of `floor`, and `offset` more than the largest source.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Extent {
     pub floor: i64,
     pub offset: i64,
@@ -127,15 +134,22 @@ impl Extent {
         self.floor > MOST_FRAMES || self.sources.iter().any(|source| source.root == Root::Outside)
     }
 
-    pub fn or(mut self, other: Self) -> Self {
-        self.sources.extend(other.sources);
-        if self.sources.len() > MOST_SOURCES {
+    pub fn or(mut self, mut other: Self) -> Self {
+        if self.sources.len() < other.sources.len() {
+            std::mem::swap(&mut self.sources, &mut other.sources);
+        }
+        other.sources.into_iter().for_each(|source| self.add(source));
+        if self.sources.len() > MOST_SOURCES && self.sources.iter().any(|source| !source.is_coarse()) {
             self.sources = self.sources.into_iter().map(Source::coarse).collect();
         }
-        let is_coarse = |source: &&Source| **source == (*source).clone().coarse();
-        let coarse: BTreeSet<_> = self.sources.iter().filter(is_coarse).cloned().collect();
-        self.sources.retain(|source| coarse.contains(source) || !coarse.contains(&source.clone().coarse()));
         Self { floor: self.floor.max(other.floor), offset: self.offset.max(other.offset), sources: self.sources }
+    }
+
+    fn add(&mut self, source: Source) {
+        if !self.sources.iter().any(|known| known.covers(&source)) {
+            self.sources.retain(|known| !source.covers(known));
+            self.sources.insert(source);
+        }
     }
 
     pub fn plus(self, other: Self) -> Self {
@@ -162,6 +176,23 @@ impl Extent {
 }
 
 impl Source {
+    fn is_coarse(&self) -> bool {
+        match &self.root {
+            Root::Parameter(_, aspect) => aspect.path.is_empty() && aspect.size == Size::Any,
+            Root::Outside => true,
+        }
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        let roots = match (&self.root, &other.root) {
+            (Root::Parameter(ours, aspect), Root::Parameter(theirs, part)) => {
+                ours == theirs && (self.is_coarse() || aspect == part)
+            }
+            (ours, theirs) => ours == theirs,
+        };
+        roots && self.deepened == other.deepened
+    }
+
     fn coarse(self) -> Self {
         match self.root {
             Root::Parameter(variable, _) => Self { root: Root::Parameter(variable, Aspect::of(Size::Any)), ..self },

@@ -16,7 +16,7 @@ use super::Scanner;
 use super::bodies::{Binding, GroupId, paths_to_nodes};
 use super::descent::parameter;
 use super::edges::{Driver, Edge, Motion};
-use super::extent::{Aspect, Deepened, Extent, Root, Size};
+use super::extent::{Aspect, Deepened, Extent, Helper, Root, Size};
 use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
 use crate::outcome::Source;
@@ -28,6 +28,9 @@ const MOST_RISES_ALONE: usize = 2;
 
 /// The same in a group, where a size can also rise because another member has been looked at since.
 const MOST_RISES_IN_GROUP: usize = 5;
+
+/// A larger recursive group, such as a parser, is taken to return values of any size. Tracing them is slow.
+const MOST_STATEMENTS_TRACED: usize = 500;
 
 type Question = (InstanceId, Aspect);
 
@@ -53,11 +56,13 @@ pub struct Trace {
     /// If it is for the size of the body's result: which, and what is assumed of the recursive calls.
     result: Option<(Aspect, Extent)>,
     known: FxHashMap<(Variable, Aspect), Extent>,
+    /// What the function's calls of itself make of an extent. Many sites share one.
+    pub after_own_calls: FxHashMap<(Size, Extent), Extent>,
 }
 
 impl Trace {
     pub fn new(id: InstanceId) -> Self {
-        Self { id, result: None, known: FxHashMap::default() }
+        Self { id, result: None, known: FxHashMap::default(), after_own_calls: FxHashMap::default() }
     }
 }
 
@@ -238,22 +243,28 @@ impl Scanner<'_> {
         all
     }
 
-    /// The functions that an instance was given, and calls.
-    fn callbacks(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
-        let calls = self.program.instances[id].body.block.calls();
-        calls.filter(|(_, call)| !call.free && self.is_passed(call)).map(|(_, call)| call.callee)
+    /// `None` unless the instance calls a function that it was given from elsewhere.
+    fn helper(&self, instance: InstanceId) -> Option<Helper> {
+        let calls = self.program.instances[instance].body.block.calls();
+        let mut callbacks =
+            calls.filter(|(_, call)| !call.free && self.is_passed(call)).map(|(_, call)| self.home(call.callee));
+        let (unit, _) = callbacks.find(|home| *home != self.home(instance))?;
+        Some(Helper { instance, is_given_locally: unit == self.home(instance).0 })
     }
 
     /// Whether a caller uses a helper, and is not one more of the helpers around it.
-    fn is_client(&self, caller: InstanceId, helper: InstanceId) -> bool {
-        let ((unit, _), (helpers, _)) = (self.home(caller), self.home(helper));
-        let is_local = self.callbacks(helper).any(|callback| self.home(callback).0 == helpers);
-        unit != helpers || is_local && self.home(caller) != self.home(helper)
+    fn is_client(&self, caller: InstanceId, helper: Helper) -> bool {
+        let (ours, theirs) = (self.home(caller), self.home(helper.instance));
+        ours.0 != theirs.0 || helper.is_given_locally && ours != theirs
     }
 
     /// Inside a group that is being solved, the answer so far.
     fn result(&mut self, trace: &Trace, callee: InstanceId, aspect: &Aspect) -> Extent {
-        let (question, group) = ((callee, aspect.clone()), self.bodies.group_of[callee]);
+        let group = self.bodies.group_of[callee];
+        if self.bodies.recursive_statements[group] > MOST_STATEMENTS_TRACED {
+            return Extent::from(Root::Outside);
+        }
+        let question = (callee, aspect.clone());
         let reader = trace.result.as_ref().map(|(aspect, _)| (trace.id, aspect.clone()));
         if let Some((_, assumed)) = trace.result.as_ref().filter(|_| reader.as_ref() == Some(&question)) {
             return assumed.clone();
@@ -357,9 +368,7 @@ impl Scanner<'_> {
         }
         let deepened = match self.subject_of_edge(edge).map(|subject| subject.value) {
             _ if !self.is_own[trace.id] => Deepened::InLibrary,
-            _ if self.callbacks(trace.id).any(|callback| self.home(callback) != self.home(trace.id)) => {
-                Deepened::InHelper(trace.id)
-            }
+            _ if let Some(helper) = self.helper(trace.id) => Deepened::InHelper(helper),
             // A loop that a helper takes down the very state that it rebuilds, such as a zipper, adds no depth.
             Some(Spelling::ResultOf(_)) => return rounds,
             _ => Deepened::At(self.deepening_loop(edge)),
