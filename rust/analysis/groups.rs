@@ -20,6 +20,8 @@ pub struct Group {
     pub members: Vec<InstanceId>,
     /// The instances outside the group whose cost it pays, in the order of their first call.
     pub callees: Vec<InstanceId>,
+    /// How many its members have, at any depth.
+    pub statements: usize,
     pub recursive: bool,
     /// Whether a call inside the group is charged.
     pub recursion_is_charged: bool,
@@ -76,6 +78,10 @@ impl Groups {
         &self.all[self.memberships[instance].group]
     }
 
+    pub fn with_id(&self, id: GroupId) -> &Group {
+        &self.all[id]
+    }
+
     /// The instance's place among the members of its group.
     pub fn position(&self, instance: InstanceId) -> usize {
         self.memberships[instance].position
@@ -89,6 +95,7 @@ impl Groups {
         for body in members.iter().map(|&member| &program.instances[member].body) {
             group.assume(&body.assumes);
             for statement in body.block.all_statements() {
+                group.statements += 1;
                 match &statement.operation {
                     Operation::Unknown(reason) => group.block(Some(reason)),
                     Operation::Charge(amount) => {

@@ -68,24 +68,26 @@ impl From<Unproved> for Stop {
 /// What all jobs share.
 pub struct Analysis<'a> {
     program: &'a Program,
-    groups: Groups,
+    groups: Arc<Groups>,
     settings: Settings,
     oracle: &'a Oracle,
     summaries: Summaries,
-    /// Only in the analysis that finds partial bounds.
-    relaxation: Option<Relaxation<'a>>,
+    role: Role<'a>,
+}
+
+enum Role<'a> {
+    /// Proves the bounds that contracts rest on.
+    Strict,
+    /// Finds partial bounds.
+    Relaxed(Box<Relaxation<'a>>),
+    /// Sizes results for partial bounds, on a small budget. Its program and its peaks are this strict analysis's.
+    Sizing(&'a Analysis<'a>),
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Program, settings: Settings, oracle: &'a Oracle) -> Self {
-        Self {
-            program,
-            groups: Groups::new(program),
-            settings,
-            oracle,
-            summaries: Summaries::default(),
-            relaxation: None,
-        }
+        let groups = Arc::new(Groups::new(program));
+        Self { program, groups, settings, oracle, summaries: Summaries::default(), role: Role::Strict }
     }
 
     pub fn job(&'a self) -> Job<'a> {

@@ -18,7 +18,7 @@ impl Engine {
         if failed.is_empty() {
             return;
         }
-        let relaxed = strict.relax();
+        let relaxed = strict.relax(failed.iter().map(|(_, root)| *root));
         let analysis = strict.partial(&relaxed);
         let jobs = failed.into_par_iter();
         self.pool.install(|| jobs.for_each(|(report, root)| report.partial = analysis.job().partial(root)));

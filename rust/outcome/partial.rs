@@ -38,8 +38,8 @@ pub enum Gap {
     Global(Name),
     /// The sizes of a function's variable, such as an argument that its recursion changes.
     Variable { function: Name, name: Option<Name> },
-    /// How often a recursion or a loop goes round.
-    Rounds(Name),
+    /// How often the functions of a cycle are entered in the whole run. A loop is entered at each test.
+    Rounds { function: Name, others: Vec<Name> },
 }
 
 impl Gap {

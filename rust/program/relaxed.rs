@@ -11,6 +11,8 @@
 //! A recursive function also gets a *round*: its body without the calls into its own cycle. What those return is
 //! within the hidden parameter too, as is each argument that they change. So one bound holds for every round.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::renumber::Renumbering;
@@ -20,14 +22,13 @@ use crate::measure::{Constructor, Family, FamilyKind, Measure, Slot, Variable};
 use crate::rational::Rational;
 
 pub struct Relaxed {
-    /// The strict program's instances under the same numbers, and then the rounds.
+    /// The strict program's instances under the same numbers, and then the rounds. Those out of reach have no code.
     pub program: Program,
-    rounds: Vec<Option<InstanceId>>,
-    /// For each instance of the strict program, its fields of the hidden parameter. The last counts its rounds.
-    records: Vec<Constructor>,
-    owners: FxHashMap<Key, InstanceId>,
-    /// For each instance, the strict one that it was made from.
-    originals: Vec<InstanceId>,
+    rounds: FxHashMap<InstanceId, InstanceId>,
+    /// For each instance within reach, its fields of the hidden parameter. The last counts its rounds.
+    records: FxHashMap<InstanceId, Constructor>,
+    /// By the address of the record's family. Its key is the same for two programs that each have a `Main`.
+    owners: FxHashMap<usize, InstanceId>,
 }
 
 /// What a field of the hidden parameter stands for, in the strict program.
@@ -39,57 +40,72 @@ pub enum Site {
 
 impl Relaxed {
     /// `cycle_of` gives the members of an instance's recursive group, or none if it is not recursive.
-    pub fn new<'g>(strict: &Program, cycle_of: impl Fn(InstanceId) -> &'g [InstanceId]) -> Self {
-        let record = |instance: &Instance| {
-            Family::product(instance.key.with(Key::of("hidden")), FamilyKind::Declared, instance.body.values.len() + 1)
-        };
-        let records: Vec<_> = strict.instances.iter().map(record).collect();
-        let owners = records.iter().enumerate().map(|(id, record)| (record.family.key, id)).collect();
-        let whole = strict.instances.iter().zip(&records).map(|(instance, record)| relax(instance, record, None));
-        let mut instances: Vec<_> = whole.collect();
-        let mut originals: Vec<_> = (0..instances.len()).collect();
-
-        let mut rounds = Vec::new();
-        for (id, instance) in strict.instances.iter().enumerate() {
-            // A round also does without what the facts say of an integer, which can be too little.
-            let estimates = instance.body.values.iter().any(|value| matches!(value, Value::Estimated(_)));
-            let has_round = estimates || !cycle_of(id).is_empty();
-            rounds.push(has_round.then_some(instances.len()));
-            if has_round {
-                instances.push(relax(instance, &records[id], Some(cycle_of(id))));
-                originals.push(id);
+    pub fn new<'g>(
+        strict: &Program,
+        roots: impl Iterator<Item = InstanceId>,
+        cycle_of: impl Fn(InstanceId) -> &'g [InstanceId],
+    ) -> Self {
+        let program = Program { instances: strict.instances.iter().map(without_code).collect() };
+        let mut relaxed =
+            Self { program, rounds: FxHashMap::default(), records: FxHashMap::default(), owners: FxHashMap::default() };
+        let mut waiting: Vec<_> = roots.collect();
+        while let Some(id) = waiting.pop() {
+            if !relaxed.records.contains_key(&id) {
+                relaxed.add(id, &strict.instances[id], cycle_of(id));
+                waiting.extend(strict.instances[id].body.block.calls().map(|(_, call)| call.callee));
             }
         }
-        Self { program: Program { instances }, rounds, records, owners, originals }
+        relaxed
+    }
+
+    fn add(&mut self, id: InstanceId, strict: &Instance, cycle: &[InstanceId]) {
+        let key = strict.key.with(Key::of("hidden"));
+        let record = Family::product(key, FamilyKind::Declared, strict.body.values.len() + 1);
+        let instances = &mut self.program.instances;
+        instances[id].body = relax(strict, &record, None);
+        // A round also does without what the facts say of an integer, which can be too little.
+        if !cycle.is_empty() || strict.body.values.iter().any(|value| matches!(value, Value::Estimated(_))) {
+            self.rounds.insert(id, instances.len());
+            self.records.insert(instances.len(), record.clone());
+            let body = relax(strict, &record, Some(cycle));
+            instances.push(Instance { key: strict.key.and(1), body, ..without_code(strict) });
+        }
+        self.owners.insert(Arc::as_ptr(&record.family).addr(), id);
+        self.records.insert(id, record);
     }
 
     pub fn round_of(&self, id: InstanceId) -> Option<InstanceId> {
-        self.rounds[id]
+        self.rounds.get(&id).copied()
     }
 
     /// A measure of the hidden parameter that is at least this measure of a call's result.
     pub fn result_measure(&self, caller: InstanceId, target: Variable, measure: &Measure) -> Measure {
         let field = target as usize - self.program.instances[caller].arity;
-        Measure::field(Slot { constructor: self.records[self.originals[caller]].clone(), field }, measure.clone())
+        Measure::field(Slot { constructor: self.records[&caller].clone(), field }, measure.clone())
     }
 
     /// The measure of the hidden parameter that counts the rounds of an instance's cycle.
     pub fn rounds_measure(&self, id: InstanceId) -> Measure {
-        let record = &self.records[id];
+        let record = &self.records[&id];
         let slot = Slot { constructor: record.clone(), field: record.arity() - 1 };
         Measure::field(slot, Measure::Size(record.family.clone()))
     }
 
     /// `None` unless the slot is a field of the hidden parameter.
     pub fn site(&self, slot: &Slot) -> Option<Site> {
-        let id = *self.owners.get(&slot.constructor.family.key)?;
+        let id = *self.owners.get(&Arc::as_ptr(&slot.constructor.family).addr())?;
         let is_last = slot.field + 1 == slot.constructor.arity();
         Some(if is_last { Site::Rounds(id) } else { Site::Variable(id, slot.field as Variable) })
     }
 }
 
+fn without_code(strict: &Instance) -> Instance {
+    let (name, loaded) = (strict.name.clone(), strict.loaded.clone());
+    Instance { name, loaded, arity: strict.arity + 1, body: Body::default(), ..*strict }
+}
+
 /// With a `cycle`, makes the round. The parameters keep their numbers, and all the old variables follow the hidden one.
-fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>) -> Instance {
+fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>) -> Body {
     let (old, hidden) = (&instance.body, instance.arity as Variable);
     let unknown = unknown_variables(instance, cycle);
     let stays = |variable: Variable| variable < hidden && !unknown.contains(&variable);
@@ -117,14 +133,7 @@ fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>
     block.statements.splice(0..0, statements);
     let mut facts = old.facts.clone();
     facts.iter_mut().for_each(|(fact, _)| numbers.linear(fact));
-    Instance {
-        key: instance.key.and(cycle.is_some().into()),
-        name: instance.name.clone(),
-        loaded: instance.loaded.clone(),
-        arity: instance.arity + 1,
-        body: Body { values, facts, block, ..Body::default() },
-        ..*instance
-    }
+    Body { values, facts, block, ..Body::default() }
 }
 
 /// The variables that are only known to be within the hidden parameter.

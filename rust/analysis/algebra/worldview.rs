@@ -57,6 +57,10 @@ impl Worldview {
         self.coefficients.iter()
     }
 
+    pub fn term_count(&self) -> usize {
+        self.coefficients.len()
+    }
+
     pub fn monomials(&self) -> impl Iterator<Item = &Monomial> {
         self.coefficients.keys()
     }

@@ -24,9 +24,6 @@ const MOST_UNKNOWNS_OF_A_CALLEE: usize = 24;
 /// The same for the unknown sizes that a caller's linear program would have to carry.
 const MOST_HIDDEN_ATOMS: usize = 6;
 
-/// A larger recursive group goes straight to its rounds. Its linear program would be slow, and seldom has a solution.
-const MOST_STATEMENTS: usize = 600;
-
 /// What a size of the hidden parameter means in a term that is set aside.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reading {
@@ -90,14 +87,10 @@ impl<'a> Job<'a> {
         relaxation.accounts.get(group.id, || self.open_account(relaxation, group).map(Arc::new))
     }
 
-    pub(super) fn is_large(&self, group: &Group) -> bool {
-        let statements = group.members.iter().map(|&member| self.instance(member).body.block.all_statements().len());
-        group.recursive && statements.sum::<usize>() > MOST_STATEMENTS
-    }
-
     fn open_account(&mut self, relaxation: &'a Relaxation<'a>, group: &Group) -> Result<Account, Stop> {
         let mode = self.partial_mode();
-        let strict = self.strictly(|job| group.members.iter().map(|&member| job.peak(member, mode)).collect());
+        let strict =
+            self.asking(relaxation.strict, |job| group.members.iter().map(|&member| job.peak(member, mode)).collect());
         let reason = match strict {
             Ok(peaks) => {
                 return Ok(Account { peaks, is_strict: true, is_shown: true, ..Account::default() });
@@ -149,7 +142,7 @@ impl<'a> Job<'a> {
         atoms: &mut Numbering,
     ) -> Result<Option<Vec<Polynomial>>, Stop> {
         let mode = self.partial_mode();
-        if self.is_large(group) && (mode != Mode::Transient || self.constant_stack(group)?.is_none()) {
+        if self.is_too_large(group) && (mode != Mode::Transient || self.constant_stack(group)?.is_none()) {
             return Ok(None);
         }
         let peaks = match self.group_peaks(group, mode) {

@@ -26,7 +26,7 @@ impl<'a> Job<'a> {
                 (Formula::default(), vec![relaxation.function(root, limit)])
             }
         };
-        let assumes = self.strictly(|job| job.assumptions(root).iter().cloned().collect());
+        let assumes = relaxation.strict.groups.of(root).assumes.iter().cloned().collect();
         Some(Partial { peak, unknowns, assumes, is_empty })
     }
 

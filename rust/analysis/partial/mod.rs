@@ -7,10 +7,11 @@
 //! 3. The number of its rounds, times the peak of one: [`rounds`].
 //! 4. None, and then its callers name it.
 //!
-//! Results are always sized by the strict analysis, or else named: [`results`].
+//! Results are sized in the strict program, or else named: [`results`]. [`budget`] keeps all this cheap.
 
 mod account;
 mod answer;
+mod budget;
 mod hidden;
 mod results;
 mod rounds;
@@ -21,7 +22,8 @@ use std::sync::Arc;
 use account::Account;
 
 use super::groups::GroupId;
-use super::{Analysis, Job, Mode};
+use super::summaries::Summaries;
+use super::{Analysis, Job, Mode, Role, Settings};
 use crate::measure::Measure;
 use crate::memo::Memo;
 use crate::program::{InstanceId, Relaxed};
@@ -29,6 +31,7 @@ use crate::program::{InstanceId, Relaxed};
 /// What the analysis of a relaxed program has, that a strict one has not.
 pub struct Relaxation<'a> {
     strict: &'a Analysis<'a>,
+    sizing: Analysis<'a>,
     relaxed: &'a Relaxed,
     accounts: Memo<GroupId, Arc<Account>>,
     /// Whether the arguments bound a measure of a function's result.
@@ -36,33 +39,41 @@ pub struct Relaxation<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn relax(&self) -> Relaxed {
-        Relaxed::new(self.program, |id| {
+    /// The code that these functions can reach.
+    pub fn relax(&self, roots: impl Iterator<Item = InstanceId>) -> Relaxed {
+        Relaxed::new(self.program, roots, |id| {
             let group = self.groups.of(id);
             if group.recursive { &group.members } else { &[] }
         })
     }
 
-    /// The analysis whose jobs find partial bounds. It shares what this one has found.
+    /// The analysis whose jobs find partial bounds. It shares the peaks that this one has found.
     pub fn partial(&'a self, relaxed: &'a Relaxed) -> Self {
+        let settings = Settings { worldviews: self.settings.worldviews.min(budget::MOST_WORLDVIEWS), ..self.settings };
+        let (groups, summaries) = (self.groups.clone(), Summaries::default());
+        let sizing = Self { groups, settings, summaries, role: Role::Sizing(self), ..*self };
         let relaxation =
-            Relaxation { strict: self, relaxed, accounts: Memo::default(), bounded_results: Memo::default() };
-        Self { relaxation: Some(relaxation), ..Self::new(&relaxed.program, self.settings, self.oracle) }
+            Relaxation { strict: self, sizing, relaxed, accounts: Memo::default(), bounded_results: Memo::default() };
+        Self { role: Role::Relaxed(Box::new(relaxation)), ..Self::new(&relaxed.program, settings, self.oracle) }
     }
 }
 
 impl<'a> Job<'a> {
     pub(super) fn relaxation(&self) -> Option<&'a Relaxation<'a>> {
-        self.analysis.relaxation.as_ref()
+        if let Role::Relaxed(relaxation) = &self.analysis.role { Some(relaxation) } else { None }
     }
 
-    /// Asks the strict analysis. Its answers fit the relaxed program, as they speak only of parameters and results.
-    pub(super) fn strictly<T>(&mut self, ask: impl FnOnce(&mut Self) -> T) -> T {
-        let own = self.analysis;
-        self.analysis = self.relaxation().map_or(own, |relaxation| relaxation.strict);
+    /// Asks another analysis. Its answers fit the relaxed program, as they speak only of parameters and results.
+    pub(super) fn asking<T>(&mut self, other: &'a Analysis<'a>, ask: impl FnOnce(&mut Self) -> T) -> T {
+        let own = std::mem::replace(&mut self.analysis, other);
         let answer = ask(self);
         self.analysis = own;
         answer
+    }
+
+    /// The analysis to ask about results, if that is not this one.
+    pub(super) fn sizing(&self) -> Option<&'a Analysis<'a>> {
+        self.relaxation().map(|relaxation| &relaxation.sizing)
     }
 
     /// Refunds do not count, since what is left out may be among them.

@@ -22,7 +22,7 @@ impl Job<'_> {
         measure: &Measure,
     ) -> Result<Option<(Variable, Measure)>, Stop> {
         let Some(relaxation) = self.relaxation() else { return Ok(None) };
-        let find = || self.strictly(|job| job.bounds_result(call.callee, measure));
+        let find = || self.asking(&relaxation.sizing, |job| job.bounds_result(call.callee, measure));
         if relaxation.bounded_results.get((call.callee, measure.clone()), find)? {
             return Ok(None);
         }
@@ -31,7 +31,7 @@ impl Job<'_> {
     }
 
     fn bounds_result(&mut self, callee: InstanceId, measure: &Measure) -> Result<bool, Stop> {
-        if self.is_large(self.group_of(callee)) {
+        if self.is_too_large(self.group_of(callee)) {
             return Ok(false);
         }
         if measure.is_max() {

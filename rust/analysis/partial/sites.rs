@@ -1,5 +1,6 @@
 //! What each size of the hidden parameter stands for in the source.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Relaxation;
@@ -48,7 +49,7 @@ impl<'a> Relaxation<'a> {
         let instance = self.instance(id);
         let function = Name::from(instance.name_in_unit());
         let (stands_for, span) = match site {
-            Site::Rounds(_) => (Gap::Rounds(function), instance.span),
+            Site::Rounds(_) => (Gap::Rounds { function, others: self.others_in_cycle(id) }, instance.span),
             Site::Variable(_, variable) => {
                 let name = instance.variable_name(variable).map(Arc::from);
                 match (instance.untraced(variable), call_for(instance, variable)) {
@@ -68,6 +69,14 @@ impl<'a> Relaxation<'a> {
             }
         };
         Named { location: instance.location(span), stands_for }
+    }
+
+    /// The functions whose rounds count with this one's, each once however often it is specialised.
+    fn others_in_cycle(&self, id: InstanceId) -> Vec<Name> {
+        let code = |id: InstanceId| (&self.instance(id).name, self.instance(id).span);
+        let members = self.strict.groups.of(id).members.iter().filter(|&&member| code(member) != code(id));
+        let names: BTreeSet<_> = members.map(|&member| self.instance(member).name_in_unit()).collect();
+        names.into_iter().map(Name::from).collect()
     }
 }
 
@@ -113,7 +122,7 @@ impl Job<'_> {
         let Some((_, call)) = call_for(instance, *variable).filter(|(_, call)| !is_global(call)) else {
             return Ok(false);
         };
-        if measure.is_max() || self.is_large(self.group_of(call.callee)) {
+        if measure.is_max() || self.is_too_large(relaxation.strict.groups.of(call.callee)) {
             return Ok(false);
         }
         // A sum over the reads of one cell would be true too, but would hide that the same data is walked each time.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Hypothesis;
 use super::walk::{Traced, Walk};
-use crate::analysis::algebra::{Atom, AtomId, Monomial, Numbering};
+use crate::analysis::algebra::{Atom, AtomId, Monomial, Numbering, Worldview};
 use crate::analysis::demand::Discovery;
 use crate::analysis::summaries::Blame;
 use crate::analysis::{Job, Mode, Stop};
@@ -20,9 +20,6 @@ const MOST_ROWS: usize = 40_000;
 
 /// Lower, since most speculative passes find nothing, and their time is then lost.
 const MOST_SPECULATIVE_ROWS: usize = 6000;
-
-/// A partial bound is worth less time, and a recursion can fall back on its rounds.
-const MOST_PARTIAL_ROWS: usize = 4000;
 
 /// Projection removes most columns cheaply, so one counts as only a part of a row against the limit.
 const COLUMNS_PER_ROW: usize = 2;
@@ -74,6 +71,9 @@ pub struct Pass<'j, 'a> {
     pub degree: u32,
     pub discovery: Rc<Discovery>,
     most_rows: usize,
+    most_monomials: usize,
+    /// What is left of the budget of a pass for a partial bound.
+    terms_left: usize,
     pub most_worldviews: usize,
     pub system: System,
     pub atoms: Numbering,
@@ -87,10 +87,13 @@ pub struct Pass<'j, 'a> {
 
 impl<'j, 'a> Pass<'j, 'a> {
     pub fn new(job: &'j mut Job<'a>, discovery: Rc<Discovery>, goal: Goal) -> Self {
+        let budget = job.budget(job.analysis.groups.with_id(discovery.group));
         Self {
             goal,
             degree: discovery.purpose.degree,
-            most_rows: if job.relaxation().is_some() { MOST_PARTIAL_ROWS } else { MOST_ROWS },
+            most_rows: MOST_ROWS,
+            terms_left: budget.terms,
+            most_monomials: MOST_MONOMIALS.min(budget.monomials.saturating_mul(discovery.purpose.degree as usize)),
             most_worldviews: job.settings().worldviews,
             system: System::default(),
             atoms: Numbering::default(),
@@ -130,7 +133,8 @@ impl<'j, 'a> Pass<'j, 'a> {
 
     /// Every monomial over these atoms up to the pass's degree, starting with 1.
     pub fn monomials(&self, atoms: &[AtomId]) -> Result<Vec<Monomial>, Stop> {
-        self.atoms.monomials(atoms, self.degree, MOST_MONOMIALS).ok_or(Stop::Limit(Limit::Monomials(MOST_MONOMIALS)))
+        let most = self.most_monomials;
+        self.atoms.monomials(atoms, self.degree, most).ok_or(Stop::Limit(Limit::Monomials(most)))
     }
 
     /// The highest degree that a monomial can have, if it is to multiply this one.
@@ -138,8 +142,14 @@ impl<'j, 'a> Pass<'j, 'a> {
         self.degree.saturating_sub(self.atoms.degree(context))
     }
 
+    /// After each statement, with the worldviews that are needed before it.
+    pub fn spend_terms(&mut self, views: &[Worldview]) {
+        self.terms_left = self.terms_left.saturating_sub(views.iter().map(Worldview::term_count).sum());
+    }
+
     pub fn check_limits(&self) -> Result<(), Stop> {
-        if self.system.rows.len().max(self.system.free.len() / COLUMNS_PER_ROW) > self.most_rows {
+        if self.terms_left == 0 || self.system.rows.len().max(self.system.free.len() / COLUMNS_PER_ROW) > self.most_rows
+        {
             return Err(Stop::Limit(Limit::Rows(self.most_rows)));
         }
         self.job.check_time()

@@ -64,11 +64,20 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
         };
         let mut views = self.tidy(at_end, block.facts)?;
         for statement in block.statements.iter().rev() {
+            if self.binds_in_vain(statement, &views) {
+                continue;
+            }
             let before = self.statement(statement, views)?;
             views = self.tidy(before, statement.facts)?;
             self.trace(statement, &views);
         }
         Ok(views)
+    }
+
+    /// A relaxed body starts by binding each value of unknown size, and few of them matter.
+    fn binds_in_vain(&self, statement: &Statement, after: &Worldviews) -> bool {
+        let Operation::Within { target, .. } = statement.operation else { return false };
+        self.pass.job.relaxation().is_some() && !after.iter().any(|view| self.mentions(view, target))
     }
 
     fn statement(&mut self, statement: &'a Statement, after: Worldviews) -> Result<Worldviews, Stop> {
@@ -113,6 +122,7 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
     /// What is done between any two statements.
     fn tidy(&mut self, mut views: Worldviews, facts: Facts) -> Result<Worldviews, Stop> {
         self.settle(&mut views, facts);
+        self.pass.spend_terms(&views);
         let views = collapse(views, self.pass.most_worldviews, &mut self.pass.system);
         let work = &mut self.pass.job.work;
         work.worldviews = work.worldviews.max(views.len());

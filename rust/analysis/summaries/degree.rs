@@ -32,7 +32,7 @@ impl Job<'_> {
         purpose: Purpose,
     ) -> Result<Vec<Arc<Peak>>, Stop> {
         let lowest = purpose.degree;
-        let mut highest = self.settings().degree;
+        let mut highest = self.settings().degree.min(lowest.saturating_add(self.budget(group).raises));
         let mut blame = Blame::default();
         let mut degree = lowest;
 

@@ -7,7 +7,7 @@ use super::{Lemmas, Summary};
 use crate::analysis::algebra::{Atoms, Polynomial};
 use crate::analysis::demand::Purpose;
 use crate::analysis::groups::{Group, GroupId};
-use crate::analysis::{Job, Mode, Stop};
+use crate::analysis::{Job, Mode, Role, Stop};
 use crate::outcome::{Limit, Unknown};
 use crate::program::InstanceId;
 
@@ -40,8 +40,10 @@ pub(super) type GroupPeaks = Result<Arc<[Arc<Peak>]>, Arc<Unknown>>;
 impl Job<'_> {
     /// Stops with [`Stop::Failed`] if the function has no bound.
     pub fn peak(&mut self, id: InstanceId, mode: Mode) -> Result<Arc<Peak>, Stop> {
-        if let Some(relaxation) = self.relaxation() {
-            return self.partial_peak(relaxation, id);
+        match &self.analysis.role {
+            Role::Strict => {}
+            Role::Relaxed(relaxation) => return self.partial_peak(relaxation, id),
+            Role::Sizing(strict) => return self.asking(strict, |job| job.peak(id, mode)),
         }
         let request = self.peak_request(id, mode);
         let mode = request.mode;

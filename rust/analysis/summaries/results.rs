@@ -1,7 +1,7 @@
 //! The summaries that speak of a function's result: its sizes, and the net cost of getting it.
 //!
 //! A caller can do without any of them. It then has no way to meet a demand on the result, or pays the peak in place of
-//! the net cost. A relaxed program has none of its own, and uses those of the strict one.
+//! the net cost. A relaxed program has none of its own, and uses those of the strict program.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -42,10 +42,13 @@ impl Job<'_> {
 
     /// The measures of the arguments that a sum measure of the result can depend on.
     pub fn sources(&mut self, callee: InstanceId, measure: &Measure, degree: u32) -> Result<Arc<[Atom]>, Stop> {
-        if self.relaxation().is_some() {
-            return self.strictly(|job| job.sources(callee, measure, degree));
+        if let Some(sizing) = self.sizing() {
+            return self.asking(sizing, |job| job.sources(callee, measure, degree));
         }
         self.analysis.summaries.sources.get(MeasureRequest { callee, measure: measure.clone(), degree }, || {
+            if self.is_too_large(self.group_of(callee)) {
+                return Ok(Arc::default());
+            }
             let discovery = self.discover(&[callee], std::slice::from_ref(measure), self.for_sums(callee, degree))?;
             Ok(discovery.takes(callee).into())
         })
@@ -59,8 +62,8 @@ impl Job<'_> {
         degree: u32,
         signed: bool,
     ) -> Result<Arc<Summary>, Stop> {
-        if self.relaxation().is_some() {
-            return self.strictly(|job| job.size(callee, measures, degree, signed));
+        if let Some(sizing) = self.sizing() {
+            return self.asking(sizing, |job| job.size(callee, measures, degree, signed));
         }
         self.analysis.summaries.sizes.get(SumsRequest { callee, measures: measures.to_vec(), degree, signed }, || {
             let summary = self.summarise(callee, measures, Goal::Size { signed }, self.for_sums(callee, degree));
@@ -76,9 +79,11 @@ impl Job<'_> {
         degree: u32,
         mode: Mode,
     ) -> Result<Option<Arc<Summary>>, Stop> {
-        if let Some(relaxation) = self.relaxation() {
-            let is_strict = self.has_strict_peak(relaxation, callee)?;
-            return if is_strict { self.strictly(|job| job.net(callee, measures, degree, mode)) } else { Ok(None) };
+        if let Some((relaxation, sizing)) = self.relaxation().zip(self.sizing()) {
+            if !self.has_strict_peak(relaxation, callee)? {
+                return Ok(None);
+            }
+            return self.asking(sizing, |job| job.net(callee, measures, degree, mode));
         }
         let request = SumsRequest { callee, measures: measures.to_vec(), degree, signed: mode == Mode::Signed };
         self.analysis.summaries.nets.get(request, || {
@@ -94,6 +99,9 @@ impl Job<'_> {
         goal: Goal,
         purpose: Purpose,
     ) -> Result<Option<Summary>, Stop> {
+        if self.is_too_large(self.group_of(callee)) {
+            return Ok(None);
+        }
         let discovery = self.discover(&[callee], measures, purpose)?;
         let mut pass = Pass::new(self, discovery, goal);
         if purpose.degree > 1 {
@@ -107,8 +115,8 @@ impl Job<'_> {
     /// Linear bounds on one sum measure of the result, if the best has whole coefficients. A power of any other would
     /// be rounded up.
     pub fn linear_size(&mut self, callee: InstanceId, measure: &Measure) -> Result<Option<Arc<Lemmas>>, Stop> {
-        if self.relaxation().is_some() {
-            return self.strictly(|job| job.linear_size(callee, measure));
+        if let Some(sizing) = self.sizing() {
+            return self.asking(sizing, |job| job.linear_size(callee, measure));
         }
         self.analysis.summaries.linear_sizes.get(MeasureRequest { callee, measure: measure.clone(), degree: 1 }, || {
             let summary = self.size(callee, std::slice::from_ref(measure), 1, false)?;
@@ -125,10 +133,13 @@ impl Job<'_> {
     /// The one best linear bound on a max measure of the result, such as
     /// `depth(bal l v r) ≤ 2 + max(depth l, depth r)`.
     pub fn largest(&mut self, callee: InstanceId, measure: &Measure) -> Result<Option<Arc<Lemmas>>, Stop> {
-        if self.relaxation().is_some() {
-            return self.strictly(|job| job.largest(callee, measure));
+        if let Some(sizing) = self.sizing() {
+            return self.asking(sizing, |job| job.largest(callee, measure));
         }
         self.analysis.summaries.maxima.get(MeasureRequest { callee, measure: measure.clone(), degree: 1 }, || {
+            if self.is_too_large(self.group_of(callee)) {
+                return Ok(None);
+            }
             let purpose = Purpose { largest: true, ..self.for_sums(callee, 1) };
             let discovery = self.discover(&[callee], std::slice::from_ref(measure), purpose)?;
             let has_only_maxima = |lemma: &Lemmas| lemma.atoms.iter().all(Atom::is_max);

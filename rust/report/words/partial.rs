@@ -10,6 +10,9 @@ use crate::report::brief::brief;
 /// How many of the costs that are left out a table names.
 const NAMES_SHOWN: usize = 3;
 
+/// How many of the functions of a cycle a sentence names.
+const CYCLE_SHOWN: usize = 6;
+
 impl Gap {
     /// For scripts.
     pub fn kind(&self) -> &'static str {
@@ -17,7 +20,7 @@ impl Gap {
             Self::Cost(_) => "callee",
             Self::Function { .. } => "function",
             Self::Value(_) | Self::Result { .. } | Self::Global(_) | Self::Variable { .. } => "size",
-            Self::Rounds(_) => "rounds",
+            Self::Rounds { .. } => "rounds",
         }
     }
 
@@ -25,7 +28,9 @@ impl Gap {
     fn name(&self) -> String {
         match self {
             Self::Cost(origin) => cost_name(origin).map_or_else(|| nameless_cost(origin), |name| name.to_string()),
-            Self::Function { name, .. } | Self::Global(name) | Self::Rounds(name) => name.to_string(),
+            // The others can go round many times while this one is entered once.
+            Self::Rounds { function, others } if !others.is_empty() => format!("{function} et al."),
+            Self::Function { name, .. } | Self::Global(name) | Self::Rounds { function: name, .. } => name.to_string(),
             Self::Value(Untraced { name: Some(name), source: Source::Mutable }) => format!("!{name}"),
             Self::Value(Untraced { name: Some(name), .. }) | Self::Result { variable: Some(name), .. } => {
                 name.to_string()
@@ -83,7 +88,10 @@ impl fmt::Display for Gap {
             Self::Global(_) => write!(out, "a top-level value"),
             Self::Variable { function, name: Some(name) } => write!(out, "each value of `{name}` in `{function}`"),
             Self::Variable { function, name: None } => write!(out, "each value without a name in `{function}`"),
-            Self::Rounds(function) => write!(out, "the rounds of `{function}`, and of the functions in its cycle"),
+            Self::Rounds { function, others } => {
+                let names = [function].into_iter().chain(others).map(|name| format!("`{name}`"));
+                write!(out, "the rounds of {} in the whole run", listed(names.collect(), CYCLE_SHOWN))
+            }
         }
     }
 }
@@ -114,15 +122,19 @@ impl Partial {
                 names.push(name);
             }
         }
-        if names.len() > most {
-            let more = names.split_off(most).len();
-            names.push(format!("{more} more"));
-        }
-        match names.split_last() {
-            None => String::new(),
-            Some((only, [])) => format!(", apart from {only}"),
-            Some((last, rest)) => format!(", apart from {} and {last}", rest.join(", ")),
-        }
+        if names.is_empty() { String::new() } else { format!(", apart from {}", listed(names, most)) }
+    }
+}
+
+/// Such as "a, b and 3 more".
+fn listed(mut names: Vec<String>, most: usize) -> String {
+    if names.len() > most {
+        let more = names.split_off(most).len();
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
+        _ => names.concat(),
     }
 }
 
