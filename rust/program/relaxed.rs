@@ -27,6 +27,8 @@ pub struct Relaxed {
     rounds: FxHashMap<InstanceId, InstanceId>,
     /// For each instance within reach, its fields of the hidden parameter. The last counts its rounds.
     records: FxHashMap<InstanceId, Constructor>,
+    /// For each instance within reach, the callees that it no longer calls.
+    left_out: FxHashMap<InstanceId, Vec<InstanceId>>,
     /// By the address of the record's family. Its key is the same for two programs that each have a `Main`.
     owners: FxHashMap<usize, InstanceId>,
 }
@@ -39,39 +41,52 @@ pub enum Site {
 }
 
 impl Relaxed {
-    /// `cycle_of` gives the members of an instance's recursive group, or none if it is not recursive.
+    /// `cycle_of` gives the members of an instance's recursive group, or none if it is not recursive. `is_left_out`
+    /// says, of a caller and a callee, whether the callee is to be one more unknown.
     pub fn new<'g>(
         strict: &Program,
         roots: impl Iterator<Item = InstanceId>,
         cycle_of: impl Fn(InstanceId) -> &'g [InstanceId],
+        is_left_out: impl Fn(InstanceId, InstanceId) -> bool,
     ) -> Self {
-        let program = Program { instances: strict.instances.iter().map(without_code).collect() };
-        let mut relaxed =
-            Self { program, rounds: FxHashMap::default(), records: FxHashMap::default(), owners: FxHashMap::default() };
+        let mut relaxed = Self {
+            program: Program { instances: strict.instances.iter().map(without_code).collect() },
+            rounds: FxHashMap::default(),
+            records: FxHashMap::default(),
+            left_out: FxHashMap::default(),
+            owners: FxHashMap::default(),
+        };
         let mut waiting: Vec<_> = roots.collect();
         while let Some(id) = waiting.pop() {
             if !relaxed.records.contains_key(&id) {
-                relaxed.add(id, &strict.instances[id], cycle_of(id));
-                waiting.extend(strict.instances[id].body.block.calls().map(|(_, call)| call.callee));
+                let callees = strict.instances[id].body.block.calls().map(|(_, call)| call.callee);
+                let (left_out, called): (Vec<_>, Vec<_>) = callees.partition(|&callee| is_left_out(id, callee));
+                relaxed.add(id, &strict.instances[id], cycle_of(id), left_out);
+                waiting.extend(called);
             }
         }
         relaxed
     }
 
-    fn add(&mut self, id: InstanceId, strict: &Instance, cycle: &[InstanceId]) {
+    fn add(&mut self, id: InstanceId, strict: &Instance, cycle: &[InstanceId], left_out: Vec<InstanceId>) {
         let key = strict.key.with(Key::of("hidden"));
         let record = Family::product(key, FamilyKind::Declared, strict.body.values.len() + 1);
         let instances = &mut self.program.instances;
-        instances[id].body = relax(strict, &record, None);
+        instances[id].body = relax(strict, &record, &left_out, None);
         // A round also does without what the facts say of an integer, which can be too little.
         if !cycle.is_empty() || strict.body.values.iter().any(|value| matches!(value, Value::Estimated(_))) {
             self.rounds.insert(id, instances.len());
             self.records.insert(instances.len(), record.clone());
-            let body = relax(strict, &record, Some(cycle));
+            let body = relax(strict, &record, &left_out, Some(cycle));
             instances.push(Instance { key: strict.key.and(1), body, ..without_code(strict) });
         }
         self.owners.insert(Arc::as_ptr(&record.family).addr(), id);
         self.records.insert(id, record);
+        self.left_out.insert(id, left_out);
+    }
+
+    pub fn leaves_out(&self, caller: InstanceId, callee: InstanceId) -> bool {
+        self.left_out[&caller].contains(&callee)
     }
 
     pub fn round_of(&self, id: InstanceId) -> Option<InstanceId> {
@@ -105,9 +120,9 @@ fn without_code(strict: &Instance) -> Instance {
 }
 
 /// With a `cycle`, makes the round. The parameters keep their numbers, and all the old variables follow the hidden one.
-fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>) -> Body {
+fn relax(instance: &Instance, record: &Constructor, left_out: &[InstanceId], cycle: Option<&[InstanceId]>) -> Body {
     let (old, hidden) = (&instance.body, instance.arity as Variable);
-    let unknown = unknown_variables(instance, cycle);
+    let unknown = unknown_variables(instance, left_out, cycle);
     let stays = |variable: Variable| variable < hidden && !unknown.contains(&variable);
     let numbers = (0..old.values.len() as Variable).map(|old| if stays(old) { old } else { old + hidden + 1 });
     let numbers = Renumbering(numbers.collect());
@@ -129,7 +144,7 @@ fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>
 
     let mut block = old.block.clone();
     numbers.block(&mut block);
-    rewrite(&mut block, hidden, cycle.unwrap_or_default());
+    rewrite(&mut block, hidden, &[left_out, cycle.unwrap_or_default()].concat());
     block.statements.splice(0..0, statements);
     let mut facts = old.facts.clone();
     facts.iter_mut().for_each(|(fact, _)| numbers.linear(fact));
@@ -137,7 +152,11 @@ fn relax(instance: &Instance, record: &Constructor, cycle: Option<&[InstanceId]>
 }
 
 /// The variables that are only known to be within the hidden parameter.
-fn unknown_variables(instance: &Instance, cycle: Option<&[InstanceId]>) -> FxHashSet<Variable> {
+fn unknown_variables(
+    instance: &Instance,
+    left_out: &[InstanceId],
+    cycle: Option<&[InstanceId]>,
+) -> FxHashSet<Variable> {
     let body = &instance.body;
     let is_unknown = |value: &Value| {
         matches!(value, Value::Unknown(..)) || (cycle.is_some() && matches!(value, Value::Estimated(_)))
@@ -149,6 +168,7 @@ fn unknown_variables(instance: &Instance, cycle: Option<&[InstanceId]>) -> FxHas
         match &statement.operation {
             // It limits one measure, and says nothing of the others.
             Operation::Limit { target, .. } => unknown.extend([*target]),
+            Operation::Call(call) if left_out.contains(&call.callee) => unknown.extend([call.target]),
             Operation::Call(call) if cycle.contains(&call.callee) => {
                 let is_kept = |parameter: Variable| {
                     cycle.len() == 1 && body.whole(call.arguments[parameter as usize]) == (parameter, Vec::new())
@@ -162,13 +182,13 @@ fn unknown_variables(instance: &Instance, cycle: Option<&[InstanceId]>) -> FxHas
     unknown
 }
 
-/// Passes the hidden parameter on, and leaves out unknown costs and the calls into `cycle`. Either may still raise.
-fn rewrite(block: &mut Block, hidden: Variable, cycle: &[InstanceId]) {
+/// Passes the hidden parameter on, and leaves out unknown costs and these callees. Either may still raise.
+fn rewrite(block: &mut Block, hidden: Variable, left_out: &[InstanceId]) {
     let may_raise = || Operation::Escape(vec![Block::default()]);
     for mut statement in std::mem::take(&mut block.statements) {
-        statement.operation.blocks_mut().for_each(|inner| rewrite(inner, hidden, cycle));
+        statement.operation.blocks_mut().for_each(|inner| rewrite(inner, hidden, left_out));
         match &mut statement.operation {
-            Operation::Call(call) if cycle.contains(&call.callee) => {
+            Operation::Call(call) if left_out.contains(&call.callee) => {
                 if call.charged {
                     let operation = Operation::Charge(Amount::constant(Rational::ONE));
                     block.statements.push(Statement { operation, ..statement });

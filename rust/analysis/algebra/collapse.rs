@@ -61,7 +61,7 @@ fn covers(larger: &Worldview, smaller: &Worldview, system: &System) -> bool {
     // The constant comes first and tells the least, so the comparison starts from the other end.
     let covers_each =
         smaller.coefficients.iter().rev().all(|(monomial, small)| match larger.coefficients.get(monomial) {
-            Some(large) => system.dominates(large, &Rational::ONE, small),
+            Some(large) => large == small || system.dominates(large, &Rational::ONE, small),
             None => system.never_positive(small),
         });
     covers_each

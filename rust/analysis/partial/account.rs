@@ -99,13 +99,19 @@ impl<'a> Job<'a> {
             Err(stop) => return Err(stop),
         };
 
+        let strict_group = |id| relaxation.strict.groups.of(id);
+        if strict_group(group.members[0]).is_too_large_to_relax() {
+            return Ok(Account::default());
+        }
         let mut account = Account { left_out: unknown_costs(relaxation, group), ..Account::default() };
         let mut callees_are_strict = true;
         for &callee in &group.callees {
             let theirs = self.account(relaxation, callee)?;
             callees_are_strict &= theirs.is_strict;
             // The rounds inside `input_line` mean nothing to its caller. Frames that pile up there do.
-            let is_internal = self.group_of(callee).is_standard && !group.is_standard && mode != Mode::Transient;
+            let is_internal = strict_group(callee).is_standard
+                && !strict_group(group.members[0]).is_standard
+                && mode != Mode::Transient;
             if theirs.is_shown && theirs.unknowns() <= if is_internal { 0 } else { MOST_UNKNOWNS_OF_A_CALLEE } {
                 account.left_out.extend(theirs.left_out.iter().cloned());
                 account.aside.extend(theirs.aside.clone());
@@ -219,13 +225,22 @@ impl Account {
     }
 }
 
-/// Those in the group's own code.
+/// Those in the group's own code, with the callees that the relaxed program leaves out.
 fn unknown_costs(relaxation: &Relaxation, group: &Group) -> BTreeSet<Named> {
-    let bodies = group.members.iter().map(|&member| &relaxation.instance(member).body);
-    let costs = bodies.flat_map(|body| body.block.all_statements()).filter_map(|statement| {
-        let Operation::Unknown(unknown) = &statement.operation else { return None };
-        let Unknown { origin, location } = Unknown::clone(unknown);
-        Some(Named { location, stands_for: Gap::Cost(origin) })
-    });
-    costs.collect()
+    let mut costs = BTreeSet::new();
+    for &member in &group.members {
+        for statement in relaxation.instance(member).body.block.all_statements() {
+            match &statement.operation {
+                Operation::Unknown(unknown) => {
+                    let Unknown { origin, location } = Unknown::clone(unknown);
+                    costs.insert(Named { location, stands_for: Gap::Cost(origin) });
+                }
+                Operation::Call(call) if !call.free && relaxation.relaxed.leaves_out(member, call.callee) => {
+                    costs.insert(relaxation.function(call.callee, None));
+                }
+                _ => {}
+            }
+        }
+    }
+    costs
 }

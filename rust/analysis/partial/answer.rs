@@ -35,6 +35,9 @@ impl<'a> Job<'a> {
         relaxation: &'a Relaxation<'a>,
         root: InstanceId,
     ) -> Result<Option<(Formula, Vec<Named>)>, Stop> {
+        if relaxation.strict.groups.of(root).is_too_large_to_relax() {
+            return Ok(None);
+        }
         let account = self.account(relaxation, root)?;
         let Some(own) = account.peaks.get(self.analysis.groups.position(root)) else { return Ok(None) };
         let mut atoms = Numbering::default();

@@ -41,10 +41,17 @@ pub struct Relaxation<'a> {
 impl<'a> Analysis<'a> {
     /// The code that these functions can reach.
     pub fn relax(&self, roots: impl Iterator<Item = InstanceId>) -> Relaxed {
-        Relaxed::new(self.program, roots, |id| {
-            let group = self.groups.of(id);
-            if group.recursive { &group.members } else { &[] }
-        })
+        let (groups, too_much) = (&*self.groups, Memo::default());
+        let cycle_of = |id| {
+            let group = groups.of(id);
+            if group.recursive { &group.members[..] } else { &[] }
+        };
+        let is_left_out = |caller, callee| {
+            let group = groups.of(callee);
+            group.id != groups.of(caller).id && too_much.value(group.id, || group.reaches_too_much(groups))
+        };
+        let roots = roots.filter(|&root| !groups.of(root).is_too_large_to_relax());
+        Relaxed::new(self.program, roots, cycle_of, is_left_out)
     }
 
     /// The analysis whose jobs find partial bounds. It shares the peaks that this one has found.

@@ -122,7 +122,7 @@ impl Job<'_> {
         let Some((_, call)) = call_for(instance, *variable).filter(|(_, call)| !is_global(call)) else {
             return Ok(false);
         };
-        if measure.is_max() || self.is_too_large(relaxation.strict.groups.of(call.callee)) {
+        if measure.is_max() || relaxation.relaxed.leaves_out(member, call.callee) {
             return Ok(false);
         }
         // A sum over the reads of one cell would be true too, but would hide that the same data is walked each time.
