@@ -49,7 +49,7 @@ fn leading_terms(text: &str) -> String {
     let ends = term_ends(text);
     let fitting = ends.iter().take_while(|&&end| text[..end].chars().count() <= LEADING_WIDTH).count();
     let first = &text[..ends[fitting.saturating_sub(1)]];
-    let leading = match first.char_indices().nth(WIDTH) {
+    let leading = match first.char_indices().nth(LEADING_WIDTH) {
         Some(_) => first.chars().take(LEADING_WIDTH).chain("...".chars()).collect(),
         None => first.to_owned(),
     };

@@ -21,10 +21,15 @@ pub fn headline(function: &FunctionReport, metric: Metric) -> String {
     }
 }
 
-/// The whole of the partial bound, if that says anything.
+/// The partial bound, short enough for a line, if it says anything.
 pub fn partial_headline(function: &FunctionReport, metric: Metric) -> Option<String> {
+    let (formula, apart_from) = function.brief_partial()?;
+    partial_sentence(function, metric, &(formula + &apart_from))
+}
+
+fn partial_sentence(function: &FunctionReport, metric: Metric, bound: &str) -> Option<String> {
     let class = function.partial.as_ref().filter(|partial| !partial.is_empty)?.peak.class();
-    Some(format!("Its partial bound on {} is {class}: {}.", metric.unit(), function.partial_text()?))
+    Some(format!("Its partial bound on {} is {class}: {bound}.", metric.unit()))
 }
 
 /// A sentence for each unknown of the partial bound.
@@ -47,7 +52,8 @@ pub fn function(function: &FunctionReport, metric: Metric, sources: &Sources, pa
             out += &format!("Its net charge is at most {}.\n", net.text(&function.parameters));
         }
     }
-    out.extend(partial_headline(function, metric).map(|sentence| sentence + "\n"));
+    let partial = function.partial_text().and_then(|whole| partial_sentence(function, metric, &whole));
+    out.extend(partial.map(|sentence| sentence + "\n"));
     let chain = Chain::of(function, metric, None);
     if chain.steps.is_empty() && function.outcome.class() == Some(Class::Constant) {
         out += "Nothing that it does makes the cost grow with its arguments.\n";

@@ -16,6 +16,7 @@ mod layers;
 mod limits;
 mod locations;
 mod lowering;
+mod partial;
 mod raml;
 mod set;
 mod support;

@@ -52,7 +52,7 @@ impl Job<'_> {
         let mut leads: Vec<Lead> =
             statements.into_iter().filter_map(|statement| self.lead(id, statement, search)).collect();
         if leads.is_empty() {
-            leads.extend(search.reason.as_ref().and_then(|reason| self.lead_to_size(id, reason)));
+            leads.extend(search.reason.as_ref().and_then(|reason| self.lead_to_size(id, reason, &search.visited)));
         }
         leads.sort_by_key(|lead| (Reverse(lead.cause.class), lead.cause.location.range));
         leads.truncate(if search.reason.is_some() { 1 } else { MOST_SIBLINGS });
@@ -104,7 +104,7 @@ impl Job<'_> {
 
     /// The call whose result may have the unknown size, if that is not in the caller itself. A summary does not keep the
     /// way to it, so this is the nearest call that reaches it.
-    fn lead_to_size(&self, caller: InstanceId, reason: &Unknown) -> Option<Lead> {
+    fn lead_to_size(&self, caller: InstanceId, reason: &Unknown, visited: &[InstanceId]) -> Option<Lead> {
         let Origin::Size(size) = &reason.origin else { return None };
         let holds_it = |id: InstanceId| {
             let instance = self.instance(id);
@@ -113,7 +113,8 @@ impl Job<'_> {
                     if untraced.source == size.source && instance.location(*span) == reason.location)
             })
         };
-        if holds_it(caller) {
+        // A function on the way here may have read it and passed it on.
+        if visited.iter().any(|&id| holds_it(id)) {
             return None;
         }
         let instance = self.instance(caller);

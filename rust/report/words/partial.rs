@@ -6,9 +6,10 @@ use std::fmt;
 use super::unknowns::described;
 use crate::outcome::{FunctionReport, Gap, Name, Opaque, Origin, Partial, Source, Untraced};
 use crate::report::brief::brief;
+use crate::report::summary::counted;
 
-/// How many of the costs that are left out a table names.
-const NAMES_SHOWN: usize = 3;
+/// The characters that a table gives to a formula and the names of what it leaves out.
+const ROW_WIDTH: usize = 100;
 
 /// How many of the functions of a cycle a sentence names.
 const CYCLE_SHOWN: usize = 6;
@@ -90,7 +91,7 @@ impl fmt::Display for Gap {
             Self::Variable { function, name: None } => write!(out, "each value without a name in `{function}`"),
             Self::Rounds { function, others } => {
                 let names = [function].into_iter().chain(others).map(|name| format!("`{name}`"));
-                write!(out, "the rounds of {} in the whole run", listed(names.collect(), CYCLE_SHOWN))
+                write!(out, "the rounds of {} in the whole run", listed(&Vec::from_iter(names), CYCLE_SHOWN))
             }
         }
     }
@@ -113,8 +114,8 @@ impl Partial {
         parameters.iter().cloned().chain(unknowns).collect()
     }
 
-    /// Such as ", apart from `hook` and `log`". Empty if no cost is left out.
-    pub fn apart_from(&self, most: usize) -> String {
+    /// Such as ", apart from `hook` and `log`", with as many names as fit. Empty if no cost is left out.
+    fn apart_from(&self, width: usize) -> String {
         let mut names = Vec::new();
         for name in self.unknowns.iter().map(|named| &named.stands_for).filter(|gap| gap.is_left_out()).map(Gap::quoted)
         {
@@ -122,18 +123,20 @@ impl Partial {
                 names.push(name);
             }
         }
-        if names.is_empty() { String::new() } else { format!(", apart from {}", listed(names, most)) }
+        if names.is_empty() {
+            return String::new();
+        }
+        let mut clauses = (1..=names.len()).rev().map(|most| format!(", apart from {}", listed(&names, most)));
+        let fitting = clauses.find(|clause| clause.chars().count() <= width);
+        fitting.unwrap_or_else(|| format!(", apart from {}", counted(names.len(), "callee")))
     }
 }
 
 /// Such as "a, b and 3 more".
-fn listed(mut names: Vec<String>, most: usize) -> String {
-    if names.len() > most {
-        let more = names.split_off(most).len();
-        names.push(format!("{more} more"));
-    }
-    match names.split_last() {
-        Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
+fn listed(names: &[String], most: usize) -> String {
+    match names {
+        _ if names.len() > most => format!("{} and {} more", names[..most].join(", "), names.len() - most),
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => names.concat(),
     }
 }
@@ -148,6 +151,8 @@ impl FunctionReport {
     /// For a table: the formula, and what it leaves out. `None` too if the function itself is all that is named.
     pub fn brief_partial(&self) -> Option<(String, String)> {
         let partial = self.partial.as_ref().filter(|partial| !partial.is_empty)?;
-        Some((brief(&partial.peak, &partial.names(&self.parameters)), partial.apart_from(NAMES_SHOWN)))
+        let formula = brief(&partial.peak, &partial.names(&self.parameters));
+        let apart_from = partial.apart_from(ROW_WIDTH.saturating_sub(formula.chars().count()));
+        Some((formula, apart_from))
     }
 }

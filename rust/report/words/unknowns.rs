@@ -72,14 +72,26 @@ impl Origin {
         match self {
             Self::Callee(value) | Self::Forced(value) => match value.source {
                 Source::Missing { .. } => DECLARE_CALLEE,
+                Source::LongChain => {
+                    "Keep the pending work in a list and not in nested closures, or declare the cost of the function around this line with `[@@bounds.assume.METRIC \"formula\"]`."
+                }
+                // It is an argument already.
+                Source::Argument(_) => DECLARE_CALLER,
                 _ => {
                     "Pass the function as an argument, or declare the cost of the one around this line with `[@@bounds.assume.METRIC \"formula\"]`."
                 }
             },
             Self::Declaration { flaw: Flaw::OpaqueFormat, .. } => "Write the format as a literal where it is used.",
             Self::External(_) | Self::Allocation(_) | Self::Reentrant(_) | Self::Declaration { .. } => DECLARE_CALLEE,
-            Self::Size(_) | Self::ResultSize(_) | Self::Barred(_) => {
-                "Pass the value as an argument, so that the bound can speak of its size."
+            Self::Size(Untraced { source: Source::Excluded(_) | Source::Argument(_), .. }) | Self::Barred(_) => {
+                DECLARE_CALLER
+            }
+            Self::Size(Untraced { source: Source::Result(Opaque { kind: OpaqueKind::Declared, .. }), .. }) => {
+                "Declare the size of the callee's result with `[@@bounds.assume.size \"formula\"]`, or pass the value as an argument."
+            }
+            // The value may be read inside a library, where nothing can be passed.
+            Self::Size(_) | Self::ResultSize(_) => {
+                "Pass the value as an argument, so that the bound can speak of its size, or declare the cost of the function around this line with `[@@bounds.assume.METRIC \"formula\"]`."
             }
             Self::NoPolynomial { .. } => {
                 "If an invariant bounds the cost, declare it with `[@@bounds.assume.METRIC \"formula\"]`."
