@@ -22,7 +22,7 @@ fn text_has_one_aligned_line_a_function_and_each_cause_once() {
     let column =
         |name, word| run.stdout.lines().find(|line| line.trim_start().starts_with(name)).unwrap().find(word).unwrap();
     assert_eq!([column("id ", "constant"), column("caller ", "no-bound")], [column("len ", "linear"); 2]);
-    assert_eq!(column("len ", "length(l)"), column("caller ", "see [1]"));
+    assert_eq!(column("len ", "length(l)"), column("caller ", "rounds(spin)  see [1]"));
     run.prints("stops 2 functions: spin, caller").prints("5 functions: 1 constant, 2 linear, 2 no-bound.");
 }
 
