@@ -1,0 +1,140 @@
+//! The lines where frames may pile up, each once however many instances share it.
+
+use std::collections::BTreeSet;
+use std::ops::Index;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Scanner;
+use super::edges::Edge;
+use super::extent::Source;
+use super::fingerprint::fingerprint;
+use crate::frontend::Loaded;
+use crate::ir::Span;
+use crate::outcome::Name;
+use crate::outcome::growth::{Finding, Pattern, Related, Role, Standing, Subject};
+use crate::program::{Call, InstanceId, Program};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SiteId(usize);
+
+/// A line where frames may pile up.
+#[derive(Clone)]
+pub struct Site {
+    pub pattern: Pattern,
+    pub instance: InstanceId,
+    pub span: Span,
+    pub callee: Name,
+    /// The callee as the line names it.
+    pub written: Name,
+    /// Inside a library: whether `callee` was passed to it, and so is what the user will know it by.
+    pub is_callback: bool,
+    pub subject: Option<Subject>,
+    pub related: Vec<Related>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    all: Vec<Site>,
+    /// The instances of one function share their sites.
+    ids: FxHashMap<(*const Loaded, Span, Pattern, Name, bool), SiteId>,
+}
+
+impl Index<SiteId> for Tables {
+    type Output = Site;
+
+    fn index(&self, SiteId(site): SiteId) -> &Site {
+        &self.all[site]
+    }
+}
+
+impl Tables {
+    pub fn finding<'p>(&self, program: &'p Program, SiteId(site): SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
+        let Site { pattern, instance, span, callee, written, subject, related, .. } = self.all[site].clone();
+        let instance = &program.instances[instance];
+        let (loaded, function) = (&instance.loaded, instance.function());
+        let finding = Finding {
+            pattern,
+            location: instance.location(span),
+            source: loaded.unit.source.clone(),
+            function: function.map_or_else(|| instance.entry_name().to_owned(), |function| function.owner.clone()),
+            callee,
+            written,
+            caller: instance.name.clone(),
+            subject,
+            related,
+            reaches: BTreeSet::new(),
+            fingerprint: fingerprint(&loaded.unit, function),
+            standing: if loaded.locations.is_generated(span) { Standing::Generated } else { Standing::Open },
+        };
+        (finding, loaded, span)
+    }
+}
+
+impl<'p> Scanner<'p> {
+    pub(super) fn site(&mut self, site: Site) -> SiteId {
+        let key = (
+            Arc::as_ptr(&self.program.instances[site.instance].loaded),
+            site.span,
+            site.pattern,
+            site.callee.clone(),
+            site.is_callback,
+        );
+        let Tables { all, ids, .. } = &mut self.sites;
+        let id = *ids.entry(key).or_insert(SiteId(all.len()));
+        match all.get_mut(id.0) {
+            // Whichever instance comes first, the same one speaks for all.
+            Some(known)
+                if site.pattern != Pattern::DeepTree
+                    && (site.subject.is_none(), &site.subject, &site.related)
+                        < (known.subject.is_none(), &known.subject, &known.related) =>
+            {
+                *known = site
+            }
+            Some(_) => {}
+            None => all.push(site),
+        }
+        id
+    }
+
+    pub(super) fn call_site(&self, pattern: Pattern, instance: InstanceId, call: &Call, span: Span) -> Site {
+        let callee = self.program.instances[call.callee].name.clone();
+        Site {
+            pattern,
+            instance,
+            span,
+            callee,
+            written: call.written.clone(),
+            is_callback: false,
+            subject: None,
+            related: Vec::new(),
+        }
+    }
+
+    /// The project's call of a library's or a helper's loop that nests a tree.
+    pub(super) fn deepening_site(&mut self, caller: InstanceId, call: &Call, span: Span, rounds: &Source) -> SiteId {
+        self.site(Site {
+            subject: self.subject_of_call(caller, call, rounds),
+            ..self.call_site(Pattern::DeepTree, caller, call, span)
+        })
+    }
+
+    /// The project's own such loop.
+    pub(super) fn deepening_loop(&mut self, edge: &Edge) -> SiteId {
+        self.site(Site {
+            subject: self.subject_of_edge(edge),
+            ..self.call_site(Pattern::DeepTree, edge.caller, edge.call, edge.statement.span)
+        })
+    }
+
+    pub(super) fn note_descent(&mut self, SiteId(builder): SiteId, SiteId(descent): SiteId) {
+        let instance = &self.program.instances[self.sites.all[descent].instance];
+        let related = Related {
+            role: Role::Descends(instance.name.clone()),
+            location: instance.location(self.sites.all[descent].span),
+        };
+        let known = &mut self.sites.all[builder].related;
+        *known = known.pop().into_iter().chain([related]).min().into_iter().collect();
+    }
+}
