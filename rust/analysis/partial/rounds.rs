@@ -89,3 +89,22 @@ impl Job<'_> {
         Some(most)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Metric, check_partial};
+
+    #[test]
+    fn a_round_holds_the_frames_of_its_call_and_of_a_callback_around_it() {
+        let source = r#"
+            external guarded : (unit -> unit) -> unit = "guarded" [@@bounds.assume.stack "3"]
+            let rec nest () = guarded nest"#;
+        check_partial(Metric::Stack, source, "nest", "4*rounds(nest)");
+    }
+
+    #[test]
+    fn each_round_pays_for_all_its_calls() {
+        let source = "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)";
+        check_partial(Metric::Calls, source, "fib", "2*rounds(fib)");
+    }
+}
