@@ -17,6 +17,7 @@ mod layers;
 mod limits;
 mod locations;
 mod lowering;
+mod partial;
 mod raml;
 mod scan;
 mod scan_reports;

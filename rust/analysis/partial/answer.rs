@@ -26,7 +26,7 @@ impl<'a> Job<'a> {
                 (Formula::default(), vec![relaxation.function(root, limit)])
             }
         };
-        let assumes = self.strictly(|job| job.assumptions(root).iter().cloned().collect());
+        let assumes = relaxation.strict.groups.of(root).assumes.iter().cloned().collect();
         Some(Partial { peak, unknowns, assumes, is_empty })
     }
 
@@ -35,6 +35,9 @@ impl<'a> Job<'a> {
         relaxation: &'a Relaxation<'a>,
         root: InstanceId,
     ) -> Result<Option<(Formula, Vec<Named>)>, Stop> {
+        if relaxation.strict.groups.of(root).is_too_large_to_relax() {
+            return Ok(None);
+        }
         let account = self.account(relaxation, root)?;
         let Some(own) = account.peaks.get(self.analysis.groups.position(root)) else { return Ok(None) };
         let mut atoms = Numbering::default();
