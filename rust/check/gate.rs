@@ -1,78 +1,15 @@
 //! Compares findings with a baseline of them.
-//!
-//! Each recorded finding stands for at most one of today's, and only for one that is the same code. So a repair in one
-//! place never pays for a fault in another.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Against;
 use super::baseline::findings::Entry;
 use super::baseline::{Findings, recorded_name};
+use super::pairing::pair;
 use crate::engine::selected;
 use crate::outcome::Metric;
-use crate::outcome::growth::{Finding, Level, Scan};
+use crate::outcome::growth::{Level, Scan};
 use crate::report::{Change, ChangeKind, Checked, Diagnostic};
-
-/// Unrelated sketches differ in about 32 of their 64 bits.
-const MOST_BITS_EDITED: u32 = 8;
-
-/// Why a finding is taken for a recorded one, from the surest reason down.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Likeness {
-    Untouched,
-    /// Its function was edited elsewhere.
-    SamePlace,
-    /// The code is the same but for its names, or it stands in another place.
-    SameCode,
-    /// Its function has left its file or its name, and was edited too.
-    MovedAndEdited,
-    /// It has gone into a helper that the old function calls.
-    Extracted,
-}
-
-/// The top-level bindings of each file.
-type Owners<'a> = BTreeMap<String, &'a BTreeSet<String>>;
-
-fn likeness(old: &Entry, new: &Entry, finding: &Finding, owners: &Owners) -> Option<Likeness> {
-    // A warning that has become a note is no news. A note that has become a warning is.
-    if (old.metric, &old.cause) != (new.metric, &new.cause) || new.level < old.level {
-        return None;
-    }
-    let same_name = old.function == new.function;
-    let same_place = same_name && old.file == new.file;
-    let same_subject = old.subject == new.subject;
-    let same_code = old.fingerprint.exact == new.fingerprint.exact;
-    let similar_code = (old.fingerprint.sketch ^ new.fingerprint.sketch).count_ones() <= MOST_BITS_EDITED;
-    let is_gone = owners.get(&old.file).is_none_or(|names| !names.contains(&old.function));
-    let is_called_by_old = finding.reaches.iter().any(|reach| reach.name == old.function);
-    let reasons = [
-        (Likeness::Untouched, same_place && same_subject && same_code),
-        (Likeness::SamePlace, same_place && same_subject),
-        (Likeness::SameCode, same_code && (same_name || is_gone || is_called_by_old)),
-        (Likeness::MovedAndEdited, is_gone && same_subject && (same_name || similar_code)),
-        (Likeness::Extracted, same_subject && is_called_by_old),
-    ];
-    reasons.into_iter().find_map(|(likeness, holds)| holds.then_some(likeness))
-}
-
-/// For each finding, the position of the recorded one that it is.
-fn pair(recorded: &[Entry], current: &[(Entry, &Finding)], owners: &Owners) -> Vec<Option<usize>> {
-    let mut candidates = Vec::new();
-    for (new_at, (new, finding)) in current.iter().enumerate() {
-        for (old_at, old) in recorded.iter().enumerate() {
-            let rank = |likeness| (old.level != new.level, likeness, old.subject != new.subject, new_at, old_at);
-            candidates.extend(likeness(old, new, finding, owners).map(rank));
-        }
-    }
-    candidates.sort();
-    let (mut pairs, mut taken) = (vec![None; current.len()], BTreeSet::new());
-    for (.., new_at, old_at) in candidates {
-        if pairs[new_at].is_none() && taken.insert(old_at) {
-            pairs[new_at] = Some(old_at);
-        }
-    }
-    pairs
-}
 
 fn change(kind: ChangeKind, entry: &Entry, before: Option<&Entry>, after: Option<&Entry>) -> Change {
     let state = |entry: &Entry| format!("{} {} ({}: {})", entry.metric, entry.level.name(), entry.cause, entry.subject);

@@ -6,6 +6,7 @@ mod changes;
 mod contracts;
 mod gate;
 mod obligations;
+mod pairing;
 
 use std::path::Path;
 

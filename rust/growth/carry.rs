@@ -185,6 +185,7 @@ impl Scanner<'_> {
                         is_callback: false,
                         subject,
                         related: Vec::new(),
+                        cycle: BTreeSet::new(),
                     };
                     let (site, condition) = (self.site(site), vec![self.extent_of_amount(trace, &amount)]);
                     self.add(&mut summary, id, site, condition);
@@ -256,7 +257,8 @@ impl Scanner<'_> {
 
         let (callee, library) = (&self.program.instances[call.callee], &self.program.instances[inner.instance]);
         let name = if inner.is_callback { inner.callee.clone() } else { callee.name.clone() };
-        if !self.is_own[trace.id] {
+        // In `let ( |> ) x f = f x`, the line to change is the one that passes `List.map`.
+        if !self.is_own[trace.id] || self.calls_parameter(trace.id, call) {
             let site = if self.is_passed(call) && !inner.is_callback {
                 self.site(Site { callee: name, is_callback: true, ..inner.clone() })
             } else {

@@ -1,5 +1,7 @@
 //! Knows a function's code again after it is renamed, moved or laid out anew.
 
+use std::collections::BTreeSet;
+
 use crate::ir::{Block, Function, Operation, Path, PathId, Unit};
 use crate::outcome::growth::Fingerprint;
 
@@ -15,6 +17,26 @@ pub fn fingerprint(unit: &Unit, function: Option<&Function>) -> Fingerprint {
     let wins = |bit: &u32| 2 * pairs.iter().filter(|pair| *pair >> bit & 1 == 1).count() > pairs.len();
     let sketch = (0..u64::BITS).filter(wins).fold(0, |all, bit| all | 1 << bit);
     Fingerprint { exact: hash(&words.join(" ")) as u32, sketch }
+}
+
+/// The names that a top-level binding binds or uses.
+pub fn names(unit: &Unit, owner: &str) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for function in unit.functions.iter().filter(|function| function.owner == owner) {
+        let mut blocks = vec![&function.body];
+        let mut written: Vec<_> = function.variables.iter().chain([&function.name]).collect();
+        while let Some(block) = blocks.pop() {
+            for statement in &block.statements {
+                if let Operation::Global { written: name, .. } | Operation::Read { place: name } = &statement.operation
+                {
+                    written.push(name);
+                }
+                blocks.extend(statement.operation.blocks());
+            }
+        }
+        names.extend(written.into_iter().filter_map(|name| name.rsplit('.').next()).map(str::to_owned));
+    }
+    names
 }
 
 /// Only the standard library's names are sure to outlast a renaming.

@@ -33,6 +33,7 @@ pub use sites::SiteId;
 
 use crate::frontend::Loaded;
 use crate::ir::Span;
+use crate::measure::Variable;
 use crate::outcome::Unknown;
 use crate::outcome::growth::Finding;
 use crate::program::{Call, InstanceId, Program};
@@ -75,6 +76,12 @@ impl<'p> Scanner<'p> {
     fn is_passed(&self, call: &Call) -> bool {
         let callee = &self.program.instances[call.callee];
         callee.name.rsplit('.').next() != call.written.rsplit('.').next() && !callee.is_loop
+    }
+
+    fn calls_parameter(&self, id: InstanceId, call: &Call) -> bool {
+        let instance = &self.program.instances[id];
+        let captures = instance.function().map_or(instance.arity, |function| function.captures.len());
+        (captures..instance.arity).any(|parameter| instance.variable_name(parameter as Variable) == Some(&call.written))
     }
 
     /// The unit and the top-level binding that hold an instance's code.

@@ -42,6 +42,7 @@ impl Scanner<'_> {
         let site = self.site(Site {
             subject: cycle.edges.iter().find_map(|edge| self.subject_of_edge(edge)),
             related: handler.into_iter().chain(others.into_iter().take(MOST_RELATED_CALLS)).collect(),
+            cycle: cycle.edges.iter().map(|edge| self.program.instances[edge.caller].name.clone()).collect(),
             ..self.call_site(cycle.pattern, blamed.caller, blamed.call, blamed.statement.span)
         });
 

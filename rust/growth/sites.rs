@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Scanner;
 use super::edges::Edge;
 use super::extent::Source;
-use super::fingerprint::fingerprint;
+use super::fingerprint::{fingerprint, names};
 use crate::frontend::Loaded;
 use crate::ir::Span;
 use crate::outcome::Name;
@@ -32,6 +32,7 @@ pub struct Site {
     pub is_callback: bool,
     pub subject: Option<Subject>,
     pub related: Vec<Related>,
+    pub cycle: BTreeSet<Name>,
 }
 
 #[derive(Default)]
@@ -51,7 +52,7 @@ impl Index<SiteId> for Tables {
 
 impl Tables {
     pub fn finding<'p>(&self, program: &'p Program, SiteId(site): SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
-        let Site { pattern, instance, span, callee, written, subject, related, .. } = self.all[site].clone();
+        let Site { pattern, instance, span, callee, written, subject, related, cycle, .. } = self.all[site].clone();
         let instance = &program.instances[instance];
         let (loaded, function) = (&instance.loaded, instance.function());
         let finding = Finding {
@@ -65,6 +66,8 @@ impl Tables {
             subject,
             related,
             reaches: BTreeSet::new(),
+            names: function.map(|function| names(&loaded.unit, &function.owner)).unwrap_or_default(),
+            cycle,
             fingerprint: fingerprint(&loaded.unit, function),
             standing: if loaded.locations.is_generated(span) { Standing::Generated } else { Standing::Open },
         };
@@ -109,6 +112,7 @@ impl<'p> Scanner<'p> {
             is_callback: false,
             subject: None,
             related: Vec::new(),
+            cycle: BTreeSet::new(),
         }
     }
 

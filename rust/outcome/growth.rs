@@ -36,6 +36,10 @@ pub struct Finding {
     pub related: Vec<Related>,
     pub reaches: BTreeSet<Reach>,
     pub fingerprint: Fingerprint,
+    /// The names that its top-level binding binds or uses, without their modules.
+    pub names: BTreeSet<String>,
+    /// The functions of its recursion.
+    pub cycle: BTreeSet<Name>,
     pub standing: Standing,
 }
 

@@ -84,6 +84,8 @@ struct PartialBound<'a> {
     peak: Polynomial<'a>,
     class: Class,
     degree: u32,
+    /// Nothing could be said: the function itself is the one unknown.
+    empty: bool,
     unknowns: Vec<NamedUnknown<'a>>,
     assumes: BTreeSet<String>,
 }
@@ -113,6 +115,7 @@ fn partial<'a>(partial: &'a Partial, parameters: &[String]) -> PartialBound<'a> 
         peak: Polynomial { text: partial.peak.text(&names), terms: &partial.peak.terms },
         class: partial.peak.class(),
         degree: partial.peak.degree(),
+        empty: partial.is_empty,
         unknowns: unknowns.collect(),
         assumes: partial.assumes.iter().map(ToString::to_string).collect(),
     }

@@ -72,6 +72,7 @@ fn reformatting_renaming_moving_and_splitting_raise_nothing() {
         (&["let halves l = Other.halves l\n", COPY], HALVES),
         (&["let split pairs = List.split pairs\nlet halves pairs = print_newline (); split pairs\n", COPY], ""),
         (&["let halves pairs = pairs |> List.split\n", COPY], ""),
+        (&["type t = { rows : (int * int) list }\nlet halves table = List.split table.rows\n", COPY], ""),
     ] {
         check_both(source, other, &["--strict"]).exits(0).prints("0 introduced, 0 fixed");
     }

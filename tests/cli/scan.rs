@@ -86,6 +86,11 @@ fn a_recursion_through_a_wrapper_is_found_where_it_calls_the_wrapper() {
 }
 
 #[test]
+fn a_library_function_is_found_where_it_is_passed() {
+    assert_finds("let ( >> ) x f = f x\nlet halves l = l >> List.split", &["2 halves OB111"]);
+}
+
+#[test]
 fn constants_logarithms_and_formats_never_appear() {
     let source = "let rec pad n = if n >= 80 || n < 0 then 0 else 1 + pad (n + 1)
         let rec power x n = if n = 0 then 1 else x * power (x * x) (n / 2)

@@ -15,7 +15,7 @@ pub const VERSION: u32 = 2;
 const UNRECORDED: &str = "not recorded yet";
 
 /// Stands for a subject that has no name.
-const NAMELESS: &str = "_";
+pub const NAMELESS: &str = "_";
 
 #[derive(Default)]
 pub struct Findings {
@@ -41,7 +41,7 @@ impl Entry {
     pub fn of(finding: &Finding) -> Self {
         let value = match finding.subject.as_ref().map(|subject| &subject.value) {
             Some(Spelling::Named(name)) => name.clone(),
-            Some(Spelling::ResultOf(function)) => format!("{} ...", innermost(function)),
+            Some(Spelling::ResultOf(function)) => format!("{}()", innermost(function)),
             Some(Spelling::Parameter | Spelling::Nameless) | None => NAMELESS.to_owned(),
         };
         let (cause, subject) = match finding.pattern {
@@ -88,7 +88,7 @@ impl Entry {
 }
 
 /// A name without the modules and functions around it, which a move changes.
-fn innermost(name: &str) -> &str {
+pub fn innermost(name: &str) -> &str {
     name.rsplit('.').next().unwrap_or(name)
 }
 

@@ -6,6 +6,7 @@ mod findings;
 
 pub use findings::scan;
 
+use super::brief::brief;
 use super::chain::Chain;
 use super::summary::{assumptions, by_file, counted, root_causes, some_names, tally, total};
 use super::{Diagnostic, Sources, explain};
@@ -94,7 +95,9 @@ impl Page<'_> {
         let terms = function.outcome.bound().map(|bound| format!(" data-terms=\"{}\"", growth(&bound.peak)));
         let alternatives = function.outcome.bound().into_iter().flat_map(|bound| &bound.alternatives);
         let notes: String = alternatives
-            .map(|formula| format!("<p>Also at most <code>{}</code>.</p>", escape(&formula.text(&function.parameters))))
+            .map(|formula| {
+                format!("<p>Also at most <code>{}</code>.</p>", escape(&brief(formula, &function.parameters)))
+            })
             .chain(explain::partial_headline(function, self.metric).map(|text| format!("<p>{}</p>", sentence(&text))))
             .chain(
                 explain::unknowns(function)

@@ -10,7 +10,7 @@ use crate::cost::{self, Event};
 use crate::ir::{self, FunctionKind, Linkage, Position, TypeId};
 use crate::link::Functions;
 use crate::measure::{Linear, Slot, Variable};
-use crate::outcome::{Assumption, Limit, Metric, Name, Origin, Source, Untraced};
+use crate::outcome::{Assumption, Limit, Metric, Name, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, Call, End, Operation, Value};
 use crate::specialise::flow::{Callee, Code, MOST_INSTANCES, Shape, ShapeId, Shapes, Specialisation};
 
@@ -211,7 +211,15 @@ impl Translation<'_, '_> {
             written: name.unwrap_or_else(|| function.name.as_str().into()),
             arguments,
         };
-        let result = if function.name == "^^" && loaded.is_standard {
+        // A partial application is a function of its own, which cannot make a tail call with so many arguments.
+        let is_wide =
+            function.machine_arguments >= loaded.unit.tail_call_arguments && held.len() > function.captures.len();
+        let is_replaced = self.specialiser.metric == Metric::Stack && stage.counted && stage.position == Position::Tail;
+        let result = if is_wide && !is_replaced && self.specialiser.metric.is_transient() {
+            let source = Source::result_of(OpaqueKind::Unknown, Some(call.written.clone()));
+            let shape = self.callback(Amount::constant(1.into()), |this| this.call(code, call));
+            self.sizeless(source, shape)
+        } else if function.name == "^^" && loaded.is_standard {
             self.concatenate_formats(code, call)
         } else {
             let arguments = call.arguments.clone();

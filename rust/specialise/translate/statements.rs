@@ -70,6 +70,16 @@ impl Translation<'_, '_> {
         }
     }
 
+    /// Whether it is known to be a function that calls others.
+    fn calls_anything(&mut self, function: ir::Var) -> bool {
+        let function = self.variable(function);
+        self.specialiser.shapes.get(self.shape(function)).closures().iter().any(|(callee, _)| {
+            let Callee::Code(_, index) = callee else { return false };
+            let Code { scope, function } = self.specialiser.callees.codes[*index];
+            self.specialiser.linker.unit(scope).unit.functions[function.index()].body.calls_anything()
+        })
+    }
+
     fn event(&mut self, event: Event) -> Variable {
         self.pay(event);
         self.data()
@@ -132,8 +142,12 @@ impl Translation<'_, '_> {
                 let suspension = self.variable(*suspension);
                 self.apply(suspension, &[], Application::INNER)
             }
-            // The tick before it is all that it charges.
-            Written::Apply { linkage: Linkage::Charge, .. } if counts_ticks => self.data(),
+            // The tick before it is all that it charges, unless it runs other code, which may tick too.
+            Written::Apply { linkage: Linkage::Charge, callee, .. }
+                if counts_ticks && !self.calls_anything(*callee) =>
+            {
+                self.data()
+            }
             Written::Apply { callee, arguments, types, position, linkage } => {
                 let (callee, arguments) = (self.variable(*callee), self.variables(arguments));
                 self.apply(callee, &arguments, Application::written(*position, *linkage, types))

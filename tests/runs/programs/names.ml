@@ -19,3 +19,12 @@ let rec tupled (l, _, _, _, _, _, _, _, _, _) =
 module Wide (Next : sig val step : int -> int -> int -> int -> int -> int -> int -> int -> int -> int -> int end) = struct
   let step n = Next.step n 1 2 3 4 5 6 7 8 9
 end
+
+let ticking_tick l = let module Raml = struct let tick (_ : float) = List.iter (fun _ -> Raml.tick 1.) l end in Raml.tick 1.
+
+(* The closure of a partial application keeps a frame while it passes that many arguments on. *)
+let awaiting n =
+  let[@inline never] eleven _ _ _ _ _ _ _ _ _ _ k = 1 + k () in
+  eleven n 1 2 3 4 5 6 7 8 9
+
+let awaited n k = 1 + awaiting n k

@@ -1,10 +1,10 @@
 (* Reads the values that values.rs encodes. *)
 
 (* A function argument takes one frame and one call, and allocates nothing. It calls what it is given, in its frame. *)
-let stub plan results =
+let stub ~is_counted plan results =
   let next = ref 0 in
   Sys.opaque_identity (fun argument ->
-      Probe.enter ();
+      if is_counted then Probe.enter ();
       Callbacks.call_each plan argument;
       incr next;
       results.(!next mod Array.length results))
@@ -47,11 +47,13 @@ let shared key build =
   if not (Hashtbl.mem large_values key) then Hashtbl.add large_values key (build ());
   Fixed (Hashtbl.find large_values key)
 
-let rec recipe input =
+(* The functions that a function argument passes on are its own code, so they count as part of its one call. *)
+let rec recipe ?(is_counted = true) input =
+  let part () = recipe ~is_counted input in
   let number () = Scanf.bscanf input " %d" Fun.id in
   let closure build =
-    let plan : Callbacks.plan = Obj.obj (fixed (recipe input)) in
-    let result = recipe input in
+    let plan : Callbacks.plan = Obj.obj (fixed (recipe ~is_counted:false input)) in
+    let result = part () in
     combine [| result |] (fun number rest -> Obj.repr (build plan (make result number rest)))
   in
   match Scanf.bscanf input " %c" Fun.id with
@@ -61,9 +63,9 @@ let rec recipe input =
   | 'p' -> Fixed (Obj.repr (Format.formatter_of_buffer (Buffer.create 16)))
   | 'b' ->
       let tag = number () in
-      block tag (Array.init (number ()) (fun _ -> recipe input))
+      block tag (Array.init (number ()) (fun _ -> part ()))
   | 'c' -> closure early_stage
-  | 'f' -> closure (fun plan results -> stub plan (Obj.obj results : Obj.t array))
+  | 'f' -> closure (fun plan results -> stub ~is_counted plan (Obj.obj results : Obj.t array))
   | 'h' -> Varying (fun _ rest -> rest)
   | 'n' ->
       let first = number () in
@@ -71,13 +73,13 @@ let rec recipe input =
       Varying (fun number _ -> Obj.repr (first + (step * number)))
   | '#' -> (
       let key, kind, size = Scanf.bscanf input "%s %c %d" (fun key kind size -> (key, kind, size)) in
-      let part = recipe input in
+      let element = part () in
       match kind with
-      | 's' -> shared key (fun () -> Obj.repr (String.make size (Obj.obj (fixed part))))
-      | 'a' -> shared key (fun () -> Obj.repr (Array.init size (fun number -> make part number (Obj.repr ()))))
+      | 's' -> shared key (fun () -> Obj.repr (String.make size (Obj.obj (fixed element))))
+      | 'a' -> shared key (fun () -> Obj.repr (Array.init size (fun number -> make element number (Obj.repr ()))))
       | _ ->
-          let last = fixed (recipe input) in
-          shared key (fun () -> chain size part last))
+          let last = fixed (part ()) in
+          shared key (fun () -> chain size element last))
   | kind -> failwith (Printf.sprintf "no value starts with %c" kind)
 
 (* Applies the functors around a function, which registers it afresh, and gives it with its arguments. *)
