@@ -51,8 +51,10 @@ fn is_subject_renamed(old: &Entry, new: &Entry, finding: &Finding, current: &Cur
     let is_namesake = |(other, _): &(Entry, _)| {
         (&other.file, &other.function, root(&other.subject)) == (&new.file, &new.function, root(&old.subject))
     };
+    let is_other_field =
+        old.subject.split_once('.').zip(new.subject.split_once('.')).is_some_and(|(old, new)| old.0 == new.0);
     old.subject != NAMELESS
-        && root(&old.subject) != root(&new.subject)
+        && !is_other_field
         && (!finding.names.contains(root(&old.subject)) || current.iter().any(is_namesake))
 }
 

@@ -19,7 +19,7 @@ use crate::ir::{ACCEPT, Attribute, SHORT, Span};
 use crate::link::{Linker, module_name};
 use crate::location::Location;
 use crate::outcome::growth::{Finding, Idle, Pattern, Reach, Scan, Standing, Unseen};
-use crate::outcome::{Metric, Origin};
+use crate::outcome::{Metric, Origin, Unknown};
 use crate::program::Program;
 use crate::specialise::Specialiser;
 
@@ -37,7 +37,7 @@ struct UnitScan {
     /// The attributes, of any unit, that made a difference.
     used: BTreeSet<Location>,
     /// For each top-level function, the first call that was not followed.
-    unknowns: Vec<Option<Origin>>,
+    unknowns: Vec<Option<Unknown>>,
 }
 
 /// The narrowest acceptance around a span.
@@ -58,7 +58,7 @@ fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan
     let (mut sites, mut unknowns) = (BTreeMap::new(), Vec::new());
     for Root { instance, owner, kind } in roots {
         let reached = scanner.reached(*instance);
-        unknowns.extend((*kind != RootKind::Piece).then(|| reached.unknown.map(|unknown| unknown.origin.clone())));
+        unknowns.extend((*kind != RootKind::Piece).then(|| reached.unknown.map(|unknown| (*unknown).clone())));
         for site in reached.sites {
             let (is_certain, reaches): &mut (bool, BTreeSet<_>) = sites.entry(site).or_default();
             *is_certain |= *kind != RootKind::Internal;
@@ -129,9 +129,11 @@ fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
     let used: BTreeSet<_> = units.iter().flat_map(|unit| &unit.used).collect();
     let idle =
         units.iter().flat_map(|unit| &unit.attributes).filter(|idle| only.is_empty() && !used.contains(&idle.location));
-    let mut origins: BTreeMap<&Origin, usize> = BTreeMap::new();
-    units.iter().flat_map(|unit| &unit.unknowns).flatten().for_each(|origin| *origins.entry(origin).or_default() += 1);
-    let mut origins: Vec<_> = origins.into_iter().map(|(origin, count)| (origin.clone(), count)).collect();
+    let mut origins: BTreeMap<&Origin, (&Unknown, usize)> = BTreeMap::new();
+    for unknown in units.iter().flat_map(|unit| &unit.unknowns).flatten() {
+        origins.entry(&unknown.origin).or_insert((unknown, 0)).1 += 1;
+    }
+    let mut origins: Vec<_> = origins.into_values().map(|(unknown, count)| (unknown.clone(), count)).collect();
     origins.sort_by_key(|(_, count)| Reverse(*count));
     Scan {
         findings,

@@ -92,6 +92,18 @@ impl<'p> Bindings<'p> {
         bindings
     }
 
+    /// Whether the body builds an inner node of a tree from leaves alone, as an insertion does.
+    pub fn sprouts(&self) -> bool {
+        let children = |variable: &Variable| {
+            let Binding::Node(constructor, fields) = self.of.get(variable)? else { return None };
+            let layouts = constructor.case().fields.iter().map(|(_, layout)| layout);
+            let children = layouts.zip(*fields).filter(|(layout, _)| layout.holds_nodes()).map(|(_, child)| child);
+            constructor.family.branching.then(|| children.collect::<Vec<_>>())
+        };
+        let is_leaf = |variable: &&Variable| children(variable).is_some_and(|below| below.is_empty());
+        self.of.keys().filter_map(children).any(|below| !below.is_empty() && below.iter().all(is_leaf))
+    }
+
     fn may_be(&mut self, target: Variable, source: Variable) {
         if let Binding::Either(sources) = self.of.entry(target).or_insert(Binding::Either(Vec::new())) {
             sources.push(source);

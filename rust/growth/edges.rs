@@ -209,7 +209,8 @@ impl<'p> Scanner<'p> {
             return Verdict::BOUNDED;
         }
         let caller = &self.program.instances[step.caller];
-        let (mut drivers, mut nests, mut elsewhere, mut halves) = (Vec::new(), None, None, false);
+        let (mut drivers, mut halves) = (Vec::new(), false);
+        let (mut nests, mut may_nest, mut elsewhere) = (None, None, None);
         for part in passed {
             let thread = threads.of(step.call.callee, part.position);
             let returning = (0..caller.arity)
@@ -231,6 +232,12 @@ impl<'p> Scanner<'p> {
                 }
                 Counting::Not
                     if matches!(caller.body.values[part.variable as usize], Value::Integer(_) | Value::Sized(_)) => {}
+                // A fold's accumulator may come back as a subtree, or larger. The list is what is sure to shrink.
+                Counting::Not
+                    if part.descent.nestings() & returning != 0 && !self.is_field(step.caller, part.variable) =>
+                {
+                    may_nest = may_nest.or(Some((Motion::Nests(part.variable), Some(thread))))
+                }
                 Counting::Not if part.descent.nestings() & returning != 0 => {
                     nests = nests.or(Some((Motion::Nests(part.variable), Some(thread))))
                 }
@@ -244,9 +251,18 @@ impl<'p> Scanner<'p> {
         let driven = thread
             .map(|_| (Motion::Driven(step.caller, drivers.into_iter().map(|(driver, _)| driver).collect()), thread));
         // In `go lo (mid - 1)` it is the halving that counts, and in `go (i + 1) (hash land mask)` the step.
-        let (motion, thread) =
-            nests.or(driven).or(elsewhere).unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None));
+        let (motion, thread) = nests
+            .or(driven)
+            .or(may_nest)
+            .or(elsewhere)
+            .unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None));
         Verdict { motion, thread, halves }
+    }
+
+    /// Whether a match binds it, so that it is surely a part of what was matched.
+    fn is_field(&self, id: InstanceId, variable: Variable) -> bool {
+        let (whole, _) = self.program.instances[id].body.whole(variable);
+        matches!(self.bodies.bindings(id).of.get(&whole), Some(Binding::Field(..) | Binding::Either(_)))
     }
 
     /// Whether the arguments of one call keep the callee from making the next, as in `if n < 0 then - f (-n)`.

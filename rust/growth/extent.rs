@@ -135,6 +135,9 @@ impl Extent {
     }
 
     pub fn or(mut self, mut other: Self) -> Self {
+        let offsets =
+            [&self, &other].into_iter().filter(|extent| !extent.sources.is_empty()).map(|extent| extent.offset);
+        let offset = offsets.max().unwrap_or(0);
         if self.sources.len() < other.sources.len() {
             std::mem::swap(&mut self.sources, &mut other.sources);
         }
@@ -142,7 +145,7 @@ impl Extent {
         if self.sources.len() > MOST_SOURCES && self.sources.iter().any(|source| !source.is_coarse()) {
             self.sources = self.sources.into_iter().map(Source::coarse).collect();
         }
-        Self { floor: self.floor.max(other.floor), offset: self.offset.max(other.offset), sources: self.sources }
+        Self { floor: self.floor.max(other.floor), offset, sources: self.sources }
     }
 
     fn add(&mut self, source: Source) {
@@ -162,6 +165,12 @@ impl Extent {
         };
         let floor = self.floor.saturating_add(other.floor);
         Self { floor, offset, ..self.or(other) }
+    }
+
+    /// By a constant, which may be negative.
+    pub fn shifted(self, by: i64) -> Self {
+        let offset = if self.sources.is_empty() { 0 } else { self.offset.saturating_add(by) };
+        Self { floor: self.floor.saturating_add(by).max(0), offset, ..self }
     }
 
     pub fn deepened(self, deepened: impl Fn(Option<Deepened>) -> Option<Deepened>) -> Self {

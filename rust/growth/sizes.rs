@@ -21,7 +21,7 @@ use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
 use crate::outcome::Source;
 use crate::outcome::growth::Spelling;
-use crate::program::{Amount, Call, Facts, InstanceId, Value};
+use crate::program::{Amount, Call, Facts, InstanceId, Operation, Value};
 
 /// A size that a function's own recursion has raised this often is taken to rise without end.
 const MOST_RISES_ALONE: usize = 2;
@@ -31,6 +31,9 @@ const MOST_RISES_IN_GROUP: usize = 5;
 
 /// A larger recursive group, such as a parser, is taken to return values of any size. Tracing them is slow.
 const MOST_STATEMENTS_TRACED: usize = 500;
+
+/// `bal` passes a subtree on to `height`, which looks into it.
+const MOST_CALLS_TO_INSPECT: usize = 3;
 
 type Question = (InstanceId, Aspect);
 
@@ -168,11 +171,14 @@ impl Scanner<'_> {
                 sources.iter().fold(Extent::default(), |all, &source| all.or(self.extent(trace, source, aspect)))
             }
             Some(Binding::Field(node, slot)) => {
-                // A child is no larger than its parent.
+                // A child is no larger than its parent, and one level less deep.
                 let to_child = paths_to_nodes(slot.layout()).into_iter().find(|path| aspect.path.starts_with(path));
+                let is_level = to_child.as_ref().is_some_and(|path| path.len() == aspect.path.len())
+                    && slot.constructor.family.branching
+                    && matches!(&aspect.size, Size::Depth(free) if !free.contains(slot));
                 let in_node =
                     to_child.map_or_else(|| aspect.behind(std::slice::from_ref(slot)), |path| aspect.after(path.len()));
-                self.extent(trace, *node, &in_node)
+                self.extent(trace, *node, &in_node).shifted(-i64::from(is_level))
             }
             Some(Binding::Limited(limits)) if aspect.path.is_empty() => {
                 limits.iter().fold(Extent::default(), |all, (_, amount)| all.or(self.extent_of_amount(trace, amount)))
@@ -238,7 +244,7 @@ impl Scanner<'_> {
                 }
                 deepened => deepened,
             };
-            all = all.or(actual.plus(Extent::constant(extent.offset)).deepened(|earlier| earlier.or(deepened)));
+            all = all.or(actual.shifted(extent.offset).deepened(|earlier| earlier.or(deepened)));
         }
         all
     }
@@ -246,10 +252,14 @@ impl Scanner<'_> {
     /// `None` unless the instance calls a function that it was given from elsewhere.
     fn helper(&self, instance: InstanceId) -> Option<Helper> {
         let calls = self.program.instances[instance].body.block.calls();
-        let mut callbacks =
-            calls.filter(|(_, call)| !call.free && self.is_passed(call)).map(|(_, call)| self.home(call.callee));
-        let (unit, _) = callbacks.find(|home| *home != self.home(instance))?;
-        Some(Helper { instance, is_given_locally: unit == self.home(instance).0 })
+        let mut callbacks = calls.filter(|(_, call)| !call.free && self.is_passed(call)).map(|(_, call)| call.callee);
+        let callback = callbacks.find(|&callback| self.home(callback) != self.home(instance))?;
+        // An adapter, as in `fold_left (fun a x -> f x a)`, is one more helper.
+        let mut its_calls = self.program.instances[callback].body.block.calls();
+        let is_local = |id| self.home(id).0 == self.home(instance).0;
+        let is_adapter =
+            its_calls.any(|(_, call)| self.is_passed(call) && !is_local(call.callee) && self.is_own[call.callee]);
+        Some(Helper { instance, is_given_locally: is_local(callback) && !is_adapter })
     }
 
     /// Whether a caller uses a helper, and is not one more of the helpers around it.
@@ -331,7 +341,13 @@ impl Scanner<'_> {
                 next = Extent { floor: extent.floor, offset: extent.offset, ..next };
             } else if rises == MOST_RISES_ALONE && next.outgrows(&extent) {
                 for edge in &own_edges {
-                    next = next.or(self.rounds(trace, edge, size));
+                    // A tree that is rebuilt on the way back up gains what is put at its leaves.
+                    let rebuilds = matches!((&edge.motion, size), (Motion::Nests(_), Size::Depth(_)));
+                    next = next.or(self.rounds(trace, edge, size).shifted(if rebuilds {
+                        1 + i64::from(self.bodies.bindings(trace.id).sprouts())
+                    } else {
+                        0
+                    }));
                 }
             }
             if next == extent {
@@ -339,7 +355,26 @@ impl Scanner<'_> {
             }
             extent = next;
         }
-        extent
+        let is_balanced = matches!(size, Size::Depth(_)) && own_edges.iter().any(|edge| self.rebalances(edge));
+        Extent { offset: if is_balanced { extent.offset.min(0) } else { extent.offset }, ..extent }
+    }
+
+    /// Whether the subtree that a recursive call returns is looked into before it is put back, as a rotation needs.
+    /// Such a tree is taken to stay shallow.
+    fn rebalances(&self, edge: &Edge) -> bool {
+        matches!(edge.motion, Motion::Nests(_)) && self.inspects(edge.caller, edge.call.target, MOST_CALLS_TO_INSPECT)
+    }
+
+    fn inspects(&self, id: InstanceId, variable: Variable, calls: usize) -> bool {
+        let body = &self.program.instances[id].body;
+        body.block.all_statements().iter().any(|statement| match &statement.operation {
+            Operation::Unpack { subject, .. } => body.whole(*subject).0 == variable,
+            Operation::Call(call) if calls > 0 && call.callee != id => {
+                let mut parameters = (0..).zip(&call.arguments).filter(|(_, argument)| **argument == variable);
+                parameters.any(|(parameter, _)| self.inspects(call.callee, parameter, calls - 1))
+            }
+            _ => false,
+        })
     }
 
     /// How often a function's call of itself can repeat, for a size that rises each time.

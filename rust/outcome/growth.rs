@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Metric, Name, Origin};
+use super::{Metric, Name, Unknown};
 use crate::location::Location;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -174,8 +174,8 @@ pub struct Idle {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unseen {
     pub functions: usize,
-    /// Each call that was not followed, with the number of functions that meet it first.
-    pub origins: Vec<(Origin, usize)>,
+    /// Each kind of call that was not followed, at its first place, with the number of functions that meet it first.
+    pub origins: Vec<(Unknown, usize)>,
 }
 
 impl Scan {

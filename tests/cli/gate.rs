@@ -56,6 +56,17 @@ fn a_repair_hides_no_new_warning() {
 }
 
 #[test]
+fn a_repair_of_one_field_hides_no_warning_on_another() {
+    let source = |deep| {
+        format!("type t = {{ a : (int * int) list; b : (int * int) list }}\nlet f t = (List.split t.{deep}, t.a, t.b)")
+    };
+    let scratch = Scratch::with(&[("m.ml", &source("a"))]);
+    scratch.bounds(&["scan", "m.ml", "--format", "baseline", "-o", "base"]).exits(0);
+    scratch.write("m.ml", source("b"));
+    scratch.bounds(&["check", "m.ml", "--baseline", "base"]).exits(1).prints("1 introduced, 1 fixed");
+}
+
+#[test]
 fn a_lost_proof_or_an_edit_nearby_passes() {
     let external = "external pid : unit -> int = \"c_pid\"\nlet halves pairs = ignore (pid ()); List.split pairs\n";
     check(&[external, COPY, HOOKED], &["--exact", "--strict"]).exits(0).prints("2 unchanged");

@@ -74,8 +74,39 @@ fn nesting_is_a_note_and_a_loop_that_nests_is_a_warning() {
         let rec size = function Nil -> 0 | Cat (l, r) -> let n = size l in n + size r
         let total parts = size (List.fold_left (fun all part -> Cat (all, part)) Nil parts)
         let rec fold f a = function [] -> a | x :: r -> fold f (f a x) r
-        let again parts = size (fold (fun all part -> Cat (all, part)) Nil parts)";
-    assert_finds(source, &["2 size OB115", "3 total OB113", "5 again OB113"]);
+        let again parts = size (fold (fun all part -> Cat (all, part)) Nil parts)
+        let front = function Cat (l, Nil) -> l | whole -> whole
+        let cut parts = size (List.fold_left (fun all part -> Cat (front all, part)) Nil parts)
+        let rec mirror = function Nil -> Nil | Cat (l, r) -> Cat (mirror r, mirror l)
+        let turned times t = size (List.fold_left (fun t _ -> mirror t) t times)
+        let rec grow = function Nil -> Cat (Nil, Nil) | Cat (l, r) -> Cat (grow l, r)
+        let grown times t = size (List.fold_left (fun t _ -> grow t) t times)";
+    assert_finds(
+        source,
+        &[
+            "2 size OB115",
+            "3 total OB113",
+            "5 again OB113",
+            "7 cut OB113",
+            "8 mirror OB115",
+            "10 grow OB115",
+            "11 grown OB113",
+        ],
+    );
+}
+
+#[test]
+fn a_search_tree_gets_deep_unless_it_is_rebalanced() {
+    let tree = |left: &str| {
+        format!(
+            "type t = E | N of t * int * t
+            let turn l v r = match l with N (N _ as a, u, b) -> N (a, u, N (b, v, r)) | _ -> N (l, v, r)
+            let rec add x = function E -> N (E, x, E) | N (l, v, r) -> if x < v then {left} else N (l, v, add x r)
+            let of_list l = List.fold_left (fun t x -> add x t) E l"
+        )
+    };
+    assert_finds(&tree("N (add x l, v, r)"), &["3 add OB115", "4 of_list OB113"]);
+    assert_finds(&tree("turn (add x l) v r"), &["3 add OB115"]);
 }
 
 #[test]

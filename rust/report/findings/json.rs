@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use crate::outcome::Unknown;
 use crate::outcome::growth::{Finding, Scan};
 use crate::report::json::{SCHEMA, pretty, steps};
 use crate::report::{Rule, hints};
@@ -40,8 +41,8 @@ pub fn json(scan: &Scan) -> anyhow::Result<String> {
         let (file, line) = (&idle.location.file, idle.location.range.line);
         json!({ "code": Rule::Idle.text().code, "file": file, "line": line, "message": idle.message() })
     });
-    let calls = scan.unseen.origins.iter().map(|(origin, functions)| {
-        json!({ "kind": origin.kind(), "name": origin.callee_name(), "message": origin.to_string(), "functions": functions })
+    let calls = scan.unseen.origins.iter().map(|(Unknown { origin, location }, functions)| {
+        json!({ "kind": origin.kind(), "name": origin.callee_name(), "message": origin.to_string(), "file": location.file, "line": location.range.line, "functions": functions })
     });
     pretty(&json!({
         "schema": SCHEMA,

@@ -170,11 +170,14 @@ impl Unseen {
             return format!("Scanned {functions}, and followed every call.");
         };
         let is_declarable = |origin: &Origin| matches!(origin.kind(), UnknownKind::External | UnknownKind::MissingUnit);
-        let declarable = self.origins.iter().filter(|(origin, _)| is_declarable(origin));
-        let names = declarable.filter_map(|(origin, count)| Some(format!("`{}` ({count})", origin.callee_name()?)));
+        let declarable = self.origins.iter().filter(|(unknown, _)| is_declarable(&unknown.origin));
+        let names =
+            declarable.filter_map(|(unknown, count)| Some(format!("`{}` ({count})", unknown.origin.callee_name()?)));
         let names: Vec<_> = names.take(DECLARATIONS_SHOWN).collect();
         let advice = match names.is_empty() {
-            true => format!("Declare first the cost of the code behind {count} of them, which {commonest}."),
+            true => {
+                format!("Declare first: the function at {} ({count}), which {}.", commonest.location, commonest.origin)
+            }
             false => format!("Declare first: {}.", names.join(", ")),
         };
         format!(
