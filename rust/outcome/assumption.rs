@@ -21,6 +21,8 @@ pub enum Assumption {
     CallsBack,
     /// It calls each of them at most once.
     CallsBackOnce,
+    /// Of the functions in a record or a list from outside, it calls one.
+    CallsOneInside,
     Declared(Arc<DeclaredCost>),
     /// This function has `bounds.primitive`.
     Primitive(Name),

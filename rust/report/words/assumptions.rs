@@ -14,6 +14,9 @@ impl fmt::Display for Assumption {
             Self::Inside(name) => write!(out, "a function inside {name} costs one call"),
             Self::CallsBack => write!(out, "{GIVEN}, under its one frame, and keeps none for later"),
             Self::CallsBackOnce => write!(out, "{GIVEN}, at most once each, and keeps none for later"),
+            Self::CallsOneInside => {
+                write!(out, "a function that is assumed to cost one call calls at most one function inside an argument")
+            }
             Self::Declared(declared) => declared.fmt(out),
             Self::Primitive(name) => write!(out, "{name} is declared a primitive"),
             Self::ShortSubformat => {

@@ -70,6 +70,12 @@ impl Translation<'_, '_> {
         ty.map_or(Functions::Unknown, |&ty| self.specialiser.linker.functions_in(self.scope, ty))
     }
 
+    /// Whether that type has functions anywhere, in its records and variants too.
+    pub(super) fn shows_functions_at(&mut self, application: Application, position: usize) -> bool {
+        let ty = application.types.get(position);
+        ty.is_some_and(|&ty| self.specialiser.linker.shows_functions(self.scope, ty).anywhere)
+    }
+
     /// With no arguments, forces a lazy value.
     pub(super) fn apply(&mut self, function: Variable, arguments: &[Variable], application: Application) -> Variable {
         let (shape, name) = (self.specialiser.shapes.get(self.shape(function)), self.name(function));

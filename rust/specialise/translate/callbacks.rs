@@ -64,8 +64,13 @@ impl Translation<'_, '_> {
         self.charge(price.clone());
         let mut calls_back = false;
         for (position, &argument) in arguments.iter().enumerate() {
-            let is_from_outside = self.shape(argument) == Shapes::FOREIGN
-                && self.functions_at(application, position) == Functions::Itself;
+            let is_foreign = self.specialiser.shapes.get(self.shape(argument)).is_foreign();
+            let is_itself = self.functions_at(application, position) == Functions::Itself;
+            let is_container = is_foreign && !is_itself && self.shows_functions_at(application, position);
+            if is_container && !self.specialiser.metric.is_transient() {
+                self.body.assumes.push(Assumption::CallsOneInside);
+            }
+            let is_from_outside = is_container || is_itself && self.shape(argument) == Shapes::FOREIGN;
             if is_from_outside || self.any_functional(&[argument]) {
                 let amount = if self.specialiser.metric.is_transient() {
                     price.clone()

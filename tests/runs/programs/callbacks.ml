@@ -15,6 +15,9 @@ let rec through around = function [] -> 0 | _ :: rest -> around (fun () -> throu
 
 type visitor = { visit : (int -> unit) -> unit }
 
+type lookup = { find : int list -> int; keys : int list }
+
+let given_a_record around (lookup : lookup) = 1 + around lookup
 let from_a_field visitor l = visitor.visit (fun _ -> ignore (depth l))
 
 module type Graph = sig
