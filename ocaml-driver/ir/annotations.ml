@@ -10,22 +10,26 @@ let payload : Parsetree.payload -> Json.t = function
 
 let may_be_ours name = name = "bounds" || (String.contains name '.' && Char.lowercase_ascii name.[0] = 'b')
 
-let add t ~owner ~target carrier =
+let add_with_call t ~owner ~target ~call carrier =
   let binder = match carrier with Value binder -> Json.option Json.int binder | Module -> Null in
   List.iter @@ fun ({ attr_name = { txt = name; _ }; attr_payload; attr_loc } : Parsetree.attribute) ->
   if may_be_ours name then begin
     Hashtbl.replace t.taken attr_loc ();
     let on_module = Json.Bool (carrier = Module) and span = Lines.span t.lines attr_loc in
-    let target = Json.option (Lines.span t.lines) target in
-    t.found <- List [ String owner; binder; on_module; String name; payload attr_payload; span; target ] :: t.found
+    let target = Json.option (Lines.span t.lines) target and call = Json.option (Lines.span t.lines) call in
+    t.found <-
+      List [ String owner; binder; on_module; String name; payload attr_payload; span; target; call ] :: t.found
   end
 
-let add_rest t ?target = function
+let add t ~owner ~target carrier = add_with_call t ~owner ~target ~call:None carrier
+
+let add_rest t ?target ?call = function
   | [] -> ()
   | attributes ->
       let is_new (attribute : Parsetree.attribute) = not (Hashtbl.mem t.taken attribute.attr_loc) in
       let target (attribute : Parsetree.attribute) = Some (Option.value target ~default:attribute.attr_loc) in
-      List.iter (fun a -> add t ~owner:"?" ~target:(target a) (Value None) [ a ]) (List.filter is_new attributes)
+      let add_one a = add_with_call t ~owner:"?" ~target:(target a) ~call (Value None) [ a ] in
+      List.iter add_one (List.filter is_new attributes)
 
 let of_expression (e : Typedtree.expression) = List.concat_map (fun (_, _, more) -> more) e.exp_extra @ e.exp_attributes
 let of_pattern (p : _ Typedtree.pattern_data) = List.concat_map (fun (_, _, more) -> more) p.pat_extra @ p.pat_attributes
@@ -33,6 +37,16 @@ let of_pattern (p : _ Typedtree.pattern_data) = List.concat_map (fun (_, _, more
 let short attributes =
   let is_short (attribute : Parsetree.attribute) = attribute.attr_name.txt = "bounds.short" in
   Option.map (fun (attribute : Parsetree.attribute) -> attribute.attr_loc) (List.find_opt is_short attributes)
+
+(* The function of an application, also one that [|>] or [@@] applies. *)
+let callee (e : Typedtree.expression) =
+  match e.exp_desc with
+  | Texp_apply (func, arguments) -> (
+      match (func.exp_desc, List.filter_map snd (Compat.arguments arguments)) with
+      | Texp_ident (_, _, { val_kind = Val_prim { prim_name = "%revapply"; _ }; _ }), [ _; applied ]
+      | Texp_ident (_, _, { val_kind = Val_prim { prim_name = "%apply"; _ }; _ }), [ applied; _ ] -> Some applied
+      | _ -> Some func)
+  | _ -> None
 
 let add_rest_of_structure t structure =
   let open Typedtree in
@@ -43,10 +57,15 @@ let add_rest_of_structure t structure =
     descend iterator node
   in
   let is_not_tick (attribute : attribute) = attribute.attr_name.txt <> "bounds.tick" in
+  let of_expression e = List.filter is_not_tick (of_expression e) in
+  let expr iterator e =
+    Option.iter (fun func -> add_rest t ~target:func.exp_loc ~call:e.exp_loc (of_expression func)) (callee e);
+    visit default.expr (fun e -> (e.exp_loc, of_expression e)) iterator e
+  in
   let iterator =
     {
       default with
-      expr = visit default.expr (fun e -> (e.exp_loc, List.filter is_not_tick (of_expression e)));
+      expr;
       pat = (fun iterator -> visit default.pat (fun p -> (p.pat_loc, of_pattern p)) iterator);
       typ = visit default.typ (fun ty -> (ty.ctyp_loc, ty.ctyp_attributes));
       value_binding = visit default.value_binding (fun b -> (b.vb_loc, b.vb_attributes));

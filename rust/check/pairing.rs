@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::baseline::findings::{Entry, NAMELESS, innermost};
+use super::baseline::findings::{Entry, NAMELESS, innermost, recorded_subject};
 use crate::outcome::growth::Finding;
 
 /// Unrelated sketches differ in about 32 of their 64 bits.
@@ -70,12 +70,16 @@ fn likeness(old: &Entry, new: &Entry, finding: &Finding, current: &Current, owne
     let same_code = old.fingerprint.exact == new.fingerprint.exact;
     let similar_code = (old.fingerprint.sketch ^ new.fingerprint.sketch).count_ones() <= MOST_BITS_EDITED;
     let is_called_by_old = finding.reaches.iter().any(|reach| reach.name == old.function);
+    let is_given_old_subject =
+        finding.passed.iter().any(|(caller, value)| *caller == old.function && recorded_subject(value) == old.subject);
+    // A recursion's subject is its own name, which lifting it to the top level often changes.
+    let is_lifted = !finding.cycle.is_empty() && similar_code;
     let reasons = [
         (Likeness::Untouched, same_place && old.subject == new.subject && same_code),
         (Likeness::SamePlace, same_place && same_subject),
         (Likeness::SameCode, same_code && (old.function == new.function || is_gone || is_called_by_old)),
         (Likeness::MovedAndEdited, same_subject && (has_moved || is_gone && similar_code)),
-        (Likeness::Extracted, same_subject && is_called_by_old),
+        (Likeness::Extracted, is_called_by_old && (same_subject || is_given_old_subject || is_lifted)),
         (Likeness::SubjectRenamed, (same_place || has_moved) && is_subject_renamed(old, new, finding, current)),
     ];
     reasons.into_iter().find_map(|(likeness, holds)| holds.then_some(likeness))

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::frontend::Loaded;
-use crate::ir::{Definition, FunctionId, FunctionKind, Interface, Role};
+use crate::ir::{self, Definition, FunctionId, FunctionKind, Interface, Role};
 use crate::program::{InstanceId, Operation};
 use crate::specialise::Specialiser;
 
@@ -56,6 +56,12 @@ fn declares(interface: &Interface, name: &str) -> bool {
         .any(|value| value.name == name || value.open_module().is_some_and(|module| name.starts_with(module)))
 }
 
+/// The function that stands for an `external`.
+fn is_stub(function: &ir::Function) -> bool {
+    let is_primitive = |statement: &ir::Statement| matches!(statement.operation, ir::Operation::Primitive { .. });
+    function.kind == FunctionKind::Function && function.body.statements.iter().all(is_primitive)
+}
+
 pub fn roots(specialiser: &mut Specialiser, loaded: &Arc<Loaded>, interface: Option<&Interface>) -> Vec<Root> {
     let (unit, mut roots, mut trusted) = (&loaded.unit, Vec::new(), FxHashSet::default());
     let mut coverage = Coverage { loaded, instances: FxHashSet::default(), functions: FxHashSet::default() };
@@ -92,7 +98,7 @@ pub fn roots(specialiser: &mut Specialiser, loaded: &Arc<Loaded>, interface: Opt
         (function.kind != FunctionKind::Value, Reverse((end.end_line, end.end_column)), (end.line, end.column))
     });
     for (function, id) in functions {
-        if !coverage.functions.contains(&id) && !trusted.contains(function.owner.as_str()) {
+        if !coverage.functions.contains(&id) && !is_stub(function) && !trusted.contains(function.owner.as_str()) {
             let instance = specialiser.piece(loaded, id);
             coverage.add(specialiser, instance);
             roots.push(Root { instance, owner: function.owner.clone(), kind: RootKind::Piece });

@@ -47,18 +47,25 @@ fn acceptance(loaded: &Loaded, span: Span) -> Option<&Attribute> {
         ((range.line, range.column), (range.end_line, range.end_column))
     };
     let (start, end) = extent(span);
-    let encloses =
-        |attribute: &&Attribute| attribute.target.map(extent).is_none_or(|(from, to)| from <= start && end <= to);
+    let encloses = |attribute: &&Attribute| {
+        attribute.call.map(extent) == Some((start, end))
+            || attribute.target.map(extent).is_none_or(|(from, to)| from <= start && end <= to)
+    };
     let around = loaded.unit.attributes.iter().filter(|attribute| attribute.name == ACCEPT).filter(encloses);
     around.max_by_key(|attribute| attribute.target.map(|target| (extent(target).0, Reverse(extent(target).1))))
 }
 
 fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan {
     let (unit, module) = (&loaded.unit, module_name(&loaded.unit.name));
-    let (mut sites, mut unknowns) = (BTreeMap::new(), Vec::new());
+    let (mut sites, mut unknowns, mut counted) = (BTreeMap::new(), Vec::new(), BTreeSet::new());
     for Root { instance, owner, kind } in roots {
         let reached = scanner.reached(*instance);
-        unknowns.extend((*kind != RootKind::Piece).then(|| reached.unknown.map(|unknown| (*unknown).clone())));
+        // Other code counts as one more function, but only where it hides something.
+        let is_counted = *kind != RootKind::Piece || reached.unknown.is_some() && !counted.contains(owner);
+        if is_counted {
+            counted.insert(owner);
+            unknowns.push(reached.unknown.map(|unknown| (*unknown).clone()));
+        }
         for site in reached.sites {
             let (is_certain, reaches): &mut (bool, BTreeSet<_>) = sites.entry(site).or_default();
             *is_certain |= *kind != RootKind::Internal;
@@ -112,7 +119,10 @@ fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
         findings.entry(cause(finding)).or_insert_with(|| finding.clone());
     }
     for finding in units.iter().flat_map(|unit| unit.findings.iter().chain(&unit.possible)) {
-        findings.entry(cause(finding)).and_modify(|known| known.reaches.extend(finding.reaches.iter().cloned()));
+        findings.entry(cause(finding)).and_modify(|known| {
+            known.reaches.extend(finding.reaches.iter().cloned());
+            known.passed.extend(finding.passed.iter().cloned());
+        });
     }
     let modules: BTreeMap<_, _> = units.iter().map(|unit| (&unit.source, &unit.module)).collect();
     for Finding { reaches, source, function, .. } in findings.values_mut() {

@@ -250,11 +250,15 @@ impl Scanner<'_> {
             .iter()
             .map(|extent| self.instantiate(trace, extent, call, statement.span, statement.facts))
             .collect();
-        let inner = &self.sites[site];
-        if actual.iter().any(Extent::is_small) || self.is_own[inner.instance] {
-            return Some((site, actual)).filter(|(_, actual)| !actual.iter().any(Extent::is_small));
+        if actual.iter().any(Extent::is_small) {
+            return None;
+        }
+        if self.is_own[self.sites[site].instance] {
+            self.note_arguments(site, trace.id, call, condition);
+            return Some((site, actual));
         }
 
+        let inner = &self.sites[site];
         let (callee, library) = (&self.program.instances[call.callee], &self.program.instances[inner.instance]);
         let name = if inner.is_callback { inner.callee.clone() } else { callee.name.clone() };
         // In `let ( |> ) x f = f x`, the line to change is the one that passes `List.map`.

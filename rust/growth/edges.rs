@@ -15,8 +15,9 @@ use rustc_hash::FxHashMap;
 
 use super::Scanner;
 use super::bodies::{Binding, GroupId, components};
+use super::counting::{Counting, tests_remainder};
 use super::descent::{Descent, Parameters, parameter};
-use crate::measure::{Constructor, Linear, Quantity, Variable};
+use crate::measure::{Constructor, Linear, Variable};
 use crate::outcome::MOST_FRAMES;
 use crate::program::{Block, Body, Call, InstanceId, Operation, Statement, Value};
 
@@ -59,9 +60,9 @@ pub struct Tables<'p> {
 }
 
 /// A call inside the group, with the constructors that the caller's variables are known to have there.
-struct Step<'p> {
-    caller: InstanceId,
-    statement: &'p Statement,
+pub struct Step<'p> {
+    pub caller: InstanceId,
+    pub statement: &'p Statement,
     call: &'p Call,
     matched: Vec<(Variable, &'p Constructor)>,
 }
@@ -77,21 +78,22 @@ struct Verdict {
     motion: Motion,
     /// The one that decides the motion.
     thread: Option<usize>,
-    halves: bool,
+    /// The one that it halves.
+    halves: Option<usize>,
 }
 
 impl Verdict {
-    const BOUNDED: Self = Self { motion: Motion::Bounded, thread: None, halves: false };
+    const BOUNDED: Self = Self { motion: Motion::Bounded, thread: None, halves: None };
 }
 
 /// The thread of each parameter of each member.
-struct Threads {
+pub struct Threads {
     first_node: FxHashMap<InstanceId, usize>,
     of_node: Vec<usize>,
 }
 
 impl Threads {
-    fn of(&self, id: InstanceId, position: usize) -> usize {
+    pub fn of(&self, id: InstanceId, position: usize) -> usize {
         self.of_node[self.first_node[&id] + position]
     }
 }
@@ -124,14 +126,6 @@ fn leaves(body: &Body, variable: Variable) -> Vec<Variable> {
     }
 }
 
-/// The constant and the terms that add to it. A counter is taken to start at 0 or above.
-fn upper_part(linear: &Linear) -> Linear {
-    Linear {
-        terms: linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0).cloned().collect(),
-        constant: linear.constant,
-    }
-}
-
 impl<'p> Scanner<'p> {
     pub(super) fn recursion(&mut self, group: GroupId) -> Rc<Recursion<'p>> {
         if let Some(known) = self.edges.recursions.get(&group) {
@@ -148,13 +142,16 @@ impl<'p> Scanner<'p> {
         let verdicts: Vec<_> =
             steps.iter().zip(&passed).map(|(step, passed)| self.motion(step, passed, &steps, &threads)).collect();
         // If one call has nothing but a halving to end it, that ends the function's other calls that halve too.
-        let only_halves =
-            |(_, verdict): &(&Step, &Verdict)| verdict.halves && matches!(verdict.motion, Motion::Bounded);
-        let halving: Vec<_> = steps.iter().zip(&verdicts).filter(only_halves).map(|(step, _)| step.caller).collect();
+        let only_halves = steps.iter().zip(&verdicts).filter(|(_, verdict)| matches!(verdict.motion, Motion::Bounded));
+        let halving: Vec<_> = only_halves.filter_map(|(step, verdict)| Some((step.caller, verdict.halves?))).collect();
 
         let (mut edges, mut steering_threads) = (Vec::new(), Vec::new());
         for (step, Verdict { motion, thread, halves }) in steps.iter().zip(verdicts) {
-            let motion = if halves && halving.contains(&step.caller) { Motion::Bounded } else { motion };
+            // So it does the call that makes an odd number even.
+            let evens = |halved| thread == Some(halved) && tests_remainder(&self.program.instances[step.caller].body);
+            let is_ended =
+                halving.iter().any(|&(caller, halved)| caller == step.caller && (halves.is_some() || evens(halved)));
+            let motion = if is_ended { Motion::Bounded } else { motion };
             edges.push(Edge { caller: step.caller, statement: step.statement, call: step.call, motion });
             steering_threads.extend(thread);
         }
@@ -209,7 +206,7 @@ impl<'p> Scanner<'p> {
             return Verdict::BOUNDED;
         }
         let caller = &self.program.instances[step.caller];
-        let (mut drivers, mut halves) = (Vec::new(), false);
+        let (mut drivers, mut halves) = (Vec::new(), None);
         let (mut nests, mut may_nest, mut elsewhere) = (None, None, None);
         for part in passed {
             let thread = threads.of(step.call.callee, part.position);
@@ -220,7 +217,7 @@ impl<'p> Scanner<'p> {
                 continue;
             }
             match self.counting(step, part.variable, thread, steps, threads) {
-                Counting::Halves => halves = true,
+                Counting::Halves => halves = Some(thread),
                 Counting::Toward(_, distance) if distance.as_constant().is_some_and(|most| most <= MOST_FRAMES) => {
                     return Verdict::BOUNDED;
                 }
@@ -255,7 +252,7 @@ impl<'p> Scanner<'p> {
             .or(driven)
             .or(may_nest)
             .or(elsewhere)
-            .unwrap_or((if halves { Motion::Bounded } else { Motion::Unmeasured }, None));
+            .unwrap_or((if halves.is_some() { Motion::Bounded } else { Motion::Unmeasured }, None));
         Verdict { motion, thread, halves }
     }
 
@@ -289,61 +286,4 @@ impl<'p> Scanner<'p> {
         next.matched.iter().any(differs)
             || self.program.instances[next.caller].body.known(next.statement.facts).into_iter().any(is_false)
     }
-
-    fn counting(&self, step: &Step, variable: Variable, thread: usize, steps: &[Step], threads: &Threads) -> Counting {
-        let instance = &self.program.instances[step.caller];
-        let is_quotient = |variable: Variable| matches!(&instance.body.values[variable as usize], Value::Estimated(linear) if !linear.terms.is_empty());
-        let (value, is_length) = match &instance.body.values[variable as usize] {
-            _ if is_quotient(variable) => return Counting::Halves,
-            Value::Integer(value) => (value, false),
-            Value::Sized(value) => (value, true),
-            _ => return Counting::Not,
-        };
-        if value.variables().any(is_quotient) {
-            return Counting::Halves;
-        }
-        let is_in_thread = |id: InstanceId, variable: Variable| {
-            (variable as usize) < self.program.instances[id].arity && threads.of(id, variable as usize) == thread
-        };
-        let own = value
-            .terms
-            .iter()
-            .find(|(quantity, _)| quantity.length == is_length && is_in_thread(step.caller, quantity.variable));
-        let counter = match own {
-            Some((counter, 1)) => counter,
-            Some((_, 2..)) => return Counting::Halves,
-            _ => return Counting::Not,
-        };
-        let others =
-            value.terms.iter().filter(|(quantity, _)| quantity != counter).map(|(_, coefficient)| *coefficient);
-        let direction = others.chain([value.constant]).map(i64::signum).sum::<i64>().signum();
-
-        // The test that ends the count may stand in another function of the group.
-        let guards = [step].into_iter().chain(steps.iter().filter(|other| other.caller != step.caller));
-        for guard in guards {
-            let is_counter = |quantity: &Quantity| match guard.caller == step.caller {
-                true => quantity == counter,
-                false => quantity.length == is_length && is_in_thread(guard.caller, quantity.variable),
-            };
-            let shrinks = |fact: &&Linear| {
-                fact.terms.iter().any(|(quantity, coefficient)| coefficient * direction < 0 && is_counter(quantity))
-            };
-            let facts = self.program.instances[guard.caller].body.known(guard.statement.facts);
-            if let Some(distance) =
-                facts.into_iter().filter(shrinks).map(upper_part).min_by_key(|distance| distance.terms.len())
-            {
-                return Counting::Toward(guard.caller, distance);
-            }
-        }
-        if direction < 0 { Counting::Toward(step.caller, Linear::quantity(counter.clone())) } else { Counting::Not }
-    }
-}
-
-/// What a call does with an integer that comes back round.
-enum Counting {
-    /// Or doubles it.
-    Halves,
-    /// It steps toward a limit, which is this far off in this instance.
-    Toward(InstanceId, Linear),
-    Not,
 }

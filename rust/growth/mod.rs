@@ -6,6 +6,7 @@
 //! | Step | Asks |
 //! | --- | --- |
 //! | [`descent`] | Which argument of a recursive call is a tail of a list, or a subtree? |
+//! | [`counting`] | Which is a counter, and toward what? |
 //! | [`edges`] | So what drives each recursive call: a list, a counter, nesting, or nothing that is known? |
 //! | [`cycles`] | Which cycles of calls keep frames? |
 //! | [`seeds`] | Each is a [*site*](sites). Which size must be large for it to matter? |
@@ -14,6 +15,7 @@
 
 mod bodies;
 mod carry;
+mod counting;
 mod cycles;
 mod descent;
 mod edges;
@@ -33,7 +35,7 @@ pub use sites::SiteId;
 
 use crate::frontend::Loaded;
 use crate::ir::Span;
-use crate::measure::Variable;
+use crate::measure::{FamilyKind, Variable};
 use crate::outcome::Unknown;
 use crate::outcome::growth::Finding;
 use crate::program::{Call, InstanceId, Program};
@@ -81,7 +83,14 @@ impl<'p> Scanner<'p> {
     fn calls_parameter(&self, id: InstanceId, call: &Call) -> bool {
         let instance = &self.program.instances[id];
         let captures = instance.function().map_or(instance.arity, |function| function.captures.len());
-        (captures..instance.arity).any(|parameter| instance.variable_name(parameter as Variable) == Some(&call.written))
+        let is_named = |parameter| instance.variable_name(parameter as Variable) == Some(&call.written);
+        // A closure's own arguments come first, as parts of it.
+        let closure = call.arguments.first().map(|&first| instance.body.whole(first));
+        let holder = closure
+            .filter(|(_, path)| matches!(&path[..], [slot] if slot.constructor.family.kind == FamilyKind::Closure));
+        (captures..instance.arity).any(|parameter| {
+            is_named(parameter) || holder.as_ref().is_some_and(|(whole, _)| *whole as usize == parameter)
+        })
     }
 
     /// The unit and the top-level binding that hold an instance's code.

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
+use super::carry::Condition;
 use super::edges::Edge;
 use super::extent::Source;
 use super::fingerprint::{fingerprint, names};
 use crate::frontend::Loaded;
 use crate::ir::Span;
 use crate::outcome::Name;
-use crate::outcome::growth::{Finding, Pattern, Related, Role, Standing, Subject};
+use crate::outcome::growth::{Finding, Pattern, Related, Role, Spelling, Standing, Subject};
 use crate::program::{Call, InstanceId, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,6 +41,8 @@ pub struct Tables {
     all: Vec<Site>,
     /// The instances of one function share their sites.
     ids: FxHashMap<(*const Loaded, Span, Pattern, Name, bool), SiteId>,
+    /// As in [`Finding::passed`].
+    passed: FxHashMap<SiteId, BTreeSet<(String, Spelling)>>,
 }
 
 impl Index<SiteId> for Tables {
@@ -66,6 +69,7 @@ impl Tables {
             subject,
             related,
             reaches: BTreeSet::new(),
+            passed: self.passed.get(&SiteId(site)).cloned().unwrap_or_default(),
             names: function.map(|function| names(&loaded.unit, &function.owner)).unwrap_or_default(),
             cycle,
             fingerprint: fingerprint(&loaded.unit, function),
@@ -130,6 +134,20 @@ impl<'p> Scanner<'p> {
             subject: self.subject_of_edge(edge),
             ..self.call_site(Pattern::DeepTree, edge.caller, edge.call, edge.statement.span)
         })
+    }
+
+    /// Keeps what a caller passes to the function that holds a site, so that the gate knows it as extracted code.
+    pub(super) fn note_arguments(&mut self, site: SiteId, caller: InstanceId, call: &Call, condition: &Condition) {
+        let holder = self.home(self.sites[site].instance);
+        if let (unit, Some(owner)) = self.home(caller)
+            && self.home(call.callee) == holder
+            && (unit, Some(owner)) != holder
+        {
+            let sources = condition.iter().flat_map(|extent| &extent.sources);
+            let subjects: Vec<_> = sources.filter_map(|source| self.subject_of_call(caller, call, source)).collect();
+            let passed = self.sites.passed.entry(site).or_default();
+            passed.extend(subjects.into_iter().map(|subject| (owner.to_owned(), subject.value)));
+        }
     }
 
     pub(super) fn note_descent(&mut self, SiteId(builder): SiteId, SiteId(descent): SiteId) {

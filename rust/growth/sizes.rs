@@ -69,7 +69,18 @@ impl Trace {
     }
 }
 
+/// Any of them stands for the least, so a small one is taken if there is one.
+fn smallest(extents: Vec<Extent>) -> Extent {
+    let small = extents.iter().find(|extent| extent.is_small()).cloned();
+    small.unwrap_or_else(|| extents.into_iter().fold(Extent::default(), Extent::or))
+}
+
 impl Scanner<'_> {
+    fn is_minimum(&self, call: &Call) -> bool {
+        let callee = &self.program.instances[call.callee];
+        callee.loaded.is_standard && ["Stdlib.min", "Stdlib.Int.min"].contains(&&*callee.name)
+    }
+
     pub(super) fn extent(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
         if let Some(known) = trace.known.get(&(variable, aspect.clone())) {
             return known.clone();
@@ -184,6 +195,11 @@ impl Scanner<'_> {
                 limits.iter().fold(Extent::default(), |all, (_, amount)| all.or(self.extent_of_amount(trace, amount)))
             }
             Some(Binding::Limited(_)) => Extent::from(Root::Outside),
+            Some(Binding::Result(call, _)) if aspect.size == Size::Integer && self.is_minimum(call) => {
+                let both: Vec<_> =
+                    call.arguments.iter().map(|&argument| self.extent(trace, argument, aspect)).collect();
+                smallest(both)
+            }
             Some(&Binding::Result(call, span)) => {
                 let result = self.result(trace, call.callee, aspect);
                 self.instantiate(trace, &result, call, span, None)
@@ -387,8 +403,7 @@ impl Scanner<'_> {
             }
             Motion::Driven(guard, drivers) if *guard == trace.id => {
                 let extents: Vec<_> = drivers.iter().map(|driver| self.extent_of_driver(trace, driver)).collect();
-                let small = extents.iter().find(|extent| extent.is_small()).cloned();
-                small.unwrap_or_else(|| extents.into_iter().fold(Extent::default(), Extent::or))
+                smallest(extents)
             }
             Motion::Driven(..) | Motion::Unmeasured => Extent::from(Root::Outside),
         };

@@ -163,6 +163,8 @@ pub struct Attribute {
     pub span: Span,
     /// The code that carries it, in an implementation. `None` for the whole file.
     pub target: Option<Span>,
+    /// The application of that code, if it is a function.
+    pub call: Option<Span>,
 }
 
 impl Attribute {

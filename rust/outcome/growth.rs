@@ -35,6 +35,8 @@ pub struct Finding {
     pub subject: Option<Subject>,
     pub related: Vec<Related>,
     pub reaches: BTreeSet<Reach>,
+    /// Each top-level binding that calls its function, with what it passes for the subject.
+    pub passed: BTreeSet<(String, Spelling)>,
     pub fingerprint: Fingerprint,
     /// The names that its top-level binding binds or uses, without their modules.
     pub names: BTreeSet<String>,

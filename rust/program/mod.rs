@@ -102,6 +102,8 @@ pub struct Body {
     pub assumes: Vec<Assumption>,
     /// The variables that the user says are short, each with the attribute that says so.
     pub short: Vec<(Variable, Span)>,
+    /// The integers, strings and arrays that some branch depends on.
+    pub tested: Vec<Variable>,
 }
 
 /// The latest of the facts that hold at some point, as an index into [`Body::facts`].

@@ -64,7 +64,8 @@ pub fn for_cause(
 pub fn for_finding(finding: &Finding) -> &'static str {
     let has = |wanted: fn(&Role) -> bool| finding.related.iter().any(|related| wanted(&related.role));
     match finding.pattern {
-        Pattern::LibraryFrames | Pattern::InsideLibrary => {
+        Pattern::InsideLibrary => "Limit how much data the library is given to keep, or accept this with a reason.",
+        Pattern::LibraryFrames => {
             let known = finding.callee.strip_prefix("Stdlib.").and_then(stack_repair);
             known.unwrap_or("Use a tail-recursive variant of it, or a fold from the left.")
         }

@@ -48,6 +48,10 @@ fn a_repair_hides_no_new_warning() {
     for source in [
         [repaired, "let more pairs = List.split pairs\n"],
         ["let halves pairs others = (List.rev pairs, List.split others)\n", ""],
+        [
+            "let unzip l = print_newline (); List.split l\n",
+            "let halves pairs others = (List.rev pairs, unzip others)\n",
+        ],
         ["let halves pairs = List.combine pairs pairs\n", ""],
         ["let keys pairs = String.concat \",\" (List.sort compare (fst (List.split pairs)))\n", ""],
     ] {
@@ -82,6 +86,7 @@ fn reformatting_renaming_moving_and_splitting_raise_nothing() {
         (&[HALVES], COPY),
         (&["let halves l = Other.halves l\n", COPY], HALVES),
         (&["let split pairs = List.split pairs\nlet halves pairs = print_newline (); split pairs\n", COPY], ""),
+        (&["let unzip l = print_newline (); List.split l\nlet halves pairs = unzip pairs\n", COPY], ""),
         (&["let halves pairs = pairs |> List.split\n", COPY], ""),
         (&["type t = { rows : (int * int) list }\nlet halves table = List.split table.rows\n", COPY], ""),
     ] {

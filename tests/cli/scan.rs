@@ -119,6 +119,7 @@ fn a_recursion_through_a_wrapper_is_found_where_it_calls_the_wrapper() {
 #[test]
 fn a_library_function_is_found_where_it_is_passed() {
     assert_finds("let ( >> ) x f = f x\nlet halves l = l >> List.split", &["2 halves OB111"]);
+    assert_finds("let ( |> ) = ( |> )\nlet zip a b = b |> List.combine a", &["2 zip OB111"]);
 }
 
 #[test]
@@ -215,4 +216,32 @@ fn only_keeps_what_a_function_holds_or_reaches() {
     let scratch = Scratch::with(&[("m.ml", "let a l = List.split l\nlet b l = List.split l\nlet c l = a l")]);
     scratch.bounds(&["scan", "m.ml", "--only", "c"]).exits(0).prints("In `a`").prints("1 warning,");
     scratch.bounds(&["scan", "m.ml", "--metric", "heap"]).exits(2).complains("no findings under heap");
+}
+
+#[test]
+fn halving_ends_a_recursion_only_if_a_branch_depends_on_the_number() {
+    let source =
+        "let rec digits c n = match input_char c with ' ' -> [ n ] | d -> n :: digits c ((10 * n) + Char.code d)
+        let rec widths c w = match input_char c with ' ' -> [] | _ -> let rest = widths c (w / 2) in w :: rest
+        let rec chars s i = if i >= String.length s then 0 else 1 + chars s (i + 1 + (Char.code s.[i] lsr 7))
+        let rec ways n = if n <= 0 then 1 else let half = ways (n / 2) in half + ways (n - 1)
+        let rec power x n = if n = 0 then 1 else if n mod 2 = 0 then 0 + power (x * x) (n / 2) else x * power x (n - 1)
+        let rec ones n = if n = 0 then 0 else 1 + ones (n land (n - 1))
+        let few n = let rec down n = if n <= 0 then 0 else 1 + down (n - 1) in down (min n 100)";
+    assert_finds(source, &["1 digits OB114", "2 widths OB114", "3 chars OB112", "4 ways OB112"]);
+}
+
+#[test]
+fn an_acceptance_in_a_pipeline_covers_its_own_stage() {
+    let source = "let a l m = fst (List.split l)
+          |> (List.combine m [@bounds.accept \"few\"])
+        let b l = (List.split [@bounds.accept \"few\"]) l";
+    assert_finds(source, &["1 a OB111"]);
+    assert_eq!(scan(source)["idle"], json!([]));
+}
+
+#[test]
+fn a_method_that_is_not_followed_counts_as_not_seen() {
+    let source = "class c = object (self) method sum = function [] -> 0 | x :: r -> x + self#sum r end";
+    Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml"]).exits(0).prints("Not seen: 1 of 1 function reaches");
 }

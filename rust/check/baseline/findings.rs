@@ -39,11 +39,7 @@ pub struct Entry {
 
 impl Entry {
     pub fn of(finding: &Finding) -> Self {
-        let value = match finding.subject.as_ref().map(|subject| &subject.value) {
-            Some(Spelling::Named(name)) => name.clone(),
-            Some(Spelling::ResultOf(function)) => format!("{}()", innermost(function)),
-            Some(Spelling::Parameter | Spelling::Nameless) | None => NAMELESS.to_owned(),
-        };
+        let value = finding.subject.as_ref().map_or(NAMELESS.to_owned(), |subject| recorded_subject(&subject.value));
         let (cause, subject) = match finding.pattern {
             Pattern::LibraryFrames | Pattern::InsideLibrary => (&*finding.callee, value),
             Pattern::DeepTree => ("deep tree", value),
@@ -84,6 +80,14 @@ impl Entry {
             subject: subject.to_owned(),
             fingerprint: Fingerprint { exact, sketch },
         })
+    }
+}
+
+pub fn recorded_subject(value: &Spelling) -> String {
+    match value {
+        Spelling::Named(name) => name.clone(),
+        Spelling::ResultOf(function) => format!("{}()", innermost(function)),
+        Spelling::Parameter | Spelling::Nameless => NAMELESS.to_owned(),
     }
 }
 

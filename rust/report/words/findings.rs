@@ -21,7 +21,7 @@ fn library_name(name: &str) -> &str {
 fn innermost(name: &str) -> Option<&str> {
     let name = name.rsplit('.').next()?;
     let rule = name.strip_prefix("__ocaml_lex_").and_then(|name| name.strip_suffix("_rec"));
-    rule.or(Some(name)).filter(|name| !name.is_empty() && !name.starts_with('<') && *name != "fun")
+    rule.or(Some(name)).filter(|name| !name.starts_with('<') && !["", "fun", "lazy"].contains(name))
 }
 
 /// A function of the project.
@@ -95,6 +95,7 @@ impl Finding {
         let under_handler = self.related.iter().any(|related| related.role == Role::Handler);
         let recurses = match self.caller == self.callee || own_name(&self.caller) == callee {
             true => format!("{} calls itself", own_name(&self.caller)),
+            false if innermost(&self.caller).is_none() => format!("This call of {callee} leads back here"),
             false => format!("{} recurses through {callee}", own_name(&self.caller)),
         } + if under_handler { " under a `try`" } else { "" };
         capitalised(&match self.pattern {
@@ -180,9 +181,10 @@ impl Unseen {
             }
             false => format!("Declare first: {}.", names.join(", ")),
         };
+        let affected = self.affected();
+        let reach = if affected == 1 { "reaches" } else { "reach" };
         format!(
-            "Not seen: {} of {functions} reach code that was not followed, and could hide a finding. {advice}",
-            self.affected()
+            "Not seen: {affected} of {functions} {reach} code that was not followed, and could hide a finding. {advice}"
         )
     }
 }

@@ -61,8 +61,10 @@ impl Translation<'_, '_> {
                 return Some(self.fresh(Value::Estimated(larger.clone()), Shapes::DATA));
             }
             (Arithmetic::Mask, [a, b]) => {
-                let mask = [b, a].into_iter().find(|mask| self.is_natural(mask))?;
-                return self.between(&Linear::default(), mask);
+                return match [b, a].into_iter().find(|mask| self.is_natural(mask)) {
+                    Some(mask) => self.between(&Linear::default(), mask),
+                    None => Some(self.fresh(Value::Estimated(a.clone()), Shapes::DATA)),
+                };
             }
             _ => return None,
         };

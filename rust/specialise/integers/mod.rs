@@ -64,6 +64,7 @@ impl Translation<'_, '_> {
 
     /// Learns that `difference` does, or does not, stand in this relation to 0.
     pub fn assume_relation(&mut self, relation: Relation, difference: &Linear, holds: bool) {
+        self.body.tested.extend(difference.variables());
         match (relation, holds) {
             (Relation::Less, true) => self.assume(difference.negated().offset(-1)),
             (Relation::Less, false) => self.assume(difference.clone()),
