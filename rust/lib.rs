@@ -24,6 +24,7 @@ mod rational;
 mod report;
 mod solver;
 mod specialise;
+mod state;
 mod store;
 mod suggest;
 #[cfg(test)]

@@ -33,6 +33,7 @@ type conversion =
   | Width
   | Precision
   | Digits of int
+  | Characters of int
   | Printer
   | Printed
   | Action
@@ -47,7 +48,8 @@ type operation =
   | Global of { path : Tables.path; written : string; ty : Types.type_expr option }
   | Construct of { constructor : Tables.constructor; fields : var list; words : int }
   | Field of { subject : var; constructor : Tables.constructor; index : int }
-  | Read of string
+  | Read of { place : string; cell : (var * string) option }  (** A cell is a record and its mutable field. *)
+  | Write of { cell : var * string; content : var }
   | Unknown of Gap.value
   | Member of var * string
   | Array of { length : int; words : int }

@@ -53,6 +53,7 @@ let conversion : conversion -> Json.t = function
   | Width -> String "Width"
   | Precision -> String "Precision"
   | Digits count -> Variant ("Digits", Int count)
+  | Characters count -> Variant ("Characters", Int count)
   | Printer -> String "Printer"
   | Printed -> String "Printed"
   | Action -> String "Action"
@@ -145,6 +146,7 @@ and operation t numbering op : Json.t =
   let var = var numbering and block = block t numbering in
   let vars = Json.list var in
   let variant name fields = Json.Variant (name, List fields) in
+  let cell (record, field) = Json.List [ var record; String field ] in
   match op with
   | Integer n -> Variant ("Integer", Int n)
   | Text length -> Variant ("Text", Int length)
@@ -152,7 +154,10 @@ and operation t numbering op : Json.t =
   | Global { path; written; ty } -> variant "Global" [ Int (path :> int); String written; type_number t ty ]
   | Construct { constructor; fields; words } -> variant "Construct" [ Int (constructor :> int); vars fields; Int words ]
   | Field { subject; constructor; index } -> variant "Field" [ var subject; Int (constructor :> int); Int index ]
-  | Read place -> variant "Read" [ String place ]
+  | Read { place; cell = c } -> variant "Read" [ String place; Json.option cell c ]
+  | Write { cell = c; content } ->
+      let c = cell c in
+      variant "Write" [ c; var content ]
   | Unknown what -> Variant ("Unknown", Gap.value what)
   | Member (packed, written) -> variant "Member" [ var packed; String written ]
   | Array { length; words } -> variant "Array" [ Int length; Int words ]

@@ -7,8 +7,9 @@ let operands = function
   | Apply { callee; arguments; _ } -> callee :: arguments
   | Compare (_, left, right) -> [ left; right ]
   | Cell (Create v | Get v) -> [ v ]
-  | Cell (Set (cell, content)) -> [ cell; content ]
-  | Integer _ | Text _ | Scalar | Global _ | Read _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
+  | Cell (Set (cell, content)) | Write { cell = cell, _; content } -> [ cell; content ]
+  | Read { cell; _ } -> Option.to_list (Option.map fst cell)
+  | Integer _ | Text _ | Scalar | Global _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
   | Choice _ | Join _ | Try _ | Unknown_tick ->
       []
 

@@ -36,7 +36,7 @@ let variant (scope : Scope.t) position e tag argument =
 let read (scope : Scope.t) span subject (label : Compat.label_description) ~place =
   Scope.emit scope span
     (match (label.lbl_mut, label.lbl_repres) with
-    | Mutable, _ -> Read place
+    | Mutable, _ -> Read { place; cell = Some (subject, label.lbl_name) }
     | Immutable, Record_extension path -> Unknown (Exception_argument (Path.last path))
     | Immutable, _ -> Field { subject; constructor = Constructors.of_label scope.tables label; index = label.lbl_pos })
 
@@ -77,6 +77,11 @@ let field (scope : Scope.t) e record (label : Compat.label_description) =
   var.box <- box scope.tables label e.exp_type;
   Scope.allocate scope e.exp_loc var.box;
   var
+
+let set_field scope span record (label : Compat.label_description) content =
+  match Scope.values scope [ record; content ] with
+  | [ record; content ] -> Scope.emit scope span (Write { cell = (record, label.lbl_name); content })
+  | _ -> invalid_arg "Data.set_field"
 
 (* An array of unknown type is built boxed, and copied if its elements turn out to be floats. *)
 let array (scope : Scope.t) span elements =

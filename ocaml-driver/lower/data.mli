@@ -20,6 +20,9 @@ val record :
 (** The whole expression, the record and the label. *)
 val field : Scope.t -> expression -> expression -> Compat.label_description -> Code.var
 
+(** The record, the label and the new content. *)
+val set_field : Scope.t -> Location.t -> expression -> Compat.label_description -> expression -> Code.var
+
 val array : Scope.t -> Location.t -> expression list -> Code.var
 
 (** [[%atomic.loc record.field]], given its record. *)

@@ -50,8 +50,7 @@ and common scope position e description =
   | Texp_variant (tag, argument) -> Data.variant scope position e tag argument
   | Texp_record { fields; extended_expression; _ } -> Data.record scope position span fields extended_expression
   | Texp_field (record, _, label) -> Data.field scope e record label
-  | Texp_setfield (record, _, _, content) ->
-      Scope.builtin scope span "%setfield" (Scope.values scope [ record; content ])
+  | Texp_setfield (record, _, label, content) -> Data.set_field scope span record label content
   | Texp_extension_constructor _ -> Scope.emit scope span Scalar
   | Texp_ifthenelse (condition, yes, no) ->
       let otherwise () = match no with Some no -> lower scope position no | None -> Scope.unit scope span in

@@ -45,10 +45,30 @@ let rec conversions e : Code.conversion list =
   | "Formatting_gen", [ opening; rest ] -> List.concat_map conversions (snd (view opening)) @ conversions rest
   | _ -> raise_notrace Not_evident
 
+(* The most that a conversion prints with no width or precision: [%#d] of 64 bits, and [%f] of the largest float. *)
+let longest_integer = 32
+let longest_float = 320
+
+(* The most that a format prints, apart from strings, printers and each [*]. Its own text covers its literals. *)
+let rec characters e =
+  let all parts = List.fold_left (fun total part -> total + characters part) 0 parts in
+  match e.exp_desc with
+  | Texp_construct (_, { cstr_name = "Format"; _ }, [ inner; text ]) -> (
+      match text.exp_desc with
+      | Texp_constant (Const_string (text, _, _)) -> String.length text + characters inner
+      | _ -> raise_notrace Not_evident)
+  | Texp_construct (_, { cstr_name = "Float"; _ }, parts) -> longest_float + all parts
+  | Texp_construct (_, { cstr_name = "Int" | "Int32" | "Int64" | "Nativeint" | "Bool" | "Caml_char"; _ }, parts) ->
+      longest_integer + all parts
+  | Texp_construct (_, _, parts) -> all parts
+  (* A width, an indentation, or a precision, which grouping makes longer. *)
+  | Texp_constant (Const_int number) -> 2 * min (abs number) Sys.max_string_length
+  | _ -> 0
+
 let describe scope e (data : Code.var) =
   match e.exp_desc with
   | Texp_construct (_, c, _) when is_format c -> (
-      match conversions e with
+      match Code.Characters (characters e) :: conversions e with
       | conversions ->
           let format = Scope.emit scope e.exp_loc (Format (data, conversions)) in
           format.static <- data.static;

@@ -30,7 +30,7 @@ let test (scope : Scope.t) span subject cases default =
   let otherwise () = Scope.block scope (Option.value default ~default:Builder.raise_) in
   match (cases : (Pattern.head * Code.var list * (unit -> Code.var)) list) with
   | [ (Mutable place, [ content ], next) ] ->
-      define content (Read place);
+      define content (Read { place; cell = None });
       next ()
   | [ (Lazy, [ content ], next) ] ->
       content.same_as <- Some (Scope.force scope span subject);

@@ -52,6 +52,9 @@ let types { tables; place = { prefix; _ }; _ } declarations =
   let define d binder =
     Tables.declare tables d.typ_id d.typ_type;
     Tables.define tables binder (Type_lowering.declaration tables d.typ_type);
+    let is_balance (attribute : Parsetree.attribute) = attribute.attr_name.txt = "bounds.balanced" in
+    Annotations.add (Tables.annotations tables) ~owner:(Annotations.qualify prefix d.typ_name.txt) ~target:(Some d.typ_loc)
+      (Value (Some (binder : Tables.binder :> int))) (List.filter is_balance d.typ_attributes);
     (Type, d.typ_name.txt, binder)
   in
   List.map2 define declarations binders

@@ -40,10 +40,12 @@ let field (scope : Scope.t) span p operand index ~result =
   | Ttuple parts :: _ when index < List.length parts ->
       let constructor = Tables.constructor scope.tables Tuple "" ~arity:(List.length parts) in
       Scope.emit scope span (Field { subject; constructor; index })
-  | _ ->
+  | domains ->
+      let is_reference = match domains with Tconstr (path, _, _) :: _ -> Path.last path = "ref" | _ -> false in
+      let cell = if is_reference then Some (subject, "contents") else None in
       (* A local reference to a number is held unboxed. *)
       Scope.allocate scope span (Shapes.box_words scope.tables result);
-      Scope.emit scope span (Read (Syntax.place operand))
+      Scope.emit scope span (Read { place = Syntax.place operand; cell })
 
 (* Evaluates the operands and applies a primitive that is no control flow, without boxing its result. *)
 let rec compute (scope : Scope.t) span p operands =

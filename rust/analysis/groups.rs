@@ -6,9 +6,8 @@ use std::sync::Arc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use crate::outcome::Assumption;
-use crate::outcome::Unknown;
-use crate::program::{InstanceId, Operation, Program};
+use crate::outcome::{Assumption, Source, Unknown};
+use crate::program::{Instance, InstanceId, Operation, Program, Value};
 
 pub type GroupId = usize;
 
@@ -29,6 +28,16 @@ pub struct Group {
     pub charges: bool,
     /// Whether its own code has a charge that may depend on a size.
     pub charges_by_size: bool,
+    /// Whether it is one function, each of whose calls of itself halves a number.
+    pub halves: bool,
+    /// The highest power of the logarithm in its own charges.
+    pub charged_logs: u32,
+    /// Whether it can reach a halving, a balanced tree or a charge of a logarithm.
+    pub has_logarithms: bool,
+    /// Whether it can reach a read of a mutable field, or a container that has a model.
+    pub reads_state: bool,
+    /// Whether it can reach a cost that is not known, and that no model replaces.
+    pub is_blocked_for_good: bool,
     /// Whether it can reach a negative charge.
     pub signed: bool,
     /// Whether all the code that it pays for is the standard library's.
@@ -92,17 +101,31 @@ impl Groups {
         let is_standard = members.iter().all(|&member| program.instances[member].loaded.is_standard);
         let mut group = Group { id, is_standard, ..Group::default() };
         let mut paid = FxHashSet::default();
-        for body in members.iter().map(|&member| &program.instances[member].body) {
+        group.halves = matches!(members[..], [only] if program.instances[only].body.halves);
+        for Instance { body, loaded, .. } in members.iter().map(|&member| &program.instances[member]) {
+            let has_model = loaded.has_model_of_state();
             group.assume(&body.assumes);
+            group.has_logarithms |=
+                body.halves || body.assumes.iter().any(|assumed| matches!(assumed, Assumption::Balanced(..)));
+            group.reads_state |= has_model
+                || body
+                    .values
+                    .iter()
+                    .any(|value| matches!(value, Value::Unknown(value, _) if value.source == Source::Mutable));
             for statement in body.block.all_statements() {
                 group.statements += 1;
                 match &statement.operation {
-                    Operation::Unknown(reason) => group.block(Some(reason)),
+                    Operation::Unknown(reason) => {
+                        group.block(Some(reason));
+                        group.is_blocked_for_good |= !has_model;
+                    }
                     Operation::Charge(amount) => {
                         for summand in &amount.terms {
                             group.charges |= !summand.coefficient.is_zero();
                             group.charges_by_size |= !summand.factors.is_empty();
                             group.signed |= summand.coefficient.is_negative();
+                            group.charged_logs = group.charged_logs.max(summand.logs);
+                            group.has_logarithms |= summand.logs > 0;
                         }
                     }
                     Operation::Callback { .. } => group.charges_by_size = true,
@@ -115,9 +138,12 @@ impl Groups {
                         let callee = self.of(call.callee);
                         group.charges |= call.charged;
                         group.inherit_assumptions(callee);
+                        group.reads_state |= callee.reads_state;
                         if !call.free && paid.insert(call.callee) {
                             group.callees.push(call.callee);
                             group.signed |= callee.signed;
+                            group.has_logarithms |= callee.has_logarithms;
+                            group.is_blocked_for_good |= callee.is_blocked_for_good && !has_model;
                             group.is_standard &= callee.is_standard;
                             group.block(callee.blocked.as_ref());
                         }
@@ -132,6 +158,7 @@ impl Groups {
                     | Operation::Escape(_)
                     | Operation::Join { .. }
                     | Operation::Try { .. }
+                    | Operation::Cell(_)
                     | Operation::Declared { .. } => {}
                 }
             }

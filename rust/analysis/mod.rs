@@ -90,6 +90,18 @@ impl<'a> Analysis<'a> {
         Self { program, groups, settings, oracle, summaries: Summaries::default(), role: Role::Strict }
     }
 
+    /// Whether following mutable state could give the function a bound that it lacks.
+    pub fn may_gain_from_state(&self, root: InstanceId) -> bool {
+        let group = self.groups.of(root);
+        group.reads_state && !group.is_blocked_for_good
+    }
+
+    /// Whether doing without logarithms could. They make the linear programs larger.
+    pub fn may_gain_without_logarithms(&self, root: InstanceId) -> bool {
+        let group = self.groups.of(root);
+        group.has_logarithms && group.blocked.is_none()
+    }
+
     pub fn job(&'a self) -> Job<'a> {
         let started = Instant::now();
         let deadline = started + self.settings.timeout.min(LONGEST_TIMEOUT);

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use crate::formula::{Class, Formula};
 use crate::frontend::{Loaded, LoadedInterface, Locations, source_text};
-use crate::ir::{ACCEPT, Attribute, Entry, Interface, SHORT, Unit, parameter_names};
+use crate::ir::{ACCEPT, Attribute, BALANCED, Definition, Entry, Interface, SHORT, Unit, parameter_names};
 use crate::location::Location;
 use crate::outcome::Metric;
 use crate::report::{Palette, Sources};
@@ -63,6 +63,7 @@ fn known_names() -> Vec<(String, Meaning)> {
         ("bounds.primitive", Meaning::Other),
         (ACCEPT, Meaning::Other),
         (SHORT, Meaning::Other),
+        (BALANCED, Meaning::Other),
     ];
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
@@ -185,6 +186,7 @@ impl Written<'_> {
             Meaning::Other if self.attribute.name == ACCEPT && self.attribute.payload.as_deref().is_none_or(|reason| reason.trim().is_empty()) => {
                 self.located(Err(anyhow!("`{ACCEPT}` takes a reason, as in [@{ACCEPT} \"a command line has few arguments\"]")))
             }
+            Meaning::Other if self.attribute.name == BALANCED => self.located(self.validate_balance(unit)),
             Meaning::Other => Ok(()),
             Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow!(
                 "a file for --assume declares costs and holds no contracts; did you mean `{}`?",
@@ -196,6 +198,19 @@ impl Written<'_> {
                 self.located(Err(anyhow!("a declared cost goes on an `external`, a top-level `let` or a `val`")))
             }
             Meaning::Declaration => self.validate_declaration(entry),
+        }
+    }
+
+    fn validate_balance(&self, unit: Option<&Unit>) -> Result<()> {
+        let binder = unit.zip(self.attribute.binder).map(|(unit, binder)| &unit.binders[binder.index()]);
+        if !binder.is_some_and(|binder| matches!(binder.definition, Definition::Data { .. })) {
+            bail!("`{BALANCED}` goes on the definition of a variant or a record, in the implementation");
+        }
+        match self.attribute.payload.as_deref().map(|factor| factor.trim().parse::<u32>()) {
+            None | Some(Ok(1..)) => Ok(()),
+            Some(_) => bail!(
+                "`{BALANCED}` takes nothing, or how many logarithms deep a tree can be, as in [@@{BALANCED} \"3\"]"
+            ),
         }
     }
 

@@ -97,7 +97,7 @@ impl Obligation<'_> {
             Demand::Any => Ok(true),
             Demand::Class(Class::Constant) if self.metric.is_transient() => {
                 let most = Formula::constant(MOST_FRAMES.into());
-                Ok(bounds.any(|bound| bound.class() == Class::Constant && bound.at_most(&most)))
+                Ok(bounds.any(|bound| bound.class() == Class::Constant && bound.without_logs().at_most(&most)))
             }
             Demand::Class(class) => Ok(bounds.any(|bound| bound.class() <= *class)),
             Demand::Formula(formula) if bounds.any(|bound| termwise_within(bound, formula)) => Ok(true),

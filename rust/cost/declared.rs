@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use rustc_hash::FxHashMap;
 
 use super::declarations::{self, Declaration, Declarations, Table};
-use crate::formula::{Class, Formula};
+use crate::formula::{Class, Formula, Size};
 use crate::ir::{self, Definition, Obstacle};
 use crate::link::{Binding, Functions, Linker, Resolved, Sort, module_name};
 use crate::measure::Constructor;
@@ -27,10 +27,21 @@ pub struct Declared {
     pub is_printer: bool,
     /// Whether it is the standard library's.
     pub is_standard: bool,
+    /// Whether a model is written with it.
+    pub is_ghost: bool,
     pub terms: Result<Terms, Flaw>,
 }
 
 impl Declared {
+    /// Whether it is a printer that makes a string.
+    pub fn prints_to_string(&self) -> bool {
+        self.is_standard && self.name.ends_with("sprintf") && !self.name.ends_with("asprintf")
+    }
+
+    pub fn sorts_list(&self) -> bool {
+        self.is_standard && ["List.stable_sort", "List.sort_uniq"].contains(&&*self.name)
+    }
+
     pub fn flawed(&self, flaw: Flaw) -> Origin {
         Origin::Declaration { name: self.name.clone(), flaw }
     }
@@ -170,11 +181,13 @@ impl<'a> DeclaredCosts<'a> {
                 Some((size, None)) => Some(ResultSize::Length(amount(size)?)),
                 None => None,
             };
+            // Each call is a step, so the steps are at least the calls.
+            let calls = text("calls").filter(|calls| *calls != NO_BOUND).or((metric == Metric::Time).then_some(cost));
             let (size, proviso) = (text("size").map(str::to_owned), text("provided").map(str::to_owned));
             Ok(Terms {
                 cost: amount(cost)?,
                 class: Formula::parse(cost, &names)?.class(),
-                calls: text("calls").filter(|calls| *calls != NO_BOUND).map(&mut amount).transpose()?,
+                calls: calls.map(&mut amount).transpose()?,
                 unless: match text("unless") {
                     Some(unless) if metric.sees_loops() => amount(unless)?,
                     _ => Amount::NOTHING,
@@ -191,7 +204,8 @@ impl<'a> DeclaredCosts<'a> {
             sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
         functions.resize(functions.len().max(1), Functions::Unknown);
         let is_standard = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
-        Some(Declared { name, parameters: functions, is_printer, is_standard, terms })
+        let is_ghost = binding.is_some_and(|binding| linker.unit(binding.scope).is_prelude());
+        Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, terms })
     }
 }
 
@@ -228,11 +242,12 @@ fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Bin
 
 fn amount(linker: &mut Linker, formula: &Formula, names: &[String], sorts: &[Sort]) -> Result<Amount> {
     let mut amount = Amount::NOTHING;
+    let formula = if linker.reading.has_logarithms { formula.clone() } else { formula.without_logs() };
     for term in &formula.terms {
         ensure!(!term.coefficient.is_negative(), "a declared cost has no negative terms");
         // A size may be the sum of several measures, so a product of sizes is a sum of products.
         let mut products: Vec<Vec<Factor>> = vec![Vec::new()];
-        for size in &term.factors {
+        for size in term.factors.iter().filter(|size| **size != Size::Log) {
             let summands = linker.measures(size, names, sorts)?;
             let summands: Vec<_> =
                 summands.into_iter().map(|(variable, measure)| Factor { variable, measure }).collect();
@@ -241,7 +256,7 @@ fn amount(linker: &mut Linker, formula: &Formula, names: &[String], sorts: &[Sor
             products = extended.collect();
         }
         for factors in products {
-            amount = amount.plus(Amount::product(term.coefficient.clone(), factors));
+            amount = amount.plus(Amount::product(term.coefficient.clone(), factors).times_logs(term.logs()));
         }
     }
     Ok(amount)

@@ -9,7 +9,7 @@ pub mod printing;
 pub use declarations::Declarations;
 pub use declared::{Declared, DeclaredCosts, ResultSize, Terms};
 use primitives::Allocation;
-pub use primitives::{Arithmetic, Primitive, Yield};
+pub use primitives::{Arithmetic, Primitive, Time, Yield};
 
 use crate::measure::{Measure, Variable};
 use crate::outcome::Metric;
@@ -46,6 +46,12 @@ pub enum Event<'a> {
     },
     /// A primitive raises instead.
     PrimitiveFailure(&'a Primitive),
+    /// A primitive copies, fills, compares, reads or writes this much, if that is known.
+    Work(Option<Amount>),
+    /// A printer puts out at most this many characters.
+    Print {
+        characters: Amount,
+    },
     /// A printer goes over this many characters, in the library's own loops.
     Reprint {
         characters: Amount,
@@ -54,14 +60,14 @@ pub enum Event<'a> {
 
 /// `None` if the cost is not known. Neither match has a wildcard, so a new metric or event must be priced here.
 pub fn price(metric: Metric, event: Event) -> Option<Amount> {
-    use Metric::{Calls, Heap, Stack, StackNaive, Ticks};
+    use Metric::{Calls, Heap, Stack, StackNaive, Ticks, Time};
     let whole = |count: i64| Amount::constant(count.into());
     Some(match (event, metric) {
         (Event::Call { is_tail_call }, Stack) => whole((!is_tail_call).into()),
-        (Event::Call { .. }, StackNaive | Calls) => whole(1),
+        (Event::Call { .. }, StackNaive | Calls | Time) => whole(1),
         (Event::Call { .. }, Heap | Ticks) => Amount::NOTHING,
 
-        (Event::PartialApplication | Event::Iterate, Calls) => whole(1),
+        (Event::PartialApplication | Event::Iterate, Calls | Time) => whole(1),
         (Event::PartialApplication | Event::Iterate, Stack | StackNaive | Heap | Ticks) => Amount::NOTHING,
 
         (Event::Currying { arguments }, Heap) => whole(CURRIED_CLOSURE_WORDS * arguments as i64),
@@ -70,14 +76,22 @@ pub fn price(metric: Metric, event: Event) -> Option<Amount> {
         (Event::PrimitiveFailure(primitive), Heap) => whole(if primitive.may_raise { EXCEPTION_WORDS } else { 0 }),
         (
             Event::Currying { .. } | Event::Allocate { .. } | Event::Primitive { .. } | Event::PrimitiveFailure(_),
-            Stack | StackNaive | Calls | Ticks,
+            Stack | StackNaive | Calls | Time | Ticks,
         ) => Amount::NOTHING,
 
         (Event::Tick(amount), Ticks) => Amount::constant(amount),
-        (Event::Tick(_), Stack | StackNaive | Calls | Heap) => Amount::NOTHING,
+        (Event::Tick(_), Stack | StackNaive | Calls | Time | Heap) => Amount::NOTHING,
 
-        (Event::Reprint { characters }, StackNaive | Calls) => characters.scaled(&printing::CALLS_PER_CHARACTER.into()),
-        (Event::Reprint { .. }, Heap) => return None,
+        (Event::Work(amount), Time) => amount?,
+        (Event::Work(_), Stack | StackNaive | Calls | Heap | Ticks) => Amount::NOTHING,
+
+        (Event::Print { characters }, Time) => characters.scaled(&printing::STEPS_PER_CHARACTER.into()),
+        (Event::Print { characters }, Heap) => characters.scaled(&printing::WORDS_PER_CHARACTER.into()),
+        (Event::Print { .. }, Stack | StackNaive | Calls | Ticks) => Amount::NOTHING,
+
+        (Event::Reprint { characters }, StackNaive | Calls | Time | Heap) => {
+            characters.scaled(&printing::CALLS_PER_CHARACTER.into())
+        }
         (Event::Reprint { .. }, Stack | Ticks) => Amount::NOTHING,
     })
 }

@@ -9,7 +9,6 @@ pub struct Primitive {
     pub allocation: Option<Allocation>,
     /// Whether it may allocate an exception and raise it. Comparing functions does too, but is assumed not to happen.
     pub may_raise: bool,
-    #[cfg_attr(not(test), expect(dead_code, reason = "no metric counts the work of primitives"))]
     pub time: Option<Time>,
     pub result: Yield,
     pub runs_ocaml_code: bool,
@@ -34,6 +33,10 @@ pub enum Time {
     Length(usize),
     Integer(usize),
     Whole(usize),
+    /// The smaller of the first two arguments.
+    Compared,
+    /// The whole of an argument, but 1 for a value whose type is a variable.
+    Hashed(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -151,6 +154,8 @@ fn row(line: &str) -> Option<(&str, Primitive)> {
             ("result", None) => Some(Time::Result),
             ("length", Some(position)) => Some(Time::Length(position)),
             ("integer", Some(position)) => Some(Time::Integer(position)),
+            ("compared", None) => Some(Time::Compared),
+            ("hashed", Some(position)) => Some(Time::Hashed(position)),
             ("whole", Some(position)) => Some(Time::Whole(position)),
             _ => return None,
         },

@@ -2,17 +2,40 @@
    Two forms are for this file alone: [provided] adds a condition to that listing, and "unknown" gives no bound. *)
 
 module Stdlib : sig
-  (* Merge sort halves the list, which has fewer than 2^60 cells: so a logarithm is at most 60. *)
+  (* Merge sort halves the list. *)
   module List : sig
     val stable_sort : ('a -> 'a -> int) -> 'a list -> 'a list
-    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "length(arg1) + 64"]
-    [@@bounds.assume.calls "128*length(arg1) + 4"] [@@bounds.assume.heap "192*length(arg1) + 32"]
+    [@@bounds.assume.stack "log(N) + 1"] [@@bounds.assume.stack_naive "length(arg1) + log(N) + 1"]
+    [@@bounds.assume.calls "2*length(arg1)*log(N) + 2*length(arg1) + 4"]
+    [@@bounds.assume.time "2*length(arg1)*log(N) + 2*length(arg1) + 4"]
+    [@@bounds.assume.heap "3*length(arg1)*log(N) + 3*length(arg1) + 32"]
     [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
 
     val sort_uniq : ('a -> 'a -> int) -> 'a list -> 'a list
-    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "length(arg1) + 64"]
-    [@@bounds.assume.calls "128*length(arg1) + 4"] [@@bounds.assume.heap "192*length(arg1) + 32"]
+    [@@bounds.assume.stack "log(N) + 1"] [@@bounds.assume.stack_naive "length(arg1) + log(N) + 1"]
+    [@@bounds.assume.calls "2*length(arg1)*log(N) + 2*length(arg1) + 4"]
+    [@@bounds.assume.time "2*length(arg1)*log(N) + 2*length(arg1) + 4"]
+    [@@bounds.assume.heap "3*length(arg1)*log(N) + 3*length(arg1) + 32"]
     [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
+  end
+
+  (* Heap sort, and a merge sort that halves a range. *)
+  module Array : sig
+    val sort : ('a -> 'a -> int) -> 'a array -> unit
+    [@@bounds.assume.calls "6*length(arg1)*log(N) + 12*length(arg1) + 4"]
+    [@@bounds.assume.time "6*length(arg1)*log(N) + 12*length(arg1) + 4"]
+
+    val stable_sort : ('a -> 'a -> int) -> 'a array -> unit
+    [@@bounds.assume.calls "2*length(arg1)*log(N) + 12*length(arg1) + 8"]
+    [@@bounds.assume.time "3*length(arg1)*log(N) + 12*length(arg1) + 8"]
+  end
+
+  (* It adds up the lengths first, and checks each sum for overflow. *)
+  module String : sig
+    val concat : string -> string list -> string
+    [@@bounds.assume.time "2*length(arg0)*length(arg1) + 2*sum(length(arg1[*])) + 3*length(arg1) + 1"]
+    [@@bounds.assume.heap "1/8*length(arg0)*length(arg1) + 1/8*sum(length(arg1[*])) + 2"]
+    [@@bounds.assume.size "length(arg0)*length(arg1) + sum(length(arg1[*]))"]
   end
 
   (* It doubles a size that starts at 1 or more and stays below 2^60. *)
@@ -24,41 +47,50 @@ module Stdlib : sig
   module Printf : sig
     val kfprintf : ('k -> 'd) -> out_channel -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
-    [@@bounds.assume.calls "512*size(arg2) + 128"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"] [@@bounds.assume.time "512*size(arg2) + 256"]
+    [@@bounds.assume.heap "128*size(arg2) + 128"]
 
     val kbprintf : ('k -> 'd) -> Buffer.t -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
-    [@@bounds.assume.calls "512*size(arg2) + 128"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"] [@@bounds.assume.time "512*size(arg2) + 256"]
+    [@@bounds.assume.heap "128*size(arg2) + 128"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
-    [@@bounds.assume.calls "512*size(arg1) + 128"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"] [@@bounds.assume.time "512*size(arg1) + 256"]
+    [@@bounds.assume.heap "128*size(arg1) + 128"]
 
     val ikfprintf : ('k -> 'd) -> 'o -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 24"] [@@bounds.assume.stack_naive "8*size(arg2) + 352"]
-    [@@bounds.assume.calls "512*size(arg2) + 128"]
+    [@@bounds.assume.calls "512*size(arg2) + 128"] [@@bounds.assume.time "512*size(arg2) + 256"]
+    [@@bounds.assume.heap "128*size(arg2) + 128"]
 
     val fprintf : out_channel -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
-    [@@bounds.assume.calls "512*size(arg1) + 128"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"] [@@bounds.assume.time "512*size(arg1) + 256"]
+    [@@bounds.assume.heap "128*size(arg1) + 128"]
 
     val bprintf : Buffer.t -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 24"] [@@bounds.assume.stack_naive "8*size(arg1) + 352"]
-    [@@bounds.assume.calls "512*size(arg1) + 128"]
+    [@@bounds.assume.calls "512*size(arg1) + 128"] [@@bounds.assume.time "512*size(arg1) + 256"]
+    [@@bounds.assume.heap "128*size(arg1) + 128"]
 
     val printf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
-    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"] [@@bounds.assume.time "512*size(arg0) + 256"]
+    [@@bounds.assume.heap "128*size(arg0) + 128"]
 
     val eprintf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
-    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"] [@@bounds.assume.time "512*size(arg0) + 256"]
+    [@@bounds.assume.heap "128*size(arg0) + 128"]
 
     val sprintf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.stack_naive "8*size(arg0) + 352"]
-    [@@bounds.assume.calls "512*size(arg0) + 128"]
+    [@@bounds.assume.calls "512*size(arg0) + 128"] [@@bounds.assume.time "512*size(arg0) + 256"]
+    [@@bounds.assume.heap "128*size(arg0) + 128"]
   end
-  [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "a format passed for %(...%) is short"]
 
   (* A formatter keeps its output, width and tag functions in mutable fields. *)
@@ -96,18 +128,20 @@ module Stdlib : sig
     val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
   end
-  [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.heap "unknown"]
-  [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"]
+  [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
 
   (* These are chosen for the operating system, through a first-class module. *)
   module Filename : sig
     val concat : string -> string -> string
-    val basename : string -> string
-    val dirname : string -> string
-    val is_relative : string -> bool
-    val is_implicit : string -> bool
-    val check_suffix : string -> string -> bool
+    [@@bounds.assume.time "4*length(arg0) + 4*length(arg1) + 16"] [@@bounds.assume.size "length(arg0) + length(arg1) + 1"]
+
+    val basename : string -> string [@@bounds.assume.time "4*length(arg0) + 16"] [@@bounds.assume.size "length(arg0) + 1"]
+    val dirname : string -> string [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.size "length(arg0) + 1"]
+    val is_relative : string -> bool [@@bounds.assume.time "4"]
+    val is_implicit : string -> bool [@@bounds.assume.time "48"]
+    val check_suffix : string -> string -> bool [@@bounds.assume.time "8*length(arg1) + 16"]
     val chop_suffix_opt : suffix:string -> string -> string option
     val extension : string -> string
     val remove_extension : string -> string
@@ -123,4 +157,4 @@ module CamlinternalFormat : sig
   val make_iprintf : 'k -> 'state -> 'fmt -> 'a
 end
 [@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"]
-[@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "unknown"]
+[@@bounds.assume.time "unknown"] [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "unknown"]

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
@@ -12,15 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::cache::{Cache, Kept};
 use super::dependencies::{Dependencies, Graph};
 use super::{Engine, Options, Progress};
-use crate::analysis::{Analysis, Job};
-use crate::formula::Formula;
 use crate::frontend::Loaded;
-use crate::ir::{self, Entry, Role};
-use crate::link::{Functions, Linker};
-use crate::outcome::{Assumption, Derivation, FunctionReport, Limit, Metric, Origin, Partial, Report};
-use crate::program::{InstanceId, Program};
-use crate::solver::{Oracle, Unproved};
-use crate::specialise::Specialiser;
+use crate::ir::{Entry, Role};
+use crate::outcome::{FunctionReport, Limit, Origin, Partial, Report};
+use crate::solver::Oracle;
 
 /// A function to analyse: a unit, and a position among its entries.
 #[derive(Clone, Copy)]
@@ -77,41 +71,6 @@ impl Engine {
         Ok(all
             .filter(|subject| subject.entry().role == Role::Listed && selected(only, &subject.entry().name))
             .collect())
-    }
-
-    pub fn specialise(&self, metric: Metric, subjects: &[Subject]) -> (Program, Vec<InstanceId>) {
-        let mut specialiser = Specialiser::new(Linker::new(&self.loader), &self.declarations, metric);
-        let roots = subjects.iter().map(|subject| specialiser.root(subject.loaded, subject.entry())).collect();
-        (specialiser.finish(), roots)
-    }
-
-    /// For each subject, its report, or what is wrong with the certificate that `oracle` replays.
-    pub fn run(
-        &self,
-        options: &Options,
-        subjects: &[Subject],
-        oracle: &Oracle,
-        progress: Progress,
-    ) -> Vec<Result<FunctionReport, Unproved>> {
-        let (program, roots) = self.specialise(options.metric, subjects);
-        let (analysis, done) = (Analysis::new(&program, options.settings(), oracle), AtomicUsize::new(0));
-        let jobs = subjects.par_iter().zip(&roots).map(|(subject, &root)| {
-            let report = report(analysis.job(), root, *subject);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, subjects.len());
-            report
-        });
-        let mut reports: Vec<_> = self.pool.install(|| jobs.collect());
-        if options.partial {
-            let rooted = reports.iter_mut().zip(roots).filter_map(|(report, root)| Some((report.as_mut().ok()?, root)));
-            self.add_partial_bounds(&analysis, rooted);
-        }
-        let mut linker = Linker::new(&self.loader);
-        for (report, subject) in reports.iter_mut().zip(subjects) {
-            let Ok(FunctionReport { assumes, partial, parameters, .. }) = report else { continue };
-            let assumes = partial.as_mut().map_or(assumes, |partial| &mut partial.assumes);
-            name_foreign_functions(assumes, parameters, *subject, &mut linker);
-        }
-        reports
     }
 
     fn reports(
@@ -217,54 +176,4 @@ impl Engine {
             entries.filter(|(file, (position, Known(name, is_listed, _)))| wanted(*file, *position, name, *is_listed));
         Ok(chosen.filter_map(|(_, (_, Known(_, _, report)))| report).collect())
     }
-
-    fn with_job<T>(&self, options: &Options, subject: Subject, work: impl FnOnce(Job, InstanceId) -> T) -> T {
-        let (program, roots) = self.specialise(options.metric, &[subject]);
-        let oracle = Oracle::Solve(options.solver);
-        work(Analysis::new(&program, options.settings(), &oracle).job(), roots[0])
-    }
-
-    /// Whether the formula is a bound. An error if it names a size that the arguments do not have.
-    pub fn proves(&self, options: &Options, subject: Subject, claim: &Formula) -> Result<bool> {
-        Linker::new(&self.loader).check_sizes(subject.loaded, subject.entry(), claim)?;
-        Ok(self.with_job(options, subject, |mut job, root| job.proves(root, claim)))
-    }
-
-    pub fn derivation(&self, options: &Options, subject: Subject) -> Option<Derivation> {
-        let parameters = ir::parameter_names(&subject.entry().parameters);
-        self.with_job(options, subject, |mut job, root| job.derivation(root, &parameters))
-    }
-}
-
-fn report(mut job: Job, root: InstanceId, subject: Subject) -> Result<FunctionReport, Unproved> {
-    let (loaded, entry, outcome) = (subject.loaded, subject.entry(), job.outcome(root)?);
-    Ok(FunctionReport {
-        name: entry.name.clone(),
-        location: loaded.location_of(entry),
-        source: loaded.unit.source.clone(),
-        parameters: ir::parameter_names(&entry.parameters),
-        assumes: job.assumptions(root).iter().filter(|_| outcome.bound().is_some()).cloned().collect(),
-        outcome,
-        partial: None,
-        causes: job.causes(root),
-        own_line: None,
-        work: job.work(),
-    })
-}
-
-/// The analysis knows only that some function from outside is called, so the report lists each way that one can come in.
-fn name_foreign_functions(assumes: &mut Vec<Assumption>, parameters: &[String], subject: Subject, linker: &mut Linker) {
-    if assumes.extract_if(.., |assumption| *assumption == Assumption::Foreign).count() == 0 {
-        return;
-    }
-    let scope = linker.open(subject.loaded, subject.entry().binder).scope;
-    let (mut named, mut is_inside) = (Vec::new(), false);
-    for (parameter, name) in subject.entry().parameters.iter().zip(parameters) {
-        match linker.functions_in(scope, parameter.ty) {
-            Functions::Itself => named.push(Assumption::OneCall(name.as_str().into())),
-            _ => is_inside |= linker.declares_function(scope, parameter.ty),
-        }
-    }
-    assumes.extend((is_inside || named.is_empty()).then_some(Assumption::InsideArgument));
-    assumes.extend(named);
 }

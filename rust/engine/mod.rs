@@ -6,6 +6,7 @@ mod dependencies;
 mod functions;
 mod own_lines;
 mod partial;
+mod readings;
 mod roots;
 mod scan;
 

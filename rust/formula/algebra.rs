@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
 
-use super::{Class, Formula, IntegerTerm, Size, Term};
+use super::{Class, Formula, IntegerTerm, LARGEST_LOG, Size, Term};
 use crate::rational::Rational;
 
 impl Formula {
@@ -13,7 +13,8 @@ impl Formula {
         let mut sums: BTreeMap<_, Rational> = BTreeMap::new();
         for term in terms {
             let factors = sorted(term.factors);
-            *sums.entry((Reverse(product_degree(&factors)), factors)).or_default() += &term.coefficient;
+            *sums.entry((Reverse((product_degree(&factors), logs(&factors))), factors)).or_default() +=
+                &term.coefficient;
         }
         let terms = sums.into_iter().map(|((_, factors), coefficient)| Term { coefficient, factors });
         Self { terms: terms.filter(|term| !term.coefficient.is_zero()).collect() }
@@ -40,12 +41,27 @@ impl Formula {
     pub fn class(&self) -> Class {
         match self.degree() {
             0 => Class::Constant,
-            1 if self.terms.iter().flat_map(|term| &term.factors).all(Size::is_depth) => Class::Depth,
+            1 if self.terms.iter().flat_map(|term| &term.factors).all(|size| size.is_depth() || *size == Size::Log) => {
+                Class::Depth
+            }
             1 => Class::Linear,
             2 => Class::Quadratic,
             3 => Class::Cubic,
             _ => Class::Polynomial,
         }
+    }
+
+    pub fn has_log(&self) -> bool {
+        self.terms.iter().any(|term| term.logs() > 0)
+    }
+
+    /// With each logarithm at its largest. A bound grows with its logarithm, so this is a bound too.
+    pub fn without_logs(&self) -> Self {
+        Self::new(self.terms.iter().map(|term| Term {
+            coefficient:
+                (0..term.logs()).fold(term.coefficient.clone(), |product, _| product * Rational::from(LARGEST_LOG)),
+            factors: term.factors.iter().filter(|size| **size != Size::Log).cloned().collect(),
+        }))
     }
 
     /// The formula over [`Size::loose`] sizes.
@@ -61,6 +77,15 @@ impl Term {
     pub fn degree(&self) -> u32 {
         product_degree(&self.factors)
     }
+
+    /// The power of the logarithm.
+    pub fn logs(&self) -> u32 {
+        logs(&self.factors)
+    }
+}
+
+fn logs(factors: &[Size]) -> u32 {
+    factors.iter().filter(|size| **size == Size::Log).count() as u32
 }
 
 fn product_degree(factors: &[Size]) -> u32 {
@@ -86,6 +111,7 @@ impl Size {
             Self::Largest { of, .. } | Self::Deepest { of, .. } | Self::Max { of } => {
                 of.iter().map(Self::degree).max().unwrap_or(1)
             }
+            Self::Log => 0,
             _ => 1,
         }
     }
@@ -111,7 +137,9 @@ impl Size {
             Self::Largest { place, of } => Self::Largest { place: place.clone(), of: each(of) },
             Self::Deepest { place, of } => Self::Deepest { place: place.clone(), of: each(of) },
             Self::Max { of } => Self::Max { of: each(of) },
-            Self::Size { .. } | Self::Depth { .. } | Self::Integer { .. } | Self::Rounds { .. } => self.clone(),
+            Self::Size { .. } | Self::Depth { .. } | Self::Integer { .. } | Self::Log | Self::Rounds { .. } => {
+                self.clone()
+            }
         };
         loose.normal()
     }

@@ -12,6 +12,9 @@ use serde::{Deserialize, Serialize};
 pub use self::order::InnerConstructors;
 use crate::rational::Rational;
 
+/// No size or integer has more bits.
+pub const LARGEST_LOG: i64 = 63;
+
 /// A polynomial in the power basis.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Formula {
@@ -84,6 +87,8 @@ pub enum Size {
     },
     /// `max(depth(l), depth(r))`.
     Max { of: Vec<Size> },
+    /// `log(N)`: the bits of the largest size that the run halves, doubles or keeps in a balanced tree.
+    Log,
     /// `rounds(go)`: how often a recursion goes round. Only a partial bound has it. There, an aggregate whose place has
     /// no path ranges over the values of an unknown.
     Rounds {

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! sum     = [-] product {(+ | -) product}        size  = length(place) | count([Constructor,] place) | size(place)
-//! product = power {(* | /) power}                      | depth(place) | max(0, linear) | max(size, ...)
+//! product = power {(* | /) power}                      | depth(place) | log(N) | max(0, linear) | max(size, ...)
 //! power   = atom [^ natural]                           | sum(product [over place])
 //! atom    = number | size | (sum)                      | largest(size, ... [over place]) | deepest(the same)
 //! place   = parameter {.field | .Constructor.field | [*] | [Constructor.field] | [.field]}
@@ -14,7 +14,7 @@ use super::{Formula, IntegerTerm, Place, Selector, Size, Step};
 use crate::rational::Rational;
 use crate::suggest::advice;
 
-const SIZES: [&str; 8] = ["length", "count", "size", "depth", "max", "sum", "largest", "deepest"];
+const SIZES: [&str; 9] = ["length", "count", "size", "depth", "log", "max", "sum", "largest", "deepest"];
 const MAX_NESTING: usize = 32;
 const MAX_DEGREE: u32 = 16;
 const MAX_PRODUCTS: usize = 100_000;
@@ -44,6 +44,8 @@ struct Parser<'a> {
 
 fn multiply(left: &Formula, right: &Formula) -> Result<Formula> {
     ensure!(left.degree() + right.degree() <= MAX_DEGREE, "its degree is above {MAX_DEGREE}");
+    let logs = |formula: &Formula| formula.terms.iter().map(|term| term.logs()).max().unwrap_or(0);
+    ensure!(logs(left) + logs(right) <= MAX_DEGREE, "a power of its logarithm is above {MAX_DEGREE}");
     ensure!(left.terms.len() * right.terms.len() <= MAX_PRODUCTS, "it has too many terms");
     let product = left * right;
     let short = product.terms.iter().all(|term| term.coefficient.to_string().len() <= MAX_DIGITS);
@@ -177,6 +179,8 @@ impl<'a> Parser<'a> {
             "count" => parser.count(),
             "size" => Ok(Size::Size { place: parser.place()? }),
             "depth" => Ok(Size::Depth { place: parser.place()? }),
+            "log" if parser.eat("N") => Ok(Size::Log),
+            "log" => bail!("the one logarithm is `log(N)`, where N is the largest size in the run"),
             "max" if parser.eat("0") => parser.expect(",").and_then(|()| parser.linear()),
             "max" => Ok(Size::Max { of: parser.sizes()? }),
             "sum" => {

@@ -10,6 +10,25 @@ impl Formula {
     pub fn text(&self, parameters: &[String]) -> String {
         sum(self.terms.iter().map(|term| (term.coefficient.clone(), product(&term.factors, parameters))))
     }
+
+    /// How many arguments there must be for its sizes.
+    pub fn arguments(&self) -> usize {
+        let places = self.terms.iter().flat_map(|term| &term.factors).flat_map(Size::free_places);
+        places.map(|(argument, _)| argument + 1).max().unwrap_or(0)
+    }
+
+    /// Its leading term with every size as `n`, such as `n log n`.
+    pub fn order(&self) -> String {
+        let power = |base: &str, power: u32| match power {
+            0 => None,
+            1 => Some(base.to_owned()),
+            _ => Some(format!("{base}^{power}")),
+        };
+        let (degree, logs) = self.terms.iter().map(|term| (term.degree(), term.logs())).max().unwrap_or_default();
+        let size = power(if self.class() == Class::Depth { "depth" } else { "n" }, degree);
+        let parts: Vec<_> = size.into_iter().chain(power("log", logs).map(|log| log + " n")).collect();
+        if parts.is_empty() { "1".to_owned() } else { parts.join(" ") }
+    }
 }
 
 /// Joins coefficients and their products; an empty product is 1.
@@ -75,6 +94,7 @@ impl Size {
             Self::Sum { place, of } => aggregate("sum", product(of, parameters), place, of),
             Self::Largest { place, of } => aggregate("largest", list(of), place, of),
             Self::Deepest { place, of } => aggregate("deepest", list(of), place, of),
+            Self::Log => "log(N)".to_owned(),
             Self::Rounds { place } => format!("rounds({})", place.text(parameters)),
             Self::Max { of } => format!("max({})", list(of)),
         }
@@ -94,6 +114,7 @@ impl Size {
             Self::Sum { place, .. } | Self::Largest { place, .. } | Self::Deepest { place, .. } => {
                 vec![(place.arg, &place.path[..place.path.len().saturating_sub(1)])]
             }
+            Self::Log => Vec::new(),
             Self::Max { of } => of.iter().flat_map(Self::free_places).collect(),
         }
     }

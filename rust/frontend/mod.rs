@@ -57,8 +57,24 @@ impl Loaded {
         self.locations.of_binding(&entry.name, entry.name_span)
     }
 
+    /// Whether the binary carries its source.
     pub fn is_prelude(&self) -> bool {
-        prelude::ALL.iter().any(|module| self.path == Path::new(module.file))
+        prelude::embedded().any(|module| self.path == Path::new(module.file))
+    }
+
+    /// The module of the standard library that it is the model of.
+    pub fn stands_for(&self) -> Option<&'static str> {
+        prelude::MODELS.iter().find(|module| self.path == Path::new(module.file)).map(|module| module.name)
+    }
+
+    /// Whether it is a mutable container of the installed standard library that has a model.
+    pub fn has_model_of_state(&self) -> bool {
+        self.model().is_some_and(|model| !prelude::TREES.contains(&model.name))
+    }
+
+    fn model(&self) -> Option<&'static prelude::Module> {
+        let name = self.unit.name.strip_prefix("Stdlib__").filter(|_| self.is_standard)?;
+        prelude::MODELS.iter().find(|module| module.name == name)
     }
 
     /// The files on which it depends whether, and as what, a compiled unit is read.
@@ -122,7 +138,7 @@ pub fn ocaml_version() -> &'static str {
 
 /// The text of a [`Unit::source`], for excerpts.
 pub fn source_text(file: &str) -> Option<String> {
-    if let Some(module) = prelude::ALL.iter().find(|module| module.file == file) {
+    if let Some(module) = prelude::embedded().find(|module| module.file == file) {
         return Some(module.text.to_owned());
     }
     let path = layout::readable(file)?;

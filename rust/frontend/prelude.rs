@@ -1,4 +1,4 @@
-//! The modules that RaML's programs expect, which the binary carries as source.
+//! The modules that the binary carries as source: those that RaML's programs expect, and the models of containers.
 
 use super::driver::Text;
 
@@ -16,22 +16,42 @@ impl Module {
 }
 
 macro_rules! module {
-    ($name:literal, $file:literal) => {
+    ($name:literal, $folder:literal, $file:literal) => {
         Module {
             name: $name,
-            file: concat!("<prelude>/", $file),
-            text: include_str!(concat!("../../ocaml-driver/prelude/", $file)),
+            file: concat!("<", $folder, ">/", $file),
+            text: include_str!(concat!("../../ocaml-driver/", $folder, "/", $file)),
         }
     };
 }
 
 /// Each may use those before it.
 pub static ALL: [Module; 4] = [
-    module!("Raml", "raml.ml"),
-    module!("Rnat", "rnat.ml"),
-    module!("Rarray", "rarray.ml"),
-    module!("Rprob", "rprob.ml"),
+    module!("Raml", "prelude", "raml.ml"),
+    module!("Rnat", "prelude", "rnat.ml"),
+    module!("Rarray", "prelude", "rarray.ml"),
+    module!("Rprob", "prelude", "rprob.ml"),
 ];
+
+/// What the models are written with.
+pub static GHOST: [Module; 1] = [module!("Ghost", "models", "ghost.ml")];
+
+/// Each under the name of the standard library's module that it stands for.
+pub static MODELS: [Module; 6] = [
+    module!("Set", "models", "set_model.ml"),
+    module!("Map", "models", "map_model.ml"),
+    module!("Hashtbl", "models", "hashtbl_model.ml"),
+    module!("Buffer", "models", "buffer_model.ml"),
+    module!("Queue", "models", "queue_model.ml"),
+    module!("Dynarray", "models", "dynarray_model.ml"),
+];
+
+/// The models of these rest on logarithms, and the others on mutable state.
+pub const TREES: [&str; 2] = ["Set", "Map"];
+
+pub fn embedded() -> impl Iterator<Item = &'static Module> {
+    ALL.iter().chain(&GHOST).chain(&MODELS)
+}
 
 /// What an `.ml` file may use.
 pub fn ticks_only() -> &'static [Module] {
@@ -40,5 +60,8 @@ pub fn ticks_only() -> &'static [Module] {
 
 /// The module of this name, and those that it may use.
 pub fn named(name: &str) -> Option<(&'static Module, &'static [Module])> {
-    ALL.iter().position(|module| module.name == name).map(|index| (&ALL[index], &ALL[..index]))
+    let among = |modules: &'static [Module]| {
+        modules.iter().position(|module| module.name == name).map(|index| (&modules[index], &modules[..index]))
+    };
+    among(&ALL).or_else(|| among(&GHOST))
 }

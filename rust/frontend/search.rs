@@ -38,6 +38,11 @@ impl Loader {
         found
     }
 
+    /// The model of a unit if it has one, and otherwise the unit.
+    pub fn modelled(&self, unit: Arc<Loaded>) -> Result<Arc<Loaded>, Missing> {
+        unit.model().map_or(Ok(unit), |model| self.read_prelude(model, &super::prelude::GHOST).map_err(unreadable))
+    }
+
     /// Every import so far: what the results of an analysis can depend on.
     pub fn imports(&self) -> Imports {
         self.imports.lock().clone()

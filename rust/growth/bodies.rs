@@ -3,13 +3,12 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::ended::{EndedArguments, ended_arguments};
 use crate::ir::Span;
 use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
-use crate::program::{Amount, Block, Body, Call, End, InstanceId, Operation, Program};
+use crate::program::{Amount, Block, Body, Call, End, InstanceId, Operation, Program, components};
 
 pub type GroupId = usize;
 
@@ -39,20 +38,6 @@ pub enum Binding<'p> {
     Either(Vec<Variable>),
     Result(&'p Call, Span),
     Limited(Vec<(&'p Measure, &'p Amount)>),
-}
-
-/// The strongly connected components of a graph over `0..nodes`, each after those that it leads to.
-pub fn components(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let mut graph: DiGraph<(), ()> = DiGraph::new();
-    let indices: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
-    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (indices[from], indices[to])));
-    let members = |component: Vec<NodeIndex>| component.into_iter().map(NodeIndex::index).collect();
-    let all: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph).into_iter().map(members).collect();
-    let mut component_of = vec![0; nodes];
-    for (component, members) in all.iter().enumerate() {
-        members.iter().for_each(|&member| component_of[member] = component);
-    }
-    (all, component_of)
 }
 
 impl<'p> Bodies<'p> {
@@ -134,6 +119,7 @@ impl<'p> Bindings<'p> {
                     inner_target = Some(*target);
                 }
                 Operation::Assume
+                | Operation::Cell(_)
                 | Operation::Charge(_)
                 | Operation::Callback { .. }
                 | Operation::Escape(_)

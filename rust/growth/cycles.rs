@@ -9,10 +9,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
-use super::bodies::{GroupId, components};
+use super::bodies::GroupId;
 use super::edges::{Edge, Motion};
 use crate::outcome::growth::Pattern;
-use crate::program::InstanceId;
+use crate::program::{InstanceId, components};
 
 pub struct Cycle<'e, 'p> {
     pub pattern: Pattern,

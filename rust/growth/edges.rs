@@ -14,12 +14,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
-use super::bodies::{Binding, GroupId, components};
+use super::bodies::{Binding, GroupId};
 use super::counting::{Counting, tests_remainder};
 use super::descent::{Descent, Parameters, parameter};
 use crate::measure::{Constructor, Linear, Variable};
 use crate::outcome::MOST_FRAMES;
-use crate::program::{Block, Body, Call, InstanceId, Operation, Statement, Value};
+use crate::program::{Block, Body, Call, InstanceId, Operation, Statement, Value, components};
 
 pub struct Edge<'p> {
     pub caller: InstanceId,

@@ -27,7 +27,8 @@ pub fn names(unit: &Unit, owner: &str) -> BTreeSet<String> {
         let mut written: Vec<_> = function.variables.iter().chain([&function.name]).collect();
         while let Some(block) = blocks.pop() {
             for statement in &block.statements {
-                if let Operation::Global { written: name, .. } | Operation::Read { place: name } = &statement.operation
+                if let Operation::Global { written: name, .. } | Operation::Read { place: name, .. } =
+                    &statement.operation
                 {
                     written.push(name);
                 }
@@ -58,6 +59,7 @@ fn describe<'u>(unit: &'u Unit, block: &Block, entered: &mut Vec<&'u Function>, 
                 Some(if is_standard(unit, *path) { written.clone() } else { "global".to_owned() })
             }
             Operation::Primitive { name, .. } => Some(name.clone()),
+            Operation::Write { .. } => Some("%setfield".to_owned()),
             Operation::Construct { fields, .. } => Some(format!("build{}", fields.len())),
             Operation::Field { index, .. } => Some(format!("field{index}")),
             Operation::Apply { arguments, .. } => Some(format!("apply{}", arguments.len())),

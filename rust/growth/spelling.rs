@@ -60,7 +60,7 @@ impl Scanner<'_> {
         }
         let (mut value, mut path) = (self.spelling(id, variable), &aspect.path[..]);
         while let (Spelling::Named(name), [slot, rest @ ..]) = (&value, path)
-            && let Some(label) = label(slot)
+            && let Some(label) = slot.label()
         {
             (value, path) = (Spelling::Named(format!("{name}.{label}")), rest);
         }
@@ -78,7 +78,7 @@ impl Scanner<'_> {
         if let Some(name) = instance.variable_name(variable) {
             return Spelling::Named(name.to_owned());
         }
-        let field_of = |whole: Variable, slot: &Slot| match (self.spelling(id, whole), label(slot)) {
+        let field_of = |whole: Variable, slot: &Slot| match (self.spelling(id, whole), slot.label()) {
             (Spelling::Named(name), Some(label)) => Spelling::Named(format!("{name}.{label}")),
             (_, Some(label)) => Spelling::Named(label.to_owned()),
             (Spelling::Parameter, None) if slot.constructor.family.kind == FamilyKind::Declared => Spelling::Parameter,
@@ -100,9 +100,4 @@ impl Scanner<'_> {
             _ => Spelling::Nameless,
         }
     }
-}
-
-/// The name of a record's field.
-fn label(slot: &Slot) -> Option<&str> {
-    slot.constructor.case().fields[slot.field].0.as_deref()
 }

@@ -113,6 +113,13 @@ pub enum Operation {
     /// The content of a mutable field, `ref`s included. `place` is the source's name for it.
     Read {
         place: String,
+        /// `None` where a pattern reads it.
+        cell: Option<Cell>,
+    },
+    /// Sets a mutable field. `:=` is a primitive.
+    Write {
+        cell: Cell,
+        content: Var,
     },
     Unknown(Unfollowed),
     /// A value inside an unpacked first-class module.
@@ -205,6 +212,13 @@ pub enum Operation {
     Unsupported(Construct, Vec<Var>),
 }
 
+/// A mutable field of a record.
+#[derive(Debug, Deserialize)]
+pub struct Cell {
+    pub record: Var,
+    pub field: String,
+}
+
 /// Whose code an external runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Provider {
@@ -227,7 +241,7 @@ pub enum Linkage {
     Charge,
 }
 
-/// Each takes one argument, except `Digits`.
+/// Each takes one argument, except `Digits` and `Characters`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 pub enum Conversion {
     Scalar,
@@ -240,6 +254,8 @@ pub enum Conversion {
     Precision,
     /// The same as a literal.
     Digits(u32),
+    /// The most that the format prints, apart from strings, printers and each `*`.
+    Characters(i64),
     /// The two arguments of `%a`.
     Printer,
     Printed,

@@ -160,7 +160,10 @@ impl Printer<'_> {
                 format!("{}, {words} words", self.constructor(*constructor, fields))
             }
             Operation::Field { subject, index, .. } => format!("field {index} of {}", self.var(*subject)),
-            Operation::Read { place } => format!("read {place}"),
+            Operation::Read { place, .. } => format!("read {place}"),
+            Operation::Write { cell, content } => {
+                format!("{}.{} <- {}", self.var(cell.record), cell.field, self.var(*content))
+            }
             Operation::Unknown(what) => format!("unknown: {what:?}"),
             Operation::Member { module, written } => format!("member {written} of {}", self.var(*module)),
             Operation::Array { length, words } => format!("array of {length}, {words} words"),

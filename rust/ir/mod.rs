@@ -149,6 +149,9 @@ pub const ACCEPT: &str = "bounds.accept";
 /// The attribute that says that a value is never long.
 pub const SHORT: &str = "bounds.short";
 
+/// Says of a type that its depth is a logarithm.
+pub const BALANCED: &str = "bounds.balanced";
+
 #[derive(Clone, Debug, Deserialize)]
 pub struct Attribute {
     /// The path inside the file of the value or module that carries it; empty for the whole file.

@@ -3,17 +3,21 @@
 //! Signatures are ignored, so a path leads to the definition itself. A functor is applied by reading its body in a
 //! scope that binds the parameter.
 
+mod balanced;
 mod functions;
 mod sizes;
 mod survey;
 mod types;
+mod whole;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use balanced::is_inside_balanced;
 pub use functions::Functions;
 use rustc_hash::FxHashMap;
 pub use types::Sort;
+pub use whole::Whole;
 
 use crate::frontend::{Loaded, Loader};
 use crate::ir::{Binder, BinderId, Definition, Obstacle, Path, PathId};
@@ -61,6 +65,19 @@ struct Scope {
     entered: Option<(ScopeId, BinderId, Resolved)>,
 }
 
+/// How a program is understood. Each way is sound, and none gives the best bound for every function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reading {
+    /// Whether halving, and the depth of a balanced tree, cost a logarithm, and models stand for `Set` and `Map`.
+    pub has_logarithms: bool,
+    /// Whether mutable fields are followed, and models stand for the standard library's mutable containers.
+    pub follows_state: bool,
+}
+
+impl Reading {
+    pub const PLAIN: Self = Self { has_logarithms: false, follows_state: false };
+}
+
 pub struct Linker<'a> {
     pub loader: &'a Loader,
     scopes: Vec<Scope>,
@@ -70,6 +87,7 @@ pub struct Linker<'a> {
     /// `None` while it is being resolved.
     bindings: FxHashMap<Binding, Option<Resolved>>,
     types: types::Tables,
+    pub reading: Reading,
 }
 
 /// `Stdlib__List` as users write it.
@@ -79,6 +97,10 @@ pub fn module_name(unit: &str) -> String {
 
 impl<'a> Linker<'a> {
     pub fn new(loader: &'a Loader) -> Self {
+        Self::reading(loader, Reading::PLAIN)
+    }
+
+    pub fn reading(loader: &'a Loader, reading: Reading) -> Self {
         Self {
             loader,
             scopes: Vec::new(),
@@ -87,6 +109,7 @@ impl<'a> Linker<'a> {
             paths: FxHashMap::default(),
             bindings: FxHashMap::default(),
             types: types::Tables::new(),
+            reading,
         }
     }
 
@@ -215,7 +238,7 @@ impl<'a> Linker<'a> {
         }
         let resolved = match &loaded.unit.paths[path.index()] {
             Path::Local(binder) => self.follow(scope, *binder, namespace),
-            Path::Unit(name) => match self.loader.import(name, &loaded) {
+            Path::Unit(name) => match self.import(name, &loaded) {
                 Ok(imported) => {
                     let top = self.top(&imported);
                     self.follow(top, imported.unit.root, Namespace::Module)
@@ -238,6 +261,14 @@ impl<'a> Linker<'a> {
             self.paths.insert((scope, path), resolved.clone());
         }
         resolved
+    }
+
+    fn import(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, Missing> {
+        let imported = self.loader.import(name, from)?;
+        let is_wanted =
+            if imported.has_model_of_state() { self.reading.follows_state } else { self.reading.has_logarithms };
+        // A model may rest on the code that it stands for.
+        if is_wanted && from.stands_for().is_none() { self.loader.modelled(imported) } else { Ok(imported) }
     }
 
     fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {

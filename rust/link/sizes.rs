@@ -23,6 +23,7 @@ impl Linker<'_> {
                 Size::Max { of } | Size::Sum { of, .. } | Size::Largest { of, .. } | Size::Deepest { of, .. } => {
                     sizes.extend(of)
                 }
+                Size::Log => {}
                 Size::Integer { terms, .. } => {
                     for term in terms {
                         let sort = self.locate_place(&term.place, &names, &sorts)?.1;
@@ -45,7 +46,7 @@ impl Linker<'_> {
         match (sort, last) {
             (Sort::Integer, _) => format!("; did you mean `max(0, {place})`?"),
             (_, Some(last)) if !last.is_list_cell() => format!("; did you mean `count({place})` or `depth({place})`?"),
-            (Sort::Sized, _) | (_, Some(_)) => format!("; did you mean `length({place})`?"),
+            (Sort::Sized(_), _) | (_, Some(_)) => format!("; did you mean `length({place})`?"),
             _ => String::new(),
         }
     }
@@ -91,16 +92,24 @@ impl Linker<'_> {
         Ok((slots, sort))
     }
 
-    /// Measures of arguments whose sum is at least `size`, which must be a length, a count or a depth, or an
-    /// expression over one argument.
+    /// Measures of arguments whose sum is at least `size`, which must be a length, a count or a depth, an
+    /// expression over one argument, or a sum of one of those.
     pub fn measures(&mut self, size: &Size, names: &[String], sorts: &[Sort]) -> Result<Vec<(Variable, Measure)>> {
-        let (argument, slots, measures) = self.measures_at(size, names, sorts)?;
+        let (is_sum, inner) = match size {
+            Size::Sum { of, .. } if of.len() == 1 => (true, &of[0]),
+            _ => (false, size),
+        };
+        let (argument, slots, measures) = self.measures_at(inner, names, sorts)?;
         ensure!(
-            slots.iter().all(|slot| !slot.constructor.family.recursive),
+            slots.iter().filter(|slot| slot.constructor.family.recursive).count() == usize::from(is_sum),
             "`{}` is inside a recursive type",
             size.text(names)
         );
-        let wrap = |measure| slots.iter().rev().fold(measure, |inner, slot| Measure::field(slot.clone(), inner));
+        let around = |inner, slot: &Slot| match slot.constructor.family.recursive {
+            true => Measure::total(slot.clone(), inner),
+            false => Measure::field(slot.clone(), inner),
+        };
+        let wrap = |measure| slots.iter().rev().fold(measure, around);
         Ok(measures.into_iter().map(|measure| (argument as Variable, wrap(measure))).collect())
     }
 
@@ -121,11 +130,11 @@ impl Linker<'_> {
         let (slots, sort) = self.locate_place(place, names, sorts)?;
         let family = self.constructors_of(&sort).pop().map(|last| last.family).filter(|family| family.recursive);
         let measures = match (size, &sort, family) {
-            (Size::Integer { terms, .. }, Sort::Integer | Sort::Sized, _) => {
-                let value = Linear::variable(MEASURED, matches!(sort, Sort::Sized)).scaled(terms[0].coefficient);
+            (Size::Integer { terms, .. }, Sort::Integer | Sort::Sized(_), _) => {
+                let value = Linear::variable(MEASURED, matches!(sort, Sort::Sized(_))).scaled(terms[0].coefficient);
                 vec![Measure::Integer(value.with_context(|| format!("`{text}` is too large"))?)]
             }
-            (Size::Count { .. } | Size::Length { .. }, Sort::Sized, _) => {
+            (Size::Count { .. } | Size::Length { .. }, Sort::Sized(_), _) => {
                 vec![Measure::Integer(Linear::variable(MEASURED, true))]
             }
             (Size::Count { .. } | Size::Length { .. }, _, Some(family)) => match constructor {

@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Binding, Linker, Namespace, Resolved, ScopeId};
 use crate::ir::{Definition, Type, TypeId};
 
+/// A definition below this many others counts as one function. Counting takes time that is exponential in this.
+const DEEPEST_COUNT: usize = 3;
+
 /// Where a type's definition has functions, through records and variants too.
 #[derive(Clone, Copy, Default)]
 pub struct Shown {
@@ -60,6 +63,33 @@ impl Linker<'_> {
             }
             _ => {}
         }
+    }
+
+    /// How many functions a value of the type has, if each list or tree in it has one node.
+    pub fn functions_held(&mut self, scope: ScopeId, ty: TypeId) -> usize {
+        self.count_functions(scope, ty, &mut Vec::new())
+    }
+
+    fn count_functions(&mut self, scope: ScopeId, ty: TypeId, around: &mut Vec<Binding>) -> usize {
+        let loaded = self.unit(scope).clone();
+        let (path, parts) = match &loaded.unit.types[ty.index()] {
+            _ if !self.shows_functions(scope, ty).anywhere => return 0,
+            Type::Parameter(_) | Type::Variable | Type::Arrow | Type::Opaque => return 1,
+            Type::Tuple(parts) => (None, parts),
+            Type::Named(path, arguments) => (Some(*path), arguments),
+        };
+        let mut count = parts.iter().map(|&part| self.count_functions(scope, part, around)).sum::<usize>();
+        if let Some(Resolved::Defined(binding)) = path.map(|path| self.resolve(scope, path, Namespace::Type))
+            && !around.contains(&binding)
+            && around.len() < DEEPEST_COUNT
+        {
+            around.push(binding);
+            for part in self.binder(binding).definition.types() {
+                count += self.count_functions(binding.scope, part, around);
+            }
+            around.pop();
+        }
+        count.max(1)
     }
 
     /// Whether a type constructor may keep its arguments in a mutable place. One with no definition may.

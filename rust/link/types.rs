@@ -14,11 +14,15 @@ use crate::measure::{Case, Constructor, Family, FamilyKind, Layout, Slot};
 const EXPANSION_FUEL: usize = 2000;
 
 /// A type with its abbreviations expanded.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Sort {
     Integer,
-    /// A string, bytes or an array.
-    Sized,
+    /// A float, a Boolean or the like, which has no size.
+    Scalar,
+    /// A string or bytes; or an array, with the sort of its elements.
+    Sized(Option<Box<Sort>>),
+    /// A type variable, or a type from the argument of a functor that is analysed on its own.
+    Variable,
     Other,
     Parameter(u32),
     Builtin(Arc<Family>, Vec<Sort>),
@@ -60,8 +64,9 @@ impl Tables {
                 name: name.into(),
                 owner: owner.into(),
                 fields: fields.into_iter().map(|layout| (None, layout)).collect(),
+                mutable: Vec::new(),
             };
-            Family::new(Key::of(owner), FamilyKind::Declared, cases.map(case).into())
+            Family::declared(Key::of(owner), cases.map(case).into(), None)
         };
         Self {
             list: builtin("list", [("[]", vec![]), ("::", vec![Layout::Parameter(0), Layout::Node])]),
@@ -91,7 +96,9 @@ impl Linker<'_> {
     pub fn predefined(&self, name: &str, arguments: Vec<Sort>) -> Sort {
         match name {
             "int" | "char" => Sort::Integer,
-            "string" | "bytes" | "array" | "iarray" | "floatarray" => Sort::Sized,
+            "bool" | "unit" | "float" | "int32" | "int64" | "nativeint" => Sort::Scalar,
+            "string" | "bytes" | "floatarray" => Sort::Sized(None),
+            "array" | "iarray" => Sort::Sized(Some(Box::new(arguments.into_iter().next().unwrap_or(Sort::Other)))),
             "list" => Sort::Builtin(self.types.list.clone(), arguments),
             "option" => Sort::Builtin(self.types.option.clone(), arguments),
             _ => Sort::Other,
@@ -113,11 +120,14 @@ impl Linker<'_> {
             }
             Type::Tuple(parts) => (None, parts),
             Type::Named(path, arguments) => (Some(*path), arguments),
-            Type::Variable | Type::Arrow | Type::Opaque => return Sort::Other,
+            Type::Variable => return Sort::Variable,
+            Type::Arrow | Type::Opaque => return Sort::Other,
         };
         let arguments: Vec<_> = arguments.iter().map(|&part| self.expand(scope, part, actual, state)).collect();
         let Some(path) = path else { return Sort::Builtin(self.types.tuple(arguments.len()).family, arguments) };
-        let ground = arguments.iter().all(|sort| matches!(sort, Sort::Integer | Sort::Sized | Sort::Other));
+        let ground = arguments
+            .iter()
+            .all(|sort| matches!(sort, Sort::Integer | Sort::Scalar | Sort::Sized(_) | Sort::Variable | Sort::Other));
         if state.skip_imports && ground && self.spell(scope, path).is_some() {
             return Sort::Other;
         }
@@ -133,7 +143,8 @@ impl Linker<'_> {
                 Definition::Data { .. } => Sort::Declared(binding, arguments),
                 _ => Sort::Other,
             },
-            _ => Sort::Other,
+            Resolved::Assumed(_) => Sort::Variable,
+            Resolved::Missing(_) | Resolved::Opaque(_) => Sort::Other,
         }
     }
 
@@ -180,10 +191,17 @@ impl Linker<'_> {
                 for (case, sorts) in self.cases(*binding).iter().zip(sorts) {
                     let fields =
                         case.fields.iter().zip(sorts).map(|(field, sort)| (field.name.clone(), self.layout(sort)));
-                    cases.push(Case { name: case.name.clone(), owner: owner.into(), fields: fields.collect() });
+                    let mutable = (0..case.fields.len()).filter(|&at| case.fields[at].mutable).collect();
+                    cases.push(Case {
+                        name: case.name.clone(),
+                        owner: owner.into(),
+                        fields: fields.collect(),
+                        mutable,
+                    });
                 }
             }
-            let family = Family::new(self.binding_key(starts[0].0), FamilyKind::Declared, cases);
+            let balance = starts.iter().find_map(|(binding, _)| self.balance(*binding));
+            let family = Family::declared(self.binding_key(starts[0].0), cases, balance);
             self.types.families.extend(starts.into_iter().map(|(binding, start)| (binding, (family.clone(), start))));
         }
     }
@@ -191,7 +209,7 @@ impl Linker<'_> {
     /// Families are built from the leaves up, so a type that has none yet is in the one being built.
     fn layout(&self, sort: &Sort) -> Layout {
         let family = match sort {
-            Sort::Integer | Sort::Sized | Sort::Other => return Layout::Other,
+            Sort::Integer | Sort::Scalar | Sort::Sized(_) | Sort::Variable | Sort::Other => return Layout::Other,
             Sort::Parameter(at) => return Layout::Parameter(*at),
             Sort::Builtin(family, _) => family,
             Sort::Declared(binding, _) => match self.types.families.get(binding) {
@@ -217,18 +235,23 @@ impl Linker<'_> {
         }
     }
 
-    /// The sort of a field of a value of this sort.
+    /// The sort of a field of a value of this sort. A mutable field has none.
     pub fn field_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
+        if slot.is_mutable() { Sort::Other } else { self.content_sort(sort, slot) }
+    }
+
+    /// The same, also for a mutable field.
+    pub(super) fn content_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
         let Sort::Declared(binding, arguments) = sort else {
             return sort.arguments().get(slot.field).cloned().unwrap_or(Sort::Other);
         };
         let case = self.cases(*binding).iter().find(|case| case.name == slot.constructor.case().name);
         match case.and_then(|case| case.fields.get(slot.field)) {
-            Some(&ir::Field { ty, mutable: false, .. }) => {
+            Some(&ir::Field { ty, .. }) => {
                 let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
                 self.expand(binding.scope, ty, Some(arguments), &mut state)
             }
-            _ => Sort::Other,
+            None => Sort::Other,
         }
     }
 

@@ -22,6 +22,15 @@ pub struct Family {
     pub has_containers: bool,
     /// Whether such a container branches, and so adds to the depth.
     pub has_deep_containers: bool,
+    pub balance: Option<Balance>,
+}
+
+/// A type that is declared to be balanced.
+#[derive(Clone, Debug)]
+pub struct Balance {
+    pub name: Arc<str>,
+    /// Its depth is at most this many logarithms.
+    pub factor: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +47,8 @@ pub struct Case {
     /// The type that it builds.
     pub owner: String,
     pub fields: Vec<(Option<String>, Layout)>,
+    /// The positions of the mutable fields.
+    pub mutable: Vec<usize>,
 }
 
 /// Where a field holds nodes of its own family, and values of its type's parameters.
@@ -106,7 +117,11 @@ impl Case {
 }
 
 impl Family {
-    pub fn new(key: Key, kind: FamilyKind, cases: Vec<Case>) -> Arc<Self> {
+    pub fn declared(key: Key, cases: Vec<Case>, balance: Option<Balance>) -> Arc<Self> {
+        Self::new(key, FamilyKind::Declared, cases, balance)
+    }
+
+    fn new(key: Key, kind: FamilyKind, cases: Vec<Case>, balance: Option<Balance>) -> Arc<Self> {
         let has = |wanted: fn(&Family) -> bool| {
             cases.iter().flat_map(|case| &case.fields).any(|(_, layout)| layout.has_container(&wanted))
         };
@@ -117,6 +132,7 @@ impl Family {
             branching: cases.iter().any(|case| case.children() > 1),
             has_containers: has(|family| family.recursive),
             has_deep_containers: has(|family| family.branching),
+            balance: balance.filter(|_| !has(|family| family.branching)),
             cases,
         })
     }
@@ -124,9 +140,16 @@ impl Family {
     /// The one constructor of a tuple or a closure.
     pub fn product(key: Key, kind: FamilyKind, arity: usize) -> Constructor {
         let fields = (0..arity as u32).map(|at| (None, Layout::Parameter(at))).collect();
-        let case = Case { name: String::new(), owner: String::new(), fields };
-        let family = Self::new(key.and(arity as u64), kind, vec![case]);
+        let case = Case { name: String::new(), owner: String::new(), fields, mutable: Vec::new() };
+        let family = Self::new(key.and(arity as u64), kind, vec![case], None);
         Constructor { family, index: 0 }
+    }
+
+    /// The one constructor of a record with one mutable field.
+    pub fn cell(label: &str) -> Constructor {
+        let fields = vec![(Some(label.to_owned()), Layout::Other)];
+        let case = Case { name: String::new(), owner: String::new(), fields, mutable: vec![0] };
+        Constructor { family: Self::declared(Key::of("cell").with(Key::of(label)), vec![case], None), index: 0 }
     }
 
     fn layouts(&self) -> impl Iterator<Item = &Layout> {
@@ -208,6 +231,10 @@ impl Constructor {
         }
     }
 
+    pub fn has_mutable_field(&self) -> bool {
+        !self.case().mutable.is_empty()
+    }
+
     pub fn is_format(&self) -> bool {
         self.case().owner == "format6" && self.case().name == "Format"
     }
@@ -236,4 +263,15 @@ impl std::fmt::Debug for Constructor {
 pub struct Slot {
     pub constructor: Constructor,
     pub field: usize,
+}
+
+impl Slot {
+    /// The name of a record's field.
+    pub fn label(&self) -> Option<&str> {
+        self.constructor.case().fields[self.field].0.as_deref()
+    }
+
+    pub fn is_mutable(&self) -> bool {
+        self.constructor.case().mutable.contains(&self.field)
+    }
 }

@@ -17,7 +17,7 @@ mod integer;
 use std::sync::Arc;
 
 pub use describe::{describe, describe_integer};
-pub use family::{Case, Constructor, Family, FamilyKind, Layout, Slot};
+pub use family::{Balance, Case, Constructor, Family, FamilyKind, Layout, Slot};
 pub use integer::{Linear, Quantity, Variable};
 
 /// The variable that an [`Measure::Integer`] uses for the measured value.
@@ -130,6 +130,15 @@ impl Measure {
 
     pub fn is_depth(&self) -> bool {
         self.is_max() && matches!(self.layers().last(), Some(Self::Depth(_)))
+    }
+
+    /// What limits it, if it is the depth of balanced trees.
+    pub fn balance(&self) -> Option<&Balance> {
+        match self {
+            Self::Depth(family) => family.balance.as_ref(),
+            Self::Field(_, inner) | Self::Largest(_, inner) => inner.balance(),
+            _ => None,
+        }
     }
 
     /// The constructor that makes it infinite, if there is one.

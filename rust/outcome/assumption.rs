@@ -21,13 +21,21 @@ pub enum Assumption {
     CallsBack,
     /// It calls each of them at most once.
     CallsBackOnce,
-    /// Of the functions in a record or a list from outside, it calls one.
+    /// Of the functions in a list or a tree from outside, it calls those of one node.
     CallsOneInside,
     Declared(Arc<DeclaredCost>),
     /// This function has `bounds.primitive`.
     Primitive(Name),
     /// A format that is an argument of `%(...%)` is no larger than the one that takes it.
     ShortSubformat,
+    /// Comparing or hashing a value whose type is a variable takes one step.
+    CheapComparison,
+    /// The trees of this type are at most this many logarithms deep.
+    Balanced(Name, u32),
+    /// This module of the standard library costs what its model does.
+    Model(Name),
+    /// A function that is assumed to cost one call changes no mutable value that the bound depends on.
+    LeavesState,
     /// The compiler has flambda, and makes code that costs no more than it would without.
     Flambda,
 }

@@ -10,18 +10,20 @@ pub enum Metric {
     Stack,
     StackNaive,
     Calls,
+    Time,
     Heap,
     Ticks,
 }
 
 impl Metric {
-    pub const ALL: [Self; 5] = [Self::Stack, Self::StackNaive, Self::Calls, Self::Heap, Self::Ticks];
+    pub const ALL: [Self; 6] = [Self::Stack, Self::StackNaive, Self::Calls, Self::Time, Self::Heap, Self::Ticks];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Stack => "stack",
             Self::StackNaive => "stack-naive",
             Self::Calls => "calls",
+            Self::Time => "time",
             Self::Heap => "heap",
             Self::Ticks => "ticks",
         }
@@ -41,14 +43,22 @@ impl Metric {
     pub fn is_transient(self) -> bool {
         match self {
             Self::Stack | Self::StackNaive => true,
-            Self::Calls | Self::Heap | Self::Ticks => false,
+            Self::Calls | Self::Time | Self::Heap | Self::Ticks => false,
+        }
+    }
+
+    /// Whether it grows with what a printer prints.
+    pub fn sees_characters(self) -> bool {
+        match self {
+            Self::Time | Self::Heap => true,
+            Self::Stack | Self::StackNaive | Self::Calls | Self::Ticks => false,
         }
     }
 
     /// Whether it can grow along a loop of library code that runs in constant stack.
     pub fn sees_loops(self) -> bool {
         match self {
-            Self::StackNaive | Self::Calls | Self::Heap => true,
+            Self::StackNaive | Self::Calls | Self::Time | Self::Heap => true,
             Self::Stack | Self::Ticks => false,
         }
     }

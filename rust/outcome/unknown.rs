@@ -30,6 +30,8 @@ pub enum Origin {
     External(Name),
     /// A primitive with no known allocation.
     Allocation(Name),
+    /// A primitive with no known work, or one that goes over a value with parts of unknown size.
+    Work(Name),
     /// A primitive that runs OCaml code, such as finalisers.
     Reentrant(Name),
     Declaration {
@@ -175,9 +177,11 @@ impl Origin {
     pub fn callee_name(&self) -> Option<Name> {
         match self {
             Self::Callee(value) | Self::Forced(value) => value.name.clone(),
-            Self::External(name) | Self::Allocation(name) | Self::Reentrant(name) | Self::Declaration { name, .. } => {
-                Some(name.clone())
-            }
+            Self::External(name)
+            | Self::Allocation(name)
+            | Self::Work(name)
+            | Self::Reentrant(name)
+            | Self::Declaration { name, .. } => Some(name.clone()),
             _ => None,
         }
     }
@@ -189,7 +193,7 @@ impl Origin {
                 _ => UnknownKind::UnknownCallee,
             },
             Self::Declaration { flaw: Flaw::OpaqueFormat, .. } => UnknownKind::UnknownSize,
-            Self::External(_) | Self::Allocation(_) | Self::Declaration { .. } => UnknownKind::External,
+            Self::External(_) | Self::Allocation(_) | Self::Work(_) | Self::Declaration { .. } => UnknownKind::External,
             Self::Reentrant(_) | Self::Unsupported(_) | Self::Tick => UnknownKind::Unsupported,
             Self::Size(_) | Self::ResultSize(_) | Self::Barred(_) => UnknownKind::UnknownSize,
             Self::NoPolynomial { .. } => UnknownKind::NoPolynomial,

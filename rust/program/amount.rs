@@ -13,6 +13,14 @@ pub struct Amount {
 pub struct Term {
     pub coefficient: Rational,
     pub factors: Vec<Factor>,
+    /// The power of the logarithm.
+    pub logs: u32,
+}
+
+impl Term {
+    pub fn as_constant(&self) -> Option<&Rational> {
+        (self.factors.is_empty() && self.logs == 0).then_some(&self.coefficient)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -26,7 +34,7 @@ impl Amount {
     pub const NOTHING: Self = Self { terms: Vec::new() };
 
     pub fn product(coefficient: Rational, factors: Vec<Factor>) -> Self {
-        if coefficient.is_zero() { Self::NOTHING } else { Self { terms: vec![Term { coefficient, factors }] } }
+        if coefficient.is_zero() { Self::NOTHING } else { Self { terms: vec![Term { coefficient, factors, logs: 0 }] } }
     }
 
     pub fn constant(value: Rational) -> Self {
@@ -48,6 +56,11 @@ impl Amount {
 
     pub fn scaled(mut self, factor: &Rational) -> Self {
         self.terms.iter_mut().for_each(|term| term.coefficient = &term.coefficient * factor);
+        self
+    }
+
+    pub fn times_logs(mut self, logs: u32) -> Self {
+        self.terms.iter_mut().for_each(|term| term.logs += logs);
         self
     }
 

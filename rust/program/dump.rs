@@ -1,7 +1,7 @@
 //! The specialised program as text, for `ir --specialised`.
 
-use super::{Amount, Block, End, Instance, Operation, Program, Value};
-use crate::formula::{Formula, Place};
+use super::{Amount, Block, CellStep, End, Instance, Operation, Program, Value};
+use crate::formula::{Formula, Place, Size};
 use crate::measure::{Linear, Measure, Variable, describe};
 
 pub fn dump(program: &Program) -> String {
@@ -56,6 +56,7 @@ impl Printer<'_> {
     fn amount(&self, amount: &Amount) -> String {
         let sum = amount.terms.iter().fold(Formula::default(), |sum, term| {
             let sizes = term.factors.iter().map(|factor| Self::size(factor.variable, &factor.measure));
+            let sizes = sizes.chain((0..term.logs).map(|_| Formula::size(Size::Log)));
             &sum + &sizes.fold(Formula::constant(term.coefficient.clone()), |product, size| &product * &size)
         });
         sum.text(&self.names)
@@ -115,6 +116,16 @@ impl Printer<'_> {
                 }
                 Operation::Try { target, .. } => format!("{} = try", self.name(*target)),
                 Operation::Unknown(unknown) => format!("unknown cost: {:?}", unknown.origin),
+                Operation::Cell(step) => match step {
+                    CellStep::Create(record) => format!("create {}", self.name(*record)),
+                    CellStep::Load { target, record, field } => {
+                        format!("{} = {}.{field}", self.name(*target), self.name(*record))
+                    }
+                    CellStep::Store { record, field, content } => {
+                        format!("{}.{field} <- {}", self.name(*record), self.name(*content))
+                    }
+                    CellStep::Disturb(field) => format!("disturb {}", field.as_deref().unwrap_or("all")),
+                },
                 Operation::Declared { name, .. } => format!("as declared for {name}"),
             };
             self.line(depth, text);

@@ -1,6 +1,7 @@
 //! The first-order program that the analysis reads: every callee is known, and every cost is explicit.
 
 mod amount;
+mod components;
 mod dump;
 mod relaxed;
 mod renumber;
@@ -8,8 +9,10 @@ mod renumber;
 use std::sync::Arc;
 
 pub use amount::{Amount, Factor};
+pub use components::components;
 pub use dump::dump;
 pub use relaxed::{Relaxed, Site};
+pub use renumber::Renumbering;
 
 use crate::formula::Class;
 use crate::frontend::Loaded;
@@ -104,6 +107,8 @@ pub struct Body {
     pub short: Vec<(Variable, Span)>,
     /// The integers, strings and arrays that some branch depends on.
     pub tested: Vec<Variable>,
+    /// Whether every call of itself halves or doubles one number, so that they nest a logarithm deep.
+    pub halves: bool,
 }
 
 /// The latest of the facts that hold at some point, as an index into [`Body::facts`].
@@ -214,12 +219,34 @@ pub enum Operation {
     },
     /// A cost that is not known. The statements around it pay for one call, and for the functions that it is given.
     Unknown(Arc<Unknown>),
+    /// Costs nothing. `state/` replaces these by arguments and results.
+    Cell(CellStep),
     /// Costs nothing, and tells `explain` that the last charge was a declared function's.
     Declared {
         written: Arc<str>,
         name: Arc<str>,
         class: Class,
     },
+}
+
+/// What happens to mutable fields, which go by their labels.
+#[derive(Clone)]
+pub enum CellStep {
+    /// The record is [`Value::Built`] here.
+    Create(Variable),
+    /// The target is of unknown size, unless the field is followed.
+    Load {
+        target: Variable,
+        record: Variable,
+        field: Arc<str>,
+    },
+    Store {
+        record: Variable,
+        field: Arc<str>,
+        content: Variable,
+    },
+    /// Code that is not seen may set any field with this label, or any at all.
+    Disturb(Option<Arc<str>>),
 }
 
 #[derive(Clone)]
@@ -249,7 +276,7 @@ impl Operation {
         many.iter().chain(one)
     }
 
-    fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
         let (many, one): (&mut [Block], _) = match self {
             Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
             Self::Join { body, handler, .. } | Self::Try { body, handler, .. } => {

@@ -148,7 +148,7 @@ fn relax(instance: &Instance, record: &Constructor, left_out: &[InstanceId], cyc
     block.statements.splice(0..0, statements);
     let mut facts = old.facts.clone();
     facts.iter_mut().for_each(|(fact, _)| numbers.linear(fact));
-    Body { values, facts, block, ..Body::default() }
+    Body { values, facts, block, halves: old.halves && cycle.is_none(), ..Body::default() }
 }
 
 /// The variables that are only known to be within the hidden parameter.

@@ -1,6 +1,6 @@
 //! Gives the variables of a body other numbers.
 
-use super::{Amount, Block, End, Operation, Value};
+use super::{Amount, Block, CellStep, End, Operation, Value};
 use crate::measure::{Linear, Variable};
 
 /// The new number of each variable. No two may share one.
@@ -59,7 +59,15 @@ impl Renumbering {
             }
             Operation::Within { target, source } => self.all([target, source]),
             Operation::Branch { target, .. } | Operation::Try { target, .. } => self.all([target]),
-            Operation::Assume | Operation::Escape(_) | Operation::Unknown(_) | Operation::Declared { .. } => {}
+            Operation::Cell(CellStep::Create(record)) => self.all([record]),
+            Operation::Cell(
+                CellStep::Load { target: other, record, .. } | CellStep::Store { record, content: other, .. },
+            ) => self.all([record, other]),
+            Operation::Cell(CellStep::Disturb(_))
+            | Operation::Assume
+            | Operation::Escape(_)
+            | Operation::Unknown(_)
+            | Operation::Declared { .. } => {}
         }
     }
 }

@@ -5,7 +5,7 @@
 //! ```
 
 use super::summary::counted;
-use crate::formula::{Class, Formula};
+use crate::formula::Formula;
 
 /// The most characters of a formula that are shown whole. With a name and a class, that fills a wide terminal.
 const WIDTH: usize = 80;
@@ -18,13 +18,7 @@ pub fn brief(formula: &Formula, names: &[String]) -> String {
     if text.chars().count() <= WIDTH {
         return text;
     }
-    let order = match formula.degree() {
-        _ if formula.class() == Class::Depth => "depth".to_owned(),
-        0 => "1".to_owned(),
-        1 => "n".to_owned(),
-        degree => format!("n^{degree}"),
-    };
-    format!("order {order}: {}", leading_terms(&text))
+    format!("order {}: {}", formula.order(), leading_terms(&text))
 }
 
 /// The same for a baseline's words, such as `linear (length(l))`, whose class gives the order.

@@ -56,7 +56,7 @@ pub fn for_cause(
         (Metric::Stack, CauseKind::RecursionUnderHandler(_)) => Some(LEAVE_THE_HANDLER),
         (Metric::Stack, CauseKind::Recursion) if library.is_none() && !shallow => Some(ACCUMULATE),
         (Metric::Stack, _) => stack_repair(library?),
-        (Metric::Calls | Metric::Heap, _) if nested => repeated_walk_repair(library?),
+        (Metric::Calls | Metric::Time | Metric::Heap, _) if nested => repeated_walk_repair(library?),
         _ => None,
     }
 }

@@ -42,6 +42,7 @@ struct Function<'a> {
 struct Bounded<'a> {
     class: Class,
     degree: u32,
+    order: String,
     peak: Polynomial<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     net: Option<Polynomial<'a>>,
@@ -84,6 +85,7 @@ struct PartialBound<'a> {
     peak: Polynomial<'a>,
     class: Class,
     degree: u32,
+    order: String,
     /// Nothing could be said: the function itself is the one unknown.
     empty: bool,
     unknowns: Vec<NamedUnknown<'a>>,
@@ -115,6 +117,7 @@ fn partial<'a>(partial: &'a Partial, parameters: &[String]) -> PartialBound<'a> 
         peak: Polynomial { text: partial.peak.text(&names), terms: &partial.peak.terms },
         class: partial.peak.class(),
         degree: partial.peak.degree(),
+        order: partial.peak.order(),
         empty: partial.is_empty,
         unknowns: unknowns.collect(),
         assumes: partial.assumes.iter().map(ToString::to_string).collect(),
@@ -134,6 +137,7 @@ fn function<'a>(function: &'a FunctionReport) -> Function<'a> {
         bounded: function.outcome.bound().map(|bound| Bounded {
             class: bound.peak.class(),
             degree: bound.peak.degree(),
+            order: bound.peak.order(),
             peak: polynomial(&bound.peak),
             net: bound.net.as_ref().map(polynomial),
             alternatives: bound.alternatives.iter().map(polynomial).collect(),

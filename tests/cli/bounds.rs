@@ -58,11 +58,17 @@ fn every_expectation_holds() {
             if let Some((_, class)) = IN_PLACE.iter().find(|own| in_place && metric == "stack" && own.0 == name) {
                 classes = class;
             }
+            checked += 1;
+            if metric == "order" {
+                let timed = reports.entry("time").or_insert_with(|| report(&path.to_string_lossy(), "time", &[]));
+                let order = &function(timed, name)["order"];
+                assert!(order.as_str().is_some_and(|order| order.contains(classes)), "{line} but {order}");
+                continue;
+            }
             let found =
                 function(reports.entry(metric).or_insert_with(|| report(&path.to_string_lossy(), metric, &[])), name);
             let class = found["class"].as_str().unwrap_or("none");
             assert!(classes.split('|').any(|own| own == class), "{}: {line} but {found}", path.display());
-            checked += 1;
         }
     }
     assert!(checked >= 70, "{checked}");

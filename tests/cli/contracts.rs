@@ -98,7 +98,7 @@ fn a_misspelling_is_an_error_with_a_suggestion() {
     for (attribute, advice) in [
         (r#"bounds.stak "linear""#, "did you mean `bounds.stack`?"),
         (r#"bound.stack "linear""#, "did you mean `bounds.stack`?"),
-        (r#"bounds.time "linear""#, "`bounds.calls`"),
+        (r#"bounds.speed "linear""#, "`bounds.time`"),
         (r#"bounds.asume.calls "1""#, "did you mean `bounds.assume.calls`?"),
         (r#"bounds.assume.hepa "1""#, "did you mean `bounds.assume.heap`?"),
         (r#"bounds.stack "linaer""#, "did you mean `linear`?"),

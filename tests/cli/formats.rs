@@ -33,7 +33,7 @@ fn json_has_the_documented_fields() {
     let factor = json!({ "kind": "count", "arg": 0, "path": [], "list": true });
     let expected = json!({
         "name": "len", "file": "my dir/m.ml", "line": 1, "parameters": ["l"], "status": "bounded", "class": "linear",
-        "degree": 1, "peak": { "text": "length(l)", "terms": [{ "coefficient": "1", "factors": [factor] }] },
+        "degree": 1, "order": "n", "peak": { "text": "length(l)", "terms": [{ "coefficient": "1", "factors": [factor] }] },
         "alternatives": [], "assumes": [],
     });
     assert_eq!(function(&report, "len"), &expected);

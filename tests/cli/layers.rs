@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::listing;
 
 /// Each may use only those before it. docs/architecture.md says what they do.
-const LAYERS: [&str; 24] = [
+const LAYERS: [&str; 25] = [
     "rational",
     "key",
     "location",
@@ -22,6 +22,7 @@ const LAYERS: [&str; 24] = [
     "program",
     "cost",
     "specialise",
+    "state",
     "solver",
     "analysis",
     "growth",
@@ -34,7 +35,8 @@ const LAYERS: [&str; 24] = [
 ];
 
 /// These get all that they need from their callers.
-const WITHOUT_FILES: [&str; 7] = ["growth", "formula", "measure", "program", "specialise", "solver", "analysis"];
+const WITHOUT_FILES: [&str; 8] =
+    ["state", "growth", "formula", "measure", "program", "specialise", "solver", "analysis"];
 
 /// The text of every Rust file at or below a path, without its tests.
 fn code(path: &Path) -> String {

@@ -93,15 +93,21 @@ fn an_unknown_callee_calls_the_closure_that_it_is_given() {
 #[test]
 fn a_mutable_size_is_paid_for_at_each_use() {
     check(
-        "let f l = List.iter (fun _ -> ignore (len !seen)) l",
-        &[("stack", "largest(length(!seen)) + 2"), ("calls", "length(l)*largest(length(!seen)) + 3*length(l) + 1")],
+        "let f l = List.iter (fun _ -> !hook (); ignore (len !seen)) l",
+        &[
+            ("stack", "largest(length(!seen)) + 2 without !hook"),
+            ("calls", "length(l)*largest(length(!seen)) + 4*length(l) + 1 without !hook"),
+        ],
     );
-    check("let f () = Array.make !level 0", &[("heap", "largest(max(0, !level)) + 16")]);
+    check("let f () = !hook (); Array.make !level 0", &[("heap", "largest(max(0, !level)) + 16 without !hook")]);
 }
 
 #[test]
 fn two_reads_of_one_cell_can_differ() {
-    check("let f () = down (!level - !level)", &[("stack", "largest(max(0, !level)) + largest(max(0, -!level#2))")]);
+    check(
+        "let f () = down (!level - (!hook (); !level))",
+        &[("stack", "largest(max(0, !level)) + largest(max(0, -!level#2)) + 1 without !hook")],
+    );
 }
 
 #[test]
@@ -156,7 +162,10 @@ fn rounds_that_other_functions_share_say_so() {
 
 #[test]
 fn forcing_a_lazy_value_counts() {
-    check("let z = lazy (len !seen) let f () = Lazy.force z + 1", &[("calls", "largest(length(!seen)) + 2")]);
+    check(
+        "let z = lazy (len !seen) let f () = !hook (); Lazy.force z + 1",
+        &[("calls", "largest(length(!seen)) + 3 without !hook")],
+    );
     check(
         "let rec z () = lazy (if !level > 0 then 0 else 1 + Lazy.force (z ())) let f () = Lazy.force (z ())",
         &[("stack", "rounds(z.lazy) + 1")],
@@ -180,17 +189,17 @@ fn a_callee_with_much_code_and_no_bound_is_named_whole() {
 
 #[test]
 fn units_of_one_name_keep_their_own_unknowns() {
-    let program = |cell| format!("{PRELUDE}let {cell} = ref [0] let f () = len !{cell}");
+    let program = |cell| format!("{PRELUDE}let {cell} = ref [0] let f () = !hook (); len !{cell}");
     let scratch = Scratch::with(&[("a/main.ml", &program("first")), ("b/main.ml", &program("second"))]);
     let report = scratch.bounds(&["--format", "json", "a/main.ml", "b/main.ml"]).exits(0).json();
     let functions = report["functions"].as_array().expect("a list of functions");
     let found: Vec<_> = functions.iter().filter(|function| function["name"] == "f").map(stated).collect();
-    assert_eq!(found, ["largest(length(!first))", "largest(length(!second))"]);
+    assert_eq!(found, ["largest(length(!first)) + 1 without !hook", "largest(length(!second)) + 1 without !hook"]);
 }
 
 #[test]
 fn a_partial_bound_satisfies_no_contract() {
-    for body in ["!hook (); len l", "len !seen + len l", "each ignore l"] {
+    for body in ["!hook (); len l", "len (fetch ()) + len l", "each ignore l"] {
         for contract in ["polynomial", "length(l) + 1000"] {
             let scratch = scratch(&format!("let[@bounds.stack \"{contract}\"] f l = {body}"));
             scratch.bounds(&["check", "p.ml"]).exits(1).prints("0 proved, 1 failed");

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::harness::finding::Check;
 use crate::harness::toolchain::{STDLIB, Sources};
-use crate::harness::{self, Finding, METRICS, tool};
+use crate::harness::{self, Finding, Logarithm, METRICS, tool};
 use crate::unbounded;
 
 const VARIATIONS: usize = 16;
@@ -20,7 +20,8 @@ fn check(file: &Path, metrics: &[&str]) -> Vec<Finding> {
     let stack = reports.iter().find(|report| report.metric == "stack").expect("a report on the stack");
     let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), &[]).expect("a verdict");
     let sources = Sources::write(&fs::read_to_string(file).expect("a source"), &[]).expect("a copy");
-    let (mut findings, counts) = harness::hold_fully(&sources, &reports, &accepted, VARIATIONS).expect("runs");
+    let (mut findings, counts) =
+        harness::hold_fully(&sources, &reports, &accepted, VARIATIONS, Logarithm::OfTheRun).expect("runs");
     println!("{}\n{counts}", file.display());
     let violations = findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string);
     let faults: Vec<_> = violations.chain(unbounded::unexpected(file, &reports)).collect();
@@ -106,6 +107,32 @@ fn declared_costs() {
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
+}
+
+#[test]
+fn time() {
+    for file in ["tests/cases/time_quadratic.ml", "tests/cases/time_repaired.ml", "tests/runs/programs/work.ml"] {
+        check(&repository(file), &METRICS);
+    }
+}
+
+#[test]
+fn logarithms() {
+    check(&repository("tests/runs/programs/logarithms.ml"), &METRICS);
+}
+
+#[test]
+fn state() {
+    let held = held(&check(&repository("tests/runs/programs/state.ml"), &METRICS));
+    assert!(
+        ["Hashtbl", "Buffer", "Queue"].iter().all(|module| held.contains(&format!("{module} costs what its model")))
+    );
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.2"), ignore = "needs OCaml 5.2")]
+fn dynamic_arrays() {
+    assert!(held(&check(&repository("tests/runs/programs/dynamic_arrays.ml"), &METRICS)).contains("Dynarray costs"));
 }
 
 #[test]

@@ -97,7 +97,8 @@ fn a_small_stack_overflows_only_where_frames_pile_up() {
     reports.push(report("calls", "append", &[(1.0, &count)], 0.0));
     reports.last_mut().unwrap().functions[0].degree = Some(2);
     let hold = |reports, accepted: &[_]| {
-        harness::hold_fully(&Sources::write(SOURCE, &[]).unwrap(), reports, accepted, 0).unwrap()
+        harness::hold_fully(&Sources::write(SOURCE, &[]).unwrap(), reports, accepted, 0, harness::Logarithm::OfTheRun)
+            .unwrap()
     };
 
     let (findings, Counts { stopped, too_costly, without_input, .. }) = hold(&reports, &[]);
@@ -119,7 +120,9 @@ fn a_report_must_list_each_function_with_all_its_parameters() {
     };
     let functions = [entry("whole", 2, &["n", "arg1"]), entry("cut", 3, &["n"])];
     let report = serde_json::from_value(json!({ "metric": "ticks", "functions": functions })).unwrap();
-    let (findings, _) = harness::hold_fully(&Sources::write(source, &[]).unwrap(), &[report], &[], 0).unwrap();
+    let (findings, _) =
+        harness::hold_fully(&Sources::write(source, &[]).unwrap(), &[report], &[], 0, harness::Logarithm::OfTheRun)
+            .unwrap();
     assert_eq!(faults(&findings, Check::Listing), ["cut", "omitted"]);
 }
 

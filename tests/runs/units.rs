@@ -41,7 +41,7 @@ fn hold(mut report: Report, subject: &str, unit: &'static str) -> usize {
 }
 
 fn hold_sources(sources: &Sources, report: Report) -> usize {
-    let (findings, _) = harness::hold_fully(sources, &[report], &[], 4).expect("runs");
+    let (findings, _) = harness::hold_fully(sources, &[report], &[], 4, harness::Logarithm::OfTheRun).expect("runs");
     let violations = findings.iter().filter(|finding| finding.violation.is_some()).map(Finding::to_string);
     assert_eq!(violations.collect::<Vec<_>>().join("\n"), "");
     findings.iter().map(|finding| finding.runs).sum()

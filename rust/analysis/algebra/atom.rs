@@ -21,6 +21,10 @@ pub enum Atom {
     Joint(Vec<Atom>),
     /// Equal to no other atom: a joint max at one call, or an integer that could not be tracked.
     Fresh(usize),
+    /// `log(N)`, which is the same throughout a run.
+    Log,
+    /// How often the function can still halve its number. That is at most the logarithm.
+    Halvings,
 }
 
 impl Atom {
@@ -51,7 +55,7 @@ impl Atom {
             Self::Of(measured, _) => variables.contains(measured),
             Self::Integer(linear) => linear.variables().any(|used| variables.contains(&used)),
             Self::Joint(parts) => parts.iter().any(|part| part.mentions_any(variables)),
-            Self::Fresh(_) => false,
+            Self::Fresh(_) | Self::Log | Self::Halvings => false,
         }
     }
 
@@ -60,7 +64,7 @@ impl Atom {
             Self::Of(variable, _) => vec![*variable],
             Self::Integer(linear) => linear.variables().collect(),
             Self::Joint(parts) => parts.iter().flat_map(Self::variables).collect(),
-            Self::Fresh(_) => Vec::new(),
+            Self::Fresh(_) | Self::Log | Self::Halvings => Vec::new(),
         }
     }
 
@@ -69,7 +73,7 @@ impl Atom {
         match self {
             Self::Of(_, measure) => measure.barred(),
             Self::Joint(parts) => parts.iter().find_map(Self::barred),
-            Self::Integer(_) | Self::Fresh(_) => None,
+            Self::Integer(_) | Self::Fresh(_) | Self::Log | Self::Halvings => None,
         }
     }
 
@@ -77,7 +81,7 @@ impl Atom {
         match self {
             Self::Of(_, measure) => measure.is_max(),
             Self::Joint(_) => true,
-            Self::Integer(_) | Self::Fresh(_) => false,
+            Self::Integer(_) | Self::Fresh(_) | Self::Log | Self::Halvings => false,
         }
     }
 
@@ -85,7 +89,7 @@ impl Atom {
         match self {
             Self::Of(_, measure) => measure.is_depth(),
             Self::Joint(parts) => parts.iter().all(Self::is_depth),
-            Self::Integer(_) | Self::Fresh(_) => false,
+            Self::Integer(_) | Self::Fresh(_) | Self::Log | Self::Halvings => false,
         }
     }
 
@@ -93,6 +97,21 @@ impl Atom {
         match self {
             Self::Of(_, measure) => measure.degree(),
             Self::Integer(_) | Self::Joint(_) | Self::Fresh(_) => 1,
+            Self::Log | Self::Halvings => 0,
+        }
+    }
+
+    pub fn is_logarithm(&self) -> bool {
+        matches!(self, Self::Log | Self::Halvings)
+    }
+
+    /// How many logarithms are at least it, if any are.
+    pub fn in_logarithms(&self) -> Option<u32> {
+        match self {
+            Self::Log | Self::Halvings => Some(1),
+            Self::Of(_, measure) => measure.balance().map(|balance| balance.factor),
+            Self::Joint(parts) => parts.iter().try_fold(0, |most, part| Some(part.in_logarithms()?.max(most))),
+            Self::Integer(_) | Self::Fresh(_) => None,
         }
     }
 }

@@ -45,7 +45,7 @@ impl Job<'_> {
 
         let net = match self.settings().metric {
             Metric::Ticks => Some(self.net_formula(root, found.searched, &peak)?),
-            Metric::Stack | Metric::StackNaive | Metric::Calls | Metric::Heap => None,
+            Metric::Stack | Metric::StackNaive | Metric::Calls | Metric::Time | Metric::Heap => None,
         };
         Ok(Bound { peak, alternatives, net })
     }

@@ -42,7 +42,8 @@ impl Job<'_> {
 
 /// Whether comparing formulas is enough.
 fn follows_from(lemmas: &Lemmas, claim: &Formula) -> bool {
-    let is_below = |lemma| bound_formula(&lemmas.atoms, lemma).is_ok_and(|bound| bound.loose().at_most(claim));
+    let is_within = |bound: Formula| bound.at_most(claim) || bound.has_log() && bound.without_logs().at_most(claim);
+    let is_below = |lemma| bound_formula(&lemmas.atoms, lemma).is_ok_and(|bound| is_within(bound.loose()));
     !lemmas.atoms.iter().any(counts_containers) && lemmas.iter().any(is_below)
 }
 
@@ -52,7 +53,7 @@ fn counts_containers(atom: &Atom) -> bool {
     match atom {
         Atom::Of(_, measure) => measure.layers().any(is_deep),
         Atom::Joint(parts) => parts.iter().any(counts_containers),
-        Atom::Integer(_) | Atom::Fresh(_) => false,
+        Atom::Integer(_) | Atom::Fresh(_) | Atom::Log | Atom::Halvings => false,
     }
 }
 

@@ -22,6 +22,7 @@ pub fn atom_formula(atom: &Atom) -> Formula {
                 _ => Formula::size(Size::Max { of }),
             }
         }
+        Atom::Log | Atom::Halvings => Formula::size(Size::Log),
         Atom::Fresh(_) => Formula::size(Size::Max { of: Vec::new() }),
     }
 }

@@ -28,6 +28,8 @@ pub struct Purpose {
     /// `None` if only sizes matter.
     pub cost: Option<Mode>,
     pub degree: u32,
+    /// The highest power of the logarithm.
+    pub logs: u32,
     /// Whether the largest of the elements' sizes is worth having beside their sum.
     pub largest: bool,
     /// Whether the recursion itself can add to the cost or the size, so that something must shrink along it.

@@ -117,7 +117,7 @@ impl Needs {
                 }
             }
             Atom::Joint(parts) => parts.iter().for_each(|part| self.demand_atom(body, part, arguments)),
-            Atom::Fresh(_) => {}
+            Atom::Fresh(_) | Atom::Log | Atom::Halvings => {}
         }
     }
 

@@ -29,6 +29,7 @@ pub fn steering(body: &Body, member: InstanceId, must_end: impl Fn(&Call) -> boo
     }
     if !calls.is_empty() {
         marks.block(&body.block, false);
+        marks.matched_tails();
     }
     Steering { steers: marks.steers, distances }
 }
@@ -117,6 +118,19 @@ impl<'a> Marks<'a> {
             Value::Built(_, fields) => fields.iter().for_each(|&field| self.mark(field)),
             Value::Part(whole, _) | Value::Alias(whole) => self.mark(*whole),
             _ => {}
+        }
+    }
+
+    /// A match on the tail of a list that is passed on whole shows that it has two elements, so that half is less.
+    fn matched_tails(&mut self) {
+        let unpacks = self.body.block.all_statements().into_iter().filter_map(|statement| match &statement.operation {
+            Operation::Unpack { subject, constructor, fields } if constructor.is_list_cell() => {
+                Some((*subject, fields[1]))
+            }
+            _ => None,
+        });
+        for (list, tail) in unpacks.collect::<Vec<_>>() {
+            self.steers[tail as usize] |= self.steers[list as usize];
         }
     }
 

@@ -111,7 +111,7 @@ impl<'w, 'j, 'a> Sweep<'w, 'j, 'a> {
                 operation.blocks().try_for_each(|block| self.block(block, Some(*target)))?;
             }
             Operation::Escape(blocks) => blocks.iter().try_for_each(|block| self.block(block, None))?,
-            Operation::Assume | Operation::Unknown(_) | Operation::Declared { .. } => {}
+            Operation::Assume | Operation::Cell(_) | Operation::Unknown(_) | Operation::Declared { .. } => {}
         }
         Ok(())
     }
@@ -152,7 +152,9 @@ impl<'w, 'j, 'a> Sweep<'w, 'j, 'a> {
         } else {
             self.taken_by_summaries(call.callee, cost, &demanded)?
         };
-        for atom in &taken {
+        let is_paid_in_logarithms = self.worklist.purpose.cost.is_some()
+            && self.worklist.job.group_of(call.callee).id != self.worklist.group.id;
+        for atom in taken.iter().filter(|atom| !is_paid_in_logarithms || atom.in_logarithms().is_none()) {
             self.needs.demand_atom(self.body, atom, &call.arguments);
         }
         Ok(())

@@ -119,6 +119,7 @@ impl Writer<'_> {
     fn largest(&self, atom: &Atom) -> Option<Formula> {
         match atom {
             Atom::Fresh(_) => None,
+            Atom::Log | Atom::Halvings => Some(atom_formula(atom)),
             _ if !atom.mentions(HIDDEN) => Some(atom_formula(atom)),
             Atom::Joint(parts) => {
                 let parts: Vec<_> = parts.iter().map(|part| self.largest(part)).collect::<Option<_>>()?;

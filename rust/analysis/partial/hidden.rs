@@ -33,7 +33,7 @@ fn renumbered(atom: &Atom, from: Variable, to: Variable) -> Atom {
             Atom::Integer(linear)
         }
         Atom::Joint(parts) => Atom::Joint(parts.iter().map(|part| renumbered(part, from, to)).collect()),
-        Atom::Fresh(_) => atom.clone(),
+        Atom::Fresh(_) | Atom::Log | Atom::Halvings => atom.clone(),
     }
 }
 

@@ -79,7 +79,7 @@ impl Job<'_> {
                 }
                 (Operation::Callback { amount, .. }, Some(inside)) => {
                     for term in &amount.terms {
-                        *inside += &term.factors.is_empty().then(|| term.coefficient.clone().max(Rational::ZERO))?;
+                        *inside += &term.as_constant()?.clone().max(Rational::ZERO);
                     }
                 }
                 _ => {}

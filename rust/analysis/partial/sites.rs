@@ -33,7 +33,7 @@ impl<'a> Relaxation<'a> {
                 }
                 Some((self.relaxed.site(slot)?, Measure::Integer(inner)))
             }
-            Atom::Of(..) | Atom::Joint(_) | Atom::Fresh(_) => None,
+            Atom::Of(..) | Atom::Joint(_) | Atom::Fresh(_) | Atom::Log | Atom::Halvings => None,
         }
     }
 

@@ -30,7 +30,7 @@ impl Walk<'_, '_, '_> {
         let refunds_count = self.mode == Some(Mode::Signed);
         let mut sum = Polynomial::zero();
         for summand in amount.terms.iter().filter(|summand| refunds_count || summand.coefficient.is_positive()) {
-            let mut product = Polynomial::one();
+            let mut product = (0..summand.logs).fold(Polynomial::one(), |power, _| power.times(&self.logarithms(1)));
             for &Factor { variable, ref measure } in &summand.factors {
                 product = product.times(&self.measured(variable, measure));
             }

@@ -118,6 +118,7 @@ fn may_spend(block: &Block) -> bool {
         | Operation::Assume
         | Operation::Limit { .. }
         | Operation::Within { .. }
+        | Operation::Cell(_)
         | Operation::Declared { .. } => false,
     })
 }

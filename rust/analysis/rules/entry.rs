@@ -109,7 +109,7 @@ mod tests {
 
     #[test]
     fn nothing_pays_for_an_unknown_size() {
-        let source = format!("{WALK} let stored cell = walk !cell");
+        let source = format!("{WALK} let stored cells = walk !(List.hd cells)");
         check_no_bound(Metric::Stack, &source, "stored", "mutable");
     }
 }

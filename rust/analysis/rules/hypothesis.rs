@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use super::{Goal, Pass};
 use crate::analysis::Stop;
-use crate::analysis::algebra::{Atom, Monomial, RESULT, Term};
+use crate::analysis::algebra::{Atom, Factor, Monomial, RESULT, Term};
 use crate::measure::Measure;
 use crate::program::InstanceId;
 use crate::rational::Rational;
@@ -50,7 +50,8 @@ impl Pass<'_, '_> {
         }
 
         let ids: Vec<_> = atoms.into_iter().map(|atom| self.atoms.id(atom)).collect();
-        let mut monomials = self.monomials(&ids)?;
+        let monomials = self.monomials(&ids)?;
+        let mut monomials = self.with_logarithms(member, monomials);
         if has_joint {
             monomials.push(Monomial::atom(self.atoms.id(Atom::Joint(joint))));
         }
@@ -58,6 +59,21 @@ impl Pass<'_, '_> {
         // A peak is never negative. A net cost can be, and a result can be smaller than the arguments.
         let is_peak = matches!(self.goal, Goal::Peak(_));
         Ok(self.unknowns(monomials, |pass, monomial| !is_peak && (monomial.is_one() || pass.may_be_negative(monomial))))
+    }
+
+    /// Each monomial times each power of the logarithm that the pass has, and times the halvings that are left.
+    fn with_logarithms(&mut self, member: InstanceId, mut monomials: Vec<Monomial>) -> Vec<Monomial> {
+        let halves = self.goal.mode().is_some() && self.job.group_of(member).halves;
+        for (atom, highest) in [(Atom::Log, self.discovery.purpose.logs), (Atom::Halvings, halves.into())] {
+            for at in 0..monomials.len() {
+                for power in 1..=highest as u8 {
+                    let factor = Monomial::from_iter([Factor { atom: self.atoms.id(atom.clone()), power }]);
+                    let products = monomials[at].times(&factor);
+                    monomials.extend(products.into_iter().map(|product| product.monomial));
+                }
+            }
+        }
+        monomials
     }
 
     fn on_result(&mut self, member: InstanceId, measure: Option<&Measure>) -> Result<Vec<Term>, Stop> {
@@ -92,7 +108,7 @@ fn joint_parts(atoms: &[Atom], result: Option<&Measure>) -> Vec<Atom> {
             let is_container = atoms.iter().any(|other| other.is_max() && other.mentions(*variable));
             result.layers().last() == measure.layers().last() && !is_container
         }
-        Atom::Integer(_) | Atom::Joint(_) | Atom::Fresh(_) => {
+        Atom::Integer(_) | Atom::Joint(_) | Atom::Fresh(_) | Atom::Log | Atom::Halvings => {
             matches!(result.layers().last(), Some(Measure::Integer(_)))
         }
     };

@@ -103,6 +103,8 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
             // Its cost was the charge before it.
             Operation::Declared { .. } => Ok(after),
 
+            // What it loads is of unknown size.
+            Operation::Cell(_) => Ok(after),
             Operation::Escape(blocks) => self.escape(after, blocks),
             Operation::Branch { target, blocks } => {
                 self.around(after, operation, *target, |walk, after| walk.branch(after, *target, blocks))
@@ -194,8 +196,15 @@ impl<'p, 'j, 'a> Walk<'p, 'j, 'a> {
         let extent = match atom {
             Atom::Of(variable, measure) => self.body.extent(actual(*variable), measure),
             Atom::Integer(linear) => self.body.instantiate(linear, actual).map_or(Extent::Lost, Extent::Integer),
+            Atom::Log | Atom::Halvings => return self.logarithms(1),
             Atom::Joint(_) | Atom::Fresh(_) => Extent::Lost,
         };
         self.polynomial(extent)
+    }
+
+    pub fn logarithms(&mut self, count: u32) -> Polynomial {
+        let mut multiple = Polynomial::zero();
+        multiple.add(&i64::from(count).into(), &Polynomial::atom(self.pass.atoms.id(Atom::Log)));
+        multiple
     }
 }

@@ -1,38 +1,69 @@
 //! Most functions have a stack bound that needs no linear program: their recursion is by tail calls, and all else is
-//! constant. Frames come back after each statement, so the bound is that of the dearest statement.
+//! constant or a logarithm. Frames come back after each statement, so the bound is that of the dearest statement.
 
+use super::Lemmas;
+use crate::analysis::algebra::{Atom, Atoms, Polynomial};
 use crate::analysis::groups::Group;
 use crate::analysis::{Job, Mode, Stop};
 use crate::program::Operation;
 use crate::rational::Rational;
 
+#[derive(Default)]
+struct Frames {
+    constant: Rational,
+    logarithms: Rational,
+}
+
+impl Frames {
+    fn constant(constant: Rational) -> Self {
+        Self { constant, ..Self::default() }
+    }
+
+    /// `None` if the lemma has any other term.
+    fn of(lemmas: &Lemmas) -> Option<Self> {
+        let mut frames = Self::default();
+        for (monomial, coefficient) in lemmas.best().terms() {
+            match monomial.factors().collect::<Vec<_>>()[..] {
+                [] => frames.constant += coefficient,
+                [only] if only.power == 1 => {
+                    frames.logarithms +=
+                        &(coefficient * &Rational::from(i64::from(lemmas.atoms[only.atom].in_logarithms()?)))
+                }
+                _ => return None,
+            }
+        }
+        Some(frames)
+    }
+}
+
 impl Job<'_> {
     /// `None` if the group's stack may grow.
-    pub fn constant_stack(&mut self, group: &Group) -> Result<Option<Rational>, Stop> {
-        let mut most = Rational::ZERO;
+    pub fn constant_stack(&mut self, group: &Group) -> Result<Option<Lemmas>, Stop> {
+        let mut most = Frames::default();
         for &member in &group.members {
             for statement in self.instance(member).body.block.all_statements() {
                 let Some(frames) = self.constant_frames(group, &statement.operation)? else { return Ok(None) };
-                most = most.max(frames);
+                most = Frames {
+                    constant: most.constant.max(frames.constant),
+                    logarithms: most.logarithms.max(frames.logarithms),
+                };
             }
         }
-        Ok(Some(most))
+        let mut lemma = Polynomial::constant(most.constant);
+        lemma.add(&most.logarithms, &Polynomial::atom(0));
+        Ok(Some(Lemmas::new(&Atoms::from_iter([Atom::Log]), &lemma, &[])))
     }
 
     /// The frames of one operation, without those of the statements inside it. `None` if they may grow.
-    fn constant_frames(&mut self, group: &Group, operation: &Operation) -> Result<Option<Rational>, Stop> {
+    fn constant_frames(&mut self, group: &Group, operation: &Operation) -> Result<Option<Frames>, Stop> {
         Ok(match operation {
             Operation::Charge(amount) => {
-                amount.terms.iter().map(|term| term.factors.is_empty().then(|| term.coefficient.clone())).sum()
+                amount.terms.iter().map(|term| term.as_constant().cloned()).sum::<Option<_>>().map(Frames::constant)
             }
-            Operation::Call(call) if self.group_of(call.callee).id == group.id => {
-                (!call.charged).then_some(Rational::ZERO)
-            }
-            Operation::Call(call) if call.free => Some(Rational::ZERO),
-            Operation::Call(call) => {
-                let inside = self.peak(call.callee, Mode::Transient)?.lemmas.best().as_constant();
-                inside.map(|frames| frames + i64::from(call.charged).into())
-            }
+            Operation::Call(call) if self.group_of(call.callee).id == group.id => (!call.charged).then(Frames::default),
+            Operation::Call(call) if call.free => Some(Frames::default()),
+            Operation::Call(call) => Frames::of(&self.peak(call.callee, Mode::Transient)?.lemmas)
+                .map(|inside| Frames { constant: inside.constant + i64::from(call.charged).into(), ..inside }),
             // Its frames add to those of the statements inside it.
             Operation::Callback { .. } => None,
             Operation::Unknown(reason) => return Err(Stop::Failed(reason.clone())),
@@ -45,7 +76,8 @@ impl Job<'_> {
             | Operation::Escape(_)
             | Operation::Join { .. }
             | Operation::Try { .. }
-            | Operation::Declared { .. } => Some(Rational::ZERO),
+            | Operation::Cell(_)
+            | Operation::Declared { .. } => Some(Frames::default()),
         })
     }
 }

@@ -22,6 +22,7 @@ struct Rank {
     degree: u32,
     /// Within a degree: depths, then largest elements, then sums.
     growth: u32,
+    logarithms: u32,
     /// `sum(length(ls[*])^2)` is less than the square of `sum(length(ls[*]))`.
     factors: u32,
 }
@@ -36,6 +37,7 @@ impl Rank {
         Self {
             degree: atoms.degree(monomial),
             growth: monomial.weight(|id| growth(&atoms[id])),
+            logarithms: monomial.weight(|id| atoms[id].is_logarithm().into()),
             factors: monomial.weight(|_| 1),
         }
     }

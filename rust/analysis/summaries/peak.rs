@@ -4,12 +4,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Lemmas, Summary};
-use crate::analysis::algebra::{Atoms, Polynomial};
+use crate::analysis::algebra::{Monomial, Polynomial};
 use crate::analysis::demand::Purpose;
 use crate::analysis::groups::{Group, GroupId};
 use crate::analysis::{Job, Mode, Role, Stop};
 use crate::outcome::{Limit, Unknown};
 use crate::program::InstanceId;
+
+/// A map of sets of sorted lists has three. Each multiplies the monomials of a pass.
+const MOST_LOGARITHMS: u32 = 3;
 
 pub struct Peak {
     pub lemmas: Lemmas,
@@ -78,12 +81,23 @@ impl Job<'_> {
         }
         let purpose = self.peak_purpose(group, mode)?;
         if mode == Mode::Transient
-            && let Some(frames) = self.constant_stack(group)?
+            && let Some(lemmas) = self.constant_stack(group)?
         {
-            let lemmas = Lemmas::new(&Atoms::default(), &Polynomial::constant(frames), &[]);
             return Ok(vec![Peak::new(lemmas, purpose.degree); group.members.len()]);
         }
         self.search_degrees(group, mode, purpose)
+    }
+
+    /// The highest power of the logarithm that the group's callees and its own charges can bring.
+    pub(super) fn log_power(&mut self, group: &Group, mode: Mode) -> Result<u32, Stop> {
+        let mut highest = 0;
+        for &callee in group.callees.iter().filter(|_| group.has_logarithms) {
+            let lemmas = &self.peak(callee, mode)?.lemmas;
+            let logs =
+                |monomial: &Monomial| monomial.weight(|atom| lemmas.atoms[atom].in_logarithms().is_some().into());
+            highest = lemmas.iter().flat_map(Polynomial::monomials).map(logs).fold(highest, u32::max);
+        }
+        Ok((highest + group.charged_logs).min(MOST_LOGARITHMS))
     }
 
     /// What the first pass for the group's peak works with. Its degree is the highest among the callees.
@@ -102,6 +116,7 @@ impl Job<'_> {
         Ok(Purpose {
             cost: Some(mode),
             degree: degree.max(1),
+            logs: self.log_power(group, mode)?,
             largest: mode == Mode::Transient,
             shrinks: group.recursive && grows,
         })

@@ -36,11 +36,11 @@ fn badge(label: &str) -> String {
     format!("<span class=\"badge {label}\">{label}</span>")
 }
 
-/// The terms as `[coefficient, power of n, power of depth]`, when every other size is n.
+/// The terms as `[coefficient, power of n, power of depth, power of log n]`, when every other size is n.
 fn growth(formula: &Formula) -> String {
     let terms = formula.terms.iter().map(|term| {
         let depths: u32 = term.factors.iter().filter(|size| size.is_depth()).map(Size::degree).sum();
-        (term.coefficient.to_f64(), term.degree() - depths, depths)
+        (term.coefficient.to_f64(), term.degree() - depths, depths, term.logs())
     });
     serde_json::json!(terms.collect::<Vec<_>>()).to_string()
 }

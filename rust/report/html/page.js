@@ -1,6 +1,6 @@
 // Sorts and filters the table, and plots a bound when its row opens.
 
-/** @typedef {[coefficient: number, sizePower: number, depthPower: number]} Term */
+/** @typedef {[coefficient: number, sizePower: number, depthPower: number, logPower: number]} Term */
 
 const LARGEST_SIZE = 100;
 const PLOT = { width: 380, height: 180, left: 52, right: 14, top: 12, bottom: 24 };
@@ -44,7 +44,9 @@ const functions = [...table.tBodies].map((body) => {
  * @param {number} depth
  */
 function evaluate(terms, size, depth) {
-  return terms.reduce((sum, [scale, sizes, depths]) => sum + scale * size ** sizes * depth ** depths, 0);
+  /** @param {Term} term */
+  const value = ([scale, sizes, depths, logs]) => scale * size ** sizes * depth ** depths * balanced(size) ** logs;
+  return terms.reduce((sum, term) => sum + value(term), 0);
 }
 
 /** @param {number} size */

@@ -8,6 +8,8 @@ use crate::outcome::{Assumption, DeclaredCost, FunctionReport};
 impl fmt::Display for Assumption {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         const GIVEN: &str = "a function that is assumed to cost one call also calls the functions that it is given";
+        const AMORTISED: &str = "the cost of growing is spread over all additions, earlier calls' too";
+        const STILL: &str = "nothing is added during an iteration";
         match self {
             Self::OneCall(name) => write!(out, "{name} costs one call"),
             Self::Foreign | Self::InsideArgument => write!(out, "a function inside an argument costs one call"),
@@ -15,12 +17,34 @@ impl fmt::Display for Assumption {
             Self::CallsBack => write!(out, "{GIVEN}, under its one frame, and keeps none for later"),
             Self::CallsBackOnce => write!(out, "{GIVEN}, at most once each, and keeps none for later"),
             Self::CallsOneInside => {
-                write!(out, "a function that is assumed to cost one call calls at most one function inside an argument")
+                write!(
+                    out,
+                    "a function that is assumed to cost one call calls at most one of a list of functions from outside"
+                )
             }
             Self::Declared(declared) => declared.fmt(out),
             Self::Primitive(name) => write!(out, "{name} is declared a primitive"),
             Self::ShortSubformat => {
                 write!(out, "a format that is passed to %(...%) is no larger than the one that takes it")
+            }
+            Self::CheapComparison => {
+                write!(out, "comparing or hashing a value whose type is a variable takes one step")
+            }
+            Self::Balanced(name, factor) => write!(out, "{name} is balanced: its depth is at most {factor}*log(N)"),
+            Self::Model(name) => match &**name {
+                "Hashtbl" => {
+                    write!(out, "Hashtbl costs what its model does: the hash is fair, {AMORTISED}, and {STILL}")
+                }
+                "Buffer" => write!(out, "Buffer costs what its model does: {AMORTISED}"),
+                "Dynarray" => write!(out, "Dynarray costs what its model does: {AMORTISED}"),
+                "Queue" => write!(out, "Queue costs what its model does: {STILL}"),
+                _ => write!(out, "{name} costs what its model does"),
+            },
+            Self::LeavesState => {
+                write!(
+                    out,
+                    "a function that is assumed to cost one call changes no mutable value that the bound depends on"
+                )
             }
             Self::Flambda => write!(out, "flambda makes code that costs no more than it would without"),
         }

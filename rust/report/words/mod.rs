@@ -26,6 +26,7 @@ impl Metric {
             Self::Stack => ("stack frame", "stack frames"),
             Self::StackNaive => ("stack frame without tail calls", "stack frames without tail calls"),
             Self::Calls => ("call", "calls"),
+            Self::Time => ("step", "steps"),
             Self::Heap => ("word allocated", "words allocated"),
             Self::Ticks => ("tick", "ticks"),
         }
@@ -37,6 +38,7 @@ impl Metric {
             Self::Stack => "Stack frames, with OCaml's tail calls",
             Self::StackNaive => "Stack frames, with no tail calls",
             Self::Calls => "Function applications and loop iterations",
+            Self::Time => "Calls, and what primitives copy, fill, compare, hash, read and write",
             Self::Heap => "Words allocated, headers included",
             Self::Ticks => "The program's own charges",
         }

@@ -17,6 +17,7 @@ impl fmt::Display for Origin {
             Self::Forced(value) => write!(out, "forces {}", described(value, "a value")),
             Self::External(name) => write!(out, "calls the external `{name}`, whose cost is not declared"),
             Self::Allocation(name) => write!(out, "calls `{name}`, whose allocation is not declared"),
+            Self::Work(name) => write!(out, "calls `{name}`, whose work is not known for what it is given"),
             Self::Reentrant(name) => write!(out, "calls `{name}`, which runs other OCaml code"),
             Self::Declaration { name, flaw } => match flaw {
                 Flaw::Unbounded(metric) => {
@@ -82,7 +83,9 @@ impl Origin {
                 }
             },
             Self::Declaration { flaw: Flaw::OpaqueFormat, .. } => "Write the format as a literal where it is used.",
-            Self::External(_) | Self::Allocation(_) | Self::Reentrant(_) | Self::Declaration { .. } => DECLARE_CALLEE,
+            Self::External(_) | Self::Allocation(_) | Self::Work(_) | Self::Reentrant(_) | Self::Declaration { .. } => {
+                DECLARE_CALLEE
+            }
             Self::Size(Untraced { source: Source::Excluded(_) | Source::Argument(_), .. }) | Self::Barred(_) => {
                 DECLARE_CALLER
             }

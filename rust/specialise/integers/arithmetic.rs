@@ -57,8 +57,13 @@ impl Translation<'_, '_> {
                 return self.between(&lowest, &b.offset(-1));
             }
             // Nothing is known of these where a sign is not, but they are as a rule smaller, which `scan` goes by.
-            (Arithmetic::ShiftRight, [larger, _]) | (Arithmetic::Remainder, [_, larger]) => {
+            (Arithmetic::Remainder, [_, larger]) => {
                 return Some(self.fresh(Value::Estimated(larger.clone()), Shapes::DATA));
+            }
+            (Arithmetic::ShiftRight, [larger, shift]) => {
+                let result = self.fresh(Value::Estimated(larger.clone()), Shapes::DATA);
+                self.known.dividends.extend((power(shift) > Some(1)).then(|| (result, larger.clone())));
+                return Some(result);
             }
             (Arithmetic::Mask, [a, b]) => {
                 return match [b, a].into_iter().find(|mask| self.is_natural(mask)) {
@@ -94,6 +99,10 @@ impl Translation<'_, '_> {
             })));
         }
         let result = self.fresh(Value::Estimated(dividend.clone()), Shapes::DATA);
+        // Rounding down leaves -1 as it is.
+        if divisor > 1 && (!rounds_down || self.is_natural(dividend)) {
+            self.known.dividends.push((result, dividend.clone()));
+        }
         let remainder = dividend.plus(-divisor, &Linear::variable(result, false))?;
         self.assume(remainder.offset(if rounds_down { 0 } else { divisor - 1 }));
         self.assume(remainder.negated().offset(divisor - 1));

@@ -5,6 +5,7 @@
 //! ```
 
 mod arithmetic;
+mod halving;
 mod wrappers;
 
 use rustc_hash::FxHashMap;
@@ -28,6 +29,10 @@ pub struct Knowledge {
     pub nonzero: Vec<Linear>,
     /// Those of them that hold at a call of the function itself.
     pub exit_tests: Vec<Linear>,
+    /// Each quotient that is at most half as far from 0 as its dividend, or has fewer bits.
+    dividends: Vec<(Variable, Linear)>,
+    /// What all the calls of the function itself halve, once there is one.
+    halvings: Option<Vec<halving::Halving>>,
 }
 
 impl Translation<'_, '_> {
@@ -91,6 +96,12 @@ impl Translation<'_, '_> {
         let new: Vec<_> =
             nonzero.iter().filter(|test| !exit_tests.contains(test)).take(MOST_EXIT_TESTS).cloned().collect();
         exit_tests.extend(new);
+    }
+
+    fn add_exit_test(&mut self, test: Linear) {
+        if self.known.exit_tests.len() < MOST_EXIT_TESTS && !self.known.exit_tests.contains(&test) {
+            self.known.exit_tests.push(test);
+        }
     }
 
     /// The signs that we can prove for the tests that end the callee's recursion: `i = n` ends it if `i ≤ n`.

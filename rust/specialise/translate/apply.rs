@@ -70,10 +70,9 @@ impl Translation<'_, '_> {
         ty.map_or(Functions::Unknown, |&ty| self.specialiser.linker.functions_in(self.scope, ty))
     }
 
-    /// Whether that type has functions anywhere, in its records and variants too.
-    pub(super) fn shows_functions_at(&mut self, application: Application, position: usize) -> bool {
-        let ty = application.types.get(position);
-        ty.is_some_and(|&ty| self.specialiser.linker.shows_functions(self.scope, ty).anywhere)
+    /// How many functions a value of that type has, in its records and variants too.
+    pub(super) fn functions_held_at(&mut self, application: Application, position: usize) -> usize {
+        application.types.get(position).map_or(0, |&ty| self.specialiser.linker.functions_held(self.scope, ty))
     }
 
     /// With no arguments, forces a lazy value.
@@ -142,8 +141,8 @@ impl Translation<'_, '_> {
             let ignored = this.data();
             End::Yield(this.apply(thunk, &[ignored], Application::INNER))
         })];
-        // A value that was forced before gives back no ticks.
-        if self.specialiser.metric == Metric::Ticks {
+        // A value that was forced before gives back no ticks, and sets no field.
+        if self.specialiser.metric == Metric::Ticks || self.specialiser.linker.reading.follows_state {
             let shape = self.shape_of_end(&arms[0].block.end);
             arms.push(self.arm(|this| End::Yield(this.sizeless(Source::Forced, shape))));
         }
@@ -254,6 +253,7 @@ impl Translation<'_, '_> {
         };
         if callee == self.id {
             self.note_exit_tests();
+            self.note_halvings(&call.arguments);
         }
         let shape = self.specialiser.instances.result(callee, self.id);
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));

@@ -36,6 +36,7 @@ impl Translation<'_, '_> {
         application: Application,
     ) -> Variable {
         self.body.assumes.push(assumption);
+        self.body.assumes.extend(self.specialiser.linker.reading.follows_state.then_some(Assumption::LeavesState));
         if self.opaque_call(OpaqueKind::Assumed, arguments, application) {
             let is_transient = self.specialiser.metric.is_transient();
             self.body.assumes.push(if is_transient { Assumption::CallsBack } else { Assumption::CallsBackOnce });
@@ -66,7 +67,8 @@ impl Translation<'_, '_> {
         for (position, &argument) in arguments.iter().enumerate() {
             let is_foreign = self.specialiser.shapes.get(self.shape(argument)).is_foreign();
             let is_itself = self.functions_at(application, position) == Functions::Itself;
-            let is_container = is_foreign && !is_itself && self.shows_functions_at(application, position);
+            let held = if is_foreign && !is_itself { self.functions_held_at(application, position) } else { 0 };
+            let is_container = held > 0;
             if is_container && !self.specialiser.metric.is_transient() {
                 self.body.assumes.push(Assumption::CallsOneInside);
             }
@@ -75,7 +77,7 @@ impl Translation<'_, '_> {
                 let amount = if self.specialiser.metric.is_transient() {
                     price.clone()
                 } else {
-                    Amount::constant(Rational::ONE)
+                    Amount::constant(Rational::from(held.max(1) as i64))
                 };
                 let call = if is_from_outside { Self::call_function } else { Self::call_all_in };
                 self.callback(amount, |this| call(this, argument, caller));

@@ -3,8 +3,8 @@
 use super::Translation;
 use crate::ir::{self, ConstructorId};
 use crate::measure::{Constructor, Slot, Variable};
-use crate::outcome::Source;
-use crate::program::{Operation, Statement, Value};
+use crate::outcome::{Assumption, Source};
+use crate::program::{CellStep, Operation, Statement, Value};
 use crate::specialise::flow::ShapeId;
 
 /// A variable whose constructor is known in some block.
@@ -39,6 +39,8 @@ impl Translation<'_, '_> {
         {
             return known.fields.clone();
         }
+        let balance = constructor.as_ref().and_then(|constructor| constructor.family.balance.as_ref());
+        self.body.assumes.extend(balance.map(|balance| Assumption::Balanced(balance.name.clone(), balance.factor)));
         let mut fields = Vec::new();
         for field in 0..arity {
             let shape = self.specialiser.shapes.project(self.shape(subject), name, field);
@@ -84,7 +86,14 @@ impl Translation<'_, '_> {
                 self.emit(Operation::Construct { target, constructor, fields });
                 target
             }
-            Some(constructor) => self.fresh(Value::Built(constructor, fields), shape),
+            Some(constructor) => {
+                let has_cells = constructor.has_mutable_field();
+                let record = self.fresh(Value::Built(constructor, fields), shape);
+                if has_cells {
+                    self.cell_step(CellStep::Create(record));
+                }
+                record
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Translation;
 use super::apply::Applied;
-use crate::cost::{Declared, ResultSize, Terms};
+use crate::cost::{Declared, Event, ResultSize, Terms};
 use crate::link::Functions;
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Assumption, Flaw, OpaqueKind, Source};
@@ -21,7 +21,8 @@ impl Translation<'_, '_> {
             Err(flaw) => return self.unknown_call(declared.flawed(flaw.clone()), &all, applied.application),
         };
         let cost = terms.cost.given(&all).plus(self.generic_price(applied.application, applied.new.len()));
-        self.body.assumes.push(Assumption::Declared(terms.text.clone()));
+        self.body.assumes.extend((!declared.is_ghost).then(|| Assumption::Declared(terms.text.clone())));
+        self.declared_effects(declared);
         self.charge(cost.clone());
         self.exclude(declared, terms.unless.given(&all));
         let written = applied.name.clone().unwrap_or_else(|| declared.name.clone());
@@ -43,7 +44,9 @@ impl Translation<'_, '_> {
             // It cannot call what it knows only by a type variable.
             let is_visible = parameter >= Functions::Unknown
                 || !self.specialiser.shapes.get(self.shape(argument)).closures().is_empty();
-            if parameter == Functions::Itself || written == Some(Functions::Itself) {
+            if let Some(work) = self.sorting_work(declared, position, &all, &applied) {
+                self.pay(Event::Work(Some(work)));
+            } else if parameter == Functions::Itself || written == Some(Functions::Itself) {
                 self.declared_callback(&callbacks, |this| this.call_function(argument, OpaqueKind::Declared));
             } else if is_visible && self.specialiser.shapes.is_functional(self.shape(argument)) {
                 self.declared_callback(&callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
@@ -88,7 +91,11 @@ impl Translation<'_, '_> {
         match &terms.result {
             None => self.untraced(source),
             Some(ResultSize::Within(position)) => {
-                let shape = self.opaque_result(&source, &all[*position..=*position]);
+                let given = &all[*position..=*position];
+                let shape = match self.any_functional(given) {
+                    true => self.specialiser.shapes.untraced(&source, true),
+                    false => self.opaque_result(&source, given),
+                };
                 let target = self.fresh(Value::Bound, shape);
                 self.emit(Operation::Within { target, source: all[*position] });
                 target

@@ -3,12 +3,14 @@
 mod apply;
 mod branches;
 mod callbacks;
+mod cells;
 mod concealed;
 mod data;
 mod declared;
 mod primitives;
 mod printers;
 mod statements;
+mod work;
 
 use std::sync::Arc;
 
@@ -16,7 +18,7 @@ use apply::Application;
 use branches::{Arm, Joins};
 use concealed::Concealment;
 use data::Unpacked;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Specialiser;
 use super::flow::{Callee, ShapeId, Shapes, Specialisation};
@@ -27,7 +29,7 @@ use crate::ir::{self, FunctionId, Span, Var};
 use crate::link::{Resolved, ScopeId};
 use crate::measure::{Linear, Variable};
 use crate::outcome::{Assumption, Limit, Name, OpaqueKind, Origin, Source, Unknown, Untraced};
-use crate::program::{Amount, Block, Body, End, InstanceId, Operation, Statement, Value};
+use crate::program::{Amount, Block, Body, CellStep, End, InstanceId, Operation, Statement, Value};
 
 /// A block that is being written.
 #[derive(Default)]
@@ -47,6 +49,8 @@ struct Variables {
     renamed: FxHashMap<Var, Variable>,
     /// Names of globals and mutable places.
     written: FxHashMap<Variable, Name>,
+    /// The string literals.
+    texts: FxHashSet<Variable>,
 }
 
 pub struct Translation<'s, 'a> {
@@ -73,7 +77,8 @@ pub struct Translated {
 impl<'s, 'a> Translation<'s, 'a> {
     pub fn new(specialiser: &'s mut Specialiser<'a>, id: InstanceId, scope: ScopeId, code: Option<FunctionId>) -> Self {
         let loaded = specialiser.linker.unit(scope).clone();
-        let assumes = Vec::from_iter(loaded.unit.flambda.then_some(Assumption::Flambda));
+        let mut assumes = Vec::from_iter(loaded.unit.flambda.then_some(Assumption::Flambda));
+        assumes.extend(loaded.stands_for().map(|module| Assumption::Model(module.into())));
         Self {
             span: specialiser.instances.all[id].span,
             specialiser,
@@ -104,6 +109,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         let short = function.short.iter();
         self.body.short =
             short.filter_map(|(source, span)| Some((*self.variables.renamed.get(source)?, *span))).collect();
+        self.body.halves = self.always_halves();
         Translated { body: self.body, result, exit_tests: self.known.exit_tests }
     }
 
@@ -160,6 +166,8 @@ impl<'s, 'a> Translation<'s, 'a> {
 
     /// The function has no bound. The translation goes on, since the rest can grow whatever this costs.
     fn unknown_cost(&mut self, origin: Origin) {
+        // Sizes are taken of the results of functions that have no bound, such as a module's initialisers.
+        self.cell_step(CellStep::Disturb(None));
         self.emit(Operation::Unknown(Arc::new(Unknown { origin, location: self.loaded.locations.of(self.span) })));
     }
 

@@ -6,7 +6,7 @@ use crate::ir::{PathId, Provider, TypeId};
 use crate::link::{Namespace, Resolved};
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Name, OpaqueKind, Origin, Source};
-use crate::program::{Amount, End, Operation, Value};
+use crate::program::{Amount, CellStep, End, Operation, Value};
 use crate::specialise::flow::{Shape, Shapes};
 
 /// A 64-bit integer in octal, with a sign and a prefix.
@@ -49,6 +49,9 @@ impl Translation<'_, '_> {
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),
         };
         self.concealment.may_have_stored |= self.any_functional(arguments);
+        if provider == Provider::LeafStub {
+            self.cell_step(CellStep::Disturb(None));
+        }
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {
             Yield::Read | Yield::CheckedRead => self.read(Source::Element, arguments),
             _ => self.read(Source::result_of(OpaqueKind::Primitive, Some(written.into())), arguments),
@@ -63,7 +66,8 @@ impl Translation<'_, '_> {
             self.emit(Operation::Escape(vec![raising.block]));
         }
         self.pay_or(Event::Primitive { primitive, result }, unpriced);
-        result
+        self.pay_work(primitive.time, arguments, types, result, written);
+        self.primitive_on_cells(name, arguments, types).unwrap_or(result)
     }
 
     /// `None` if nothing is known of the result.
@@ -87,13 +91,7 @@ impl Translation<'_, '_> {
                     ..=5 => LONGEST_NUMBER,
                     _ => return None,
                 };
-                let target = self.fresh(Value::Bound, Shapes::DATA);
-                self.emit(Operation::Limit {
-                    target,
-                    measure: Measure::length(),
-                    amount: Amount::constant(longest.into()),
-                });
-                target
+                self.of_length(Amount::constant(longest.into()))
             }
             (Yield::Appended, [first, second]) => {
                 self.sized(self.length_of(*first)?.plus(1, &self.length_of(*second)?))
@@ -102,6 +100,13 @@ impl Translation<'_, '_> {
             // An external may be declared with other arguments than its primitive's.
             _ => return None,
         })
+    }
+
+    /// A string that is no longer than this.
+    pub(super) fn of_length(&mut self, amount: Amount) -> Variable {
+        let target = self.fresh(Value::Bound, Shapes::DATA);
+        self.emit(Operation::Limit { target, measure: Measure::length(), amount });
+        target
     }
 
     /// A cast keeps sizes, which belong to the value. It keeps no field's shape, since those go by constructor names.

@@ -7,7 +7,7 @@ use super::apply::Applied;
 use super::declared::Callbacks;
 use super::{Application, Translation};
 use crate::cost::Event;
-use crate::cost::printing::{self, Work};
+use crate::cost::printing::{self, Output, Work};
 use crate::ir::Conversion;
 use crate::link::Functions;
 use crate::measure::{Measure, Variable};
@@ -18,9 +18,25 @@ use crate::specialise::flow::{Callee, Code, Shape, ShapeId, Shapes};
 /// A loop could make a format longer without end.
 const MOST_CONVERSIONS: usize = 64;
 
+/// For the arguments that have come so far. `None` if the metric does not ask.
+fn printed_characters(literal: &[Conversion], following: &[Variable]) -> Option<Amount> {
+    let Output { characters, strings, widths } = printing::output(literal)?;
+    let strings = strings.into_iter().map(|string| (string, Measure::length()));
+    let widths = widths.into_iter().flat_map(|width| [1, -1].map(|sign| (width, Measure::magnitude(sign))));
+    let sizes = strings
+        .chain(widths)
+        .filter_map(|((at, times), measure)| Some(Amount::size(*following.get(at)?, measure).scaled(&times.into())));
+    Some(sizes.fold(Amount::constant(characters.into()), Amount::plus))
+}
+
 impl Translation<'_, '_> {
     pub(super) fn literal_format(&mut self, data: Variable, conversions: &[Conversion]) -> Variable {
-        let callee = self.specialiser.callees.of_format(conversions);
+        // Formats that differ only in their text then share their instances.
+        let matters = |conversion: &&Conversion| {
+            self.specialiser.metric.sees_characters() || !matches!(conversion, Conversion::Characters(_))
+        };
+        let conversions: Vec<_> = conversions.iter().filter(matters).copied().collect();
+        let callee = self.specialiser.callees.of_format(&conversions);
         let shape = self.specialiser.shapes.closure(callee, Vec::new());
         self.reshaped(data, shape)
     }
@@ -85,7 +101,11 @@ impl Translation<'_, '_> {
                     self.declared_callback(callbacks, |this| {
                         let output = this.passed_by(OpaqueKind::Declared);
                         let arguments: Vec<_> = [output].into_iter().chain(printed.map(|at| following[at])).collect();
-                        this.apply(following[function], &arguments, Application::INNER)
+                        let text = this.apply(following[function], &arguments, Application::INNER);
+                        if callbacks.declared.prints_to_string() {
+                            this.pay(Event::Print { characters: Amount::size(text, Measure::length()) });
+                        }
+                        text
                     });
                     continue;
                 }
@@ -94,11 +114,19 @@ impl Translation<'_, '_> {
             };
             self.pay_or(Event::Reprint { characters }, || callbacks.declared.flawed(Flaw::OpaqueFormat));
         }
+        let characters = printed_characters(literal, following);
+        characters.iter().for_each(|characters| self.pay(Event::Print { characters: characters.clone() }));
         if following.len() < wanted {
             return self.partial(applied);
         }
-        let shape = self.continue_printer(callbacks, fixed);
-        let result = self.printed(callbacks, shape);
+        let is_text =
+            callbacks.declared.prints_to_string() && !work.iter().any(|work| matches!(work, Work::Call { .. }));
+        let text = characters.clone().filter(|_| is_text).map(|amount| self.of_length(amount));
+        self.note_printed(callbacks.declared, fixed, characters);
+        let result = match (self.continue_printer(callbacks, fixed, text), text) {
+            (Shapes::DATA, Some(text)) if !callbacks.declared.parameters.contains(&Functions::Itself) => text,
+            (shape, _) => self.printed(callbacks, shape),
+        };
         match &following[wanted..] {
             [] => result,
             extra => {
@@ -108,11 +136,11 @@ impl Translation<'_, '_> {
     }
 
     /// Calls the printer's continuation, if it has one, and returns the shape of the printer's result.
-    fn continue_printer(&mut self, callbacks: &Callbacks, fixed: &[Variable]) -> ShapeId {
+    fn continue_printer(&mut self, callbacks: &Callbacks, fixed: &[Variable], text: Option<Variable>) -> ShapeId {
         match callbacks.declared.parameters.iter().position(|parameter| *parameter == Functions::Itself) {
             None => Shapes::DATA,
             Some(at) => self.declared_callback(callbacks, |this| {
-                let output = this.passed_by(OpaqueKind::Declared);
+                let output = text.unwrap_or_else(|| this.passed_by(OpaqueKind::Declared));
                 this.apply(fixed[at], &[output], Application::INNER)
             }),
         }
@@ -152,7 +180,8 @@ impl Translation<'_, '_> {
                 self.declared_callback(callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
             }
         }
-        let mut returned = self.continue_printer(callbacks, &all[..fixed]);
+        self.note_printed(callbacks.declared, &all[..fixed], None);
+        let mut returned = self.continue_printer(callbacks, &all[..fixed], None);
         if !Shapes::is_plain(returned) && all.len() > fixed {
             // The continuation's result may take the last arguments.
             let result = self.printed(callbacks, returned);

@@ -91,7 +91,11 @@ impl Translation<'_, '_> {
         let counts_ticks = self.specialiser.metric == Metric::Ticks;
         Some(match operation {
             Written::Integer(value) => self.integer(Linear::constant(*value)),
-            Written::Text(length) => self.sized(Linear::constant((*length).into())),
+            Written::Text(length) => {
+                let text = self.sized(Linear::constant((*length).into()));
+                self.variables.texts.insert(text);
+                text
+            }
             Written::Scalar => self.data(),
             Written::Global { path, written, ty } => {
                 let resolved = self.specialiser.linker.resolve(self.scope, *path, Namespace::Value);
@@ -107,10 +111,8 @@ impl Translation<'_, '_> {
                 let field = self.unpack(subject, *constructor).get(*index as usize).copied();
                 field.unwrap_or_else(|| self.untraced(Source::Untyped))
             }
-            Written::Read { place } => {
-                let content = self.read(Source::Mutable, &[]);
-                self.named(content, place)
-            }
+            Written::Read { place, cell } => self.load(place, cell.as_ref()),
+            Written::Write { cell, content } => self.store(cell, *content),
             Written::Unknown(what) => self.read(Source::Lowered(what.clone()), &[]),
             Written::Member { module, written } => {
                 let module = self.variable(*module);

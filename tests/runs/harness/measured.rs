@@ -17,6 +17,14 @@ const SIZES: [usize; 12] = [0, 1, 1, 2, 2, 3, 4, 6, 9, 13, 19, 30];
 const LARGE: usize = 9;
 const ROUNDING: f64 = 1e-6;
 
+/// What to take for `log(N)`.
+#[derive(Clone, Copy)]
+pub enum Logarithm {
+    /// N is the size of the inputs, or the number of calls. The program must halve no larger number.
+    OfTheRun,
+    Largest,
+}
+
 struct Trial<'a> {
     is_large: bool,
     arguments: Vec<Value<'a>>,
@@ -25,7 +33,7 @@ struct Trial<'a> {
     usage: [Option<Usage>; 3],
 }
 
-pub fn hold(program: &Program, reports: &[Report], variations: usize) -> Result<Vec<Finding>> {
+pub fn hold(program: &Program, reports: &[Report], variations: usize, logarithm: Logarithm) -> Result<Vec<Finding>> {
     let (signature, families) = (&program.signature, &program.signature.families());
     let mut bounds: Vec<Vec<(&str, &Entry)>> = vec![Vec::new(); signature.functions.len()];
     for report in reports {
@@ -63,23 +71,39 @@ pub fn hold(program: &Program, reports: &[Report], variations: usize) -> Result<
         .flat_map_iter(|(bounds, trials)| bounds.iter().map(move |bound| (bound, trials)));
     let findings = pairs.map(|((metric, entry), trials)| {
         let sized = trials.iter().map(|trial| (trial, Arguments::new(signature, families, &trial.arguments)));
-        judge(metric, entry, sized)
+        judge(metric, entry, logarithm, sized)
     });
     Ok(findings.collect())
 }
 
-fn judge<'a>(metric: &str, entry: &Entry, trials: impl Iterator<Item = (&'a Trial<'a>, Arguments<'a>)>) -> Finding {
+fn judge<'a>(
+    metric: &str,
+    entry: &Entry,
+    logarithm: Logarithm,
+    trials: impl Iterator<Item = (&'a Trial<'a>, Arguments<'a>)>,
+) -> Finding {
     let mut finding = Finding::new(Check::Measurement, metric, entry);
+    let assumes = |words: &str| entry.assumes.iter().any(|assumption| assumption.contains(words));
     let (build, read): (Build, fn(&Usage) -> f64) = match metric {
         "stack" => (Build::Tail, |usage| usage.frames),
         "stack-naive" => (Build::Naive, |usage| usage.frames),
         "calls" => (Build::Naive, |usage| usage.calls),
+        "time" if assumes("a variable takes one step") => (Build::Naive, |usage| usage.calls + usage.copied),
+        "time" => (Build::Naive, |usage| usage.calls + usage.copied + usage.compared),
         "heap" => (Build::Plain, |usage| usage.words),
         _ => (Build::Plain, |usage| usage.peak),
     };
-    for (trial, arguments) in trials {
+    for (trial, mut arguments) in trials {
         finding.inputs += 1;
         let Some(usage) = trial.usage[build as usize] else { continue };
+        if !entry.admits(&trial.arguments) {
+            continue;
+        }
+        arguments.globals = entry.parameters.len().saturating_sub(trial.arguments.len());
+        if let (Logarithm::OfTheRun, Some(naive)) = (logarithm, trial.usage[Build::Naive as usize]) {
+            let largest = trial.arguments.iter().map(Value::weight).sum::<i64>().max(naive.calls as i64);
+            arguments.log = (i64::BITS - largest.leading_zeros()).into();
+        }
         finding.runs += 1;
         let peaks = entry.peak.iter().chain(&entry.alternatives).map(|formula| ("peak", formula, read(&usage)));
         let net = entry.net.iter().filter(|_| usage.returned).map(|formula| ("net", formula, usage.net));

@@ -15,14 +15,15 @@ mod values;
 use anyhow::Result;
 
 pub use self::finding::Finding;
+pub use self::measured::Logarithm;
 pub use self::tool::Report;
 use self::toolchain::{Program, Sources};
 
-pub const METRICS: [&str; 5] = ["stack", "stack-naive", "calls", "heap", "ticks"];
+pub const METRICS: [&str; 6] = ["stack", "stack-naive", "calls", "time", "heap", "ticks"];
 
 /// Measures each bounded function of `source` on `variations` inputs of each size.
 pub fn hold(source: &str, reports: &[Report], variations: usize) -> Result<Vec<Finding>> {
-    measured::hold(&Program::compile(&Sources::write(source, &[])?)?, reports, variations)
+    measured::hold(&Program::compile(&Sources::write(source, &[])?)?, reports, variations, Logarithm::OfTheRun)
 }
 
 /// Makes every [`finding::Check`]. `accepted` has the functions of which `check` proves the stack contract `"constant"`.
@@ -31,10 +32,11 @@ pub fn hold_fully(
     reports: &[Report],
     accepted: &[&tool::Entry],
     variations: usize,
+    logarithm: Logarithm,
 ) -> Result<(Vec<Finding>, small_stack::Counts)> {
     let program = Program::compile(sources)?;
     let mut findings = listing::faults(&program.signature, reports)?;
-    findings.extend(measured::hold(&program, reports, variations)?);
+    findings.extend(measured::hold(&program, reports, variations, logarithm)?);
     let (confined, counts) = small_stack::hold(&program, reports, accepted)?;
     findings.extend(confined);
     Ok((findings, counts))

@@ -8,6 +8,8 @@ use serde::Deserialize;
 use super::types::{Case, Signature, Type};
 use super::values::Value;
 
+const LARGEST_LOG: i64 = 63;
+
 #[derive(Clone, Deserialize)]
 pub struct Formula {
     pub text: String,
@@ -63,6 +65,7 @@ enum Size {
     Max {
         of: Vec<Size>,
     },
+    Log,
 }
 
 #[derive(Clone, Deserialize)]
@@ -104,14 +107,22 @@ pub struct Arguments<'a> {
     signature: &'a Signature,
     families: &'a [BTreeSet<usize>],
     values: &'a [Value<'a>],
+    /// The value of `log(N)`.
+    pub log: i64,
+    /// How many arguments follow the real ones.
+    pub globals: usize,
     /// Inside a sum or the like: the element at hand, its place, and the scope outside.
     element: Option<(&'a Value<'a>, usize, &'a [Step], &'a Arguments<'a>)>,
 }
 
 impl Formula {
-    /// Its value, if it mentions no size.
+    /// Its largest value, if it mentions no size.
     pub fn constant(&self) -> Option<f64> {
-        self.terms.iter().map(|term| term.coefficient().ok().filter(|_| term.factors.is_empty())).sum()
+        let largest = |size: &Size| matches!(size, Size::Log).then_some(LARGEST_LOG as f64);
+        self.terms
+            .iter()
+            .map(|term| Some(term.coefficient().ok()? * term.factors.iter().map(largest).product::<Option<f64>>()?))
+            .sum()
     }
 }
 
@@ -124,7 +135,7 @@ impl Term {
 
 impl<'a> Arguments<'a> {
     pub fn new(signature: &'a Signature, families: &'a [BTreeSet<usize>], values: &'a [Value<'a>]) -> Self {
-        Self { signature, families, values, element: None }
+        Self { signature, families, values, log: LARGEST_LOG, globals: 0, element: None }
     }
 
     pub fn evaluate(&self, formula: &Formula) -> Result<f64> {
@@ -168,6 +179,7 @@ impl<'a> Arguments<'a> {
                 through.into_iter().fold(container, i64::max)
             }
             Size::Max { of } => largest(self, of)?,
+            Size::Log => self.log,
         })
     }
 
@@ -200,6 +212,8 @@ impl<'a> Arguments<'a> {
         let (mut value, rest) = match self.element {
             Some((element, of, prefix, _)) if of == arg && path.starts_with(prefix) => (element, &path[prefix.len()..]),
             Some((.., outside)) => return outside.at(arg, path),
+            // A module's own cell is taken to be empty, so a fixture must leave it so.
+            None if (self.values.len()..self.values.len() + self.globals).contains(&arg) => return Ok(None),
             None => (self.values.get(arg).with_context(|| format!("no argument {arg}"))?, path),
         };
         for step in rest {

@@ -64,7 +64,11 @@ pub fn hold(program: &Program, reports: &[Report], accepted: &[&Entry]) -> Resul
         let parameters = &signature.functions[index].parameters;
         let input = |growth| {
             let grower = Grower { signature, families, growth, choice: index + growth as usize };
-            let arguments = parameters.iter().map(|ty| grower.value(ty)).collect::<Option<Vec<_>>>()?;
+            let arguments = parameters
+                .iter()
+                .map(|ty| grower.value(ty))
+                .collect::<Option<Vec<_>>>()
+                .filter(|arguments| entry.admits(arguments))?;
             let encoded = values::application(&grower.small().functors(index, 2)?, index, &arguments);
             Some((format!("{bytes} {milliseconds} {encoded}"), values::show(&arguments)))
         };

@@ -10,6 +10,7 @@ use tempfile::TempDir;
 
 use super::sizes::Formula;
 use super::toolchain;
+use super::values::Value;
 
 #[derive(Deserialize)]
 pub struct Report {
@@ -37,6 +38,12 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Whether the arguments are as the bound assumes them to be.
+    pub(super) fn admits(&self, arguments: &[Value]) -> bool {
+        !self.assumes.iter().any(|assumption| assumption.contains(" is balanced"))
+            || arguments.iter().all(Value::has_balanced_trees)
+    }
+
     /// Its bound, if that is a constant.
     pub fn constant(&self) -> Option<f64> {
         self.peak.as_ref()?.constant()

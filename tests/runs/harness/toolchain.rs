@@ -46,6 +46,9 @@ pub struct Usage {
     pub exhausted: bool,
     pub frames: f64,
     pub calls: f64,
+    /// See `work.c`.
+    pub copied: f64,
+    pub compared: f64,
     pub words: f64,
     pub peak: f64,
     pub net: f64,
@@ -175,7 +178,11 @@ fn link(sources: &Sources, build: Build) -> Result<()> {
     compiler.args(["subject.mli", "subject.ml", "values.cmx", "small_stack.cmx", "runner.cmx"]);
     // Its C part alone: unix.cmxa does not link with a standard library that has probes.
     let unix = if STDLIB.join("libunixnat.a").exists() { "-lunixnat" } else { "-lunix" };
-    output(compiler.arg(TOOLS.join(build.name()).join("confine.o")).args(["-cclib", unix])).map(drop)
+    compiler.args(["confine.o", "work.o"].map(|object| TOOLS.join(build.name()).join(object)));
+    let wrapped = include_str!("ocaml/work.c").lines().filter(|line| line.starts_with("WRAP"));
+    let wrapped: String =
+        wrapped.filter_map(|line| Some(format!(",--wrap={}", line.split(['(', ',']).nth(1)?))).collect();
+    output(compiler.args(["-cclib", unix, "-ccopt", &format!("-Wl{wrapped}")])).map(drop)
 }
 
 pub fn output(command: &mut Command) -> Result<String> {
@@ -203,7 +210,7 @@ pub static VERSION: LazyLock<(u32, u32)> = LazyLock::new(|| {
 /// Built once for each compiler and each state of the sources.
 static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| tools().unwrap_or_else(|error| panic!("{error:#}")));
 
-fn sources() -> [(&'static str, &'static str); 17] {
+fn sources() -> [(&'static str, &'static str); 18] {
     macro_rules! source {
         ($name:literal) => {
             ($name, include_str!(concat!("ocaml/", $name)))
@@ -230,6 +237,7 @@ fn sources() -> [(&'static str, &'static str); 17] {
         source!("values.ml"),
         source!("small_stack.ml"),
         source!("confine.c"),
+        source!("work.c"),
         source!("runner.ml"),
     ]
 }
@@ -279,6 +287,7 @@ fn build_runtime(root: &Path, build: Build, sources: &[(&str, &str)]) -> Result<
         "values.ml",
         "small_stack.ml",
         "confine.c",
+        "work.c",
         "runner.ml",
     ]))
     .map(drop)

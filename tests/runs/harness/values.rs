@@ -72,6 +72,52 @@ fn block(out: &mut String, tag: i64, fields: &[Value]) -> fmt::Result {
 }
 
 impl Value<'_> {
+    fn parts(&self) -> &[Self] {
+        match self {
+            Self::Array(parts) | Self::Tuple(parts) | Self::Data { fields: parts, .. } | Self::Function(_, parts) => {
+                parts
+            }
+            Self::Curried(_, rest) => std::slice::from_ref(rest),
+            _ => &[],
+        }
+    }
+
+    /// At least each size and each integer in it.
+    pub fn weight(&self) -> i64 {
+        match self {
+            Self::Int(number) => number.abs(),
+            Self::String(text) => text.len() as i64,
+            _ => self.parts().iter().map(Self::weight).fold(0, i64::max).max(self.blocks()),
+        }
+    }
+
+    fn blocks(&self) -> i64 {
+        let parts = self.parts();
+        parts.iter().map(Self::blocks).sum::<i64>()
+            + if matches!(self, Self::Array(_)) { parts.len() as i64 } else { (!parts.is_empty()).into() }
+    }
+
+    /// Whether each set and map in it has true heights, which differ by 2 at most.
+    pub fn has_balanced_trees(&self) -> bool {
+        let height = |tree: &Self| if let Some(Self::Int(height)) = tree.parts().last() { *height } else { 0 };
+        let is_balanced = match (self, self.parts()) {
+            (Self::Data { case, .. }, [left, .., right, _])
+                if case.fields.last().is_some_and(|field| field.name.as_deref() == Some("h")) =>
+            {
+                ![left, right].iter().any(|child| matches!(child, Self::Rest))
+                    && height(self) == 1 + height(left).max(height(right))
+                    && (height(left) - height(right)).abs() <= 2
+            }
+            (Self::Repeated(_, repetition), _) => match &**repetition {
+                Repetition::String(_) => true,
+                Repetition::Array(element) => element.has_balanced_trees(),
+                Repetition::Chain { link, end } => link.has_balanced_trees() && end.has_balanced_trees(),
+            },
+            _ => true,
+        };
+        is_balanced && self.parts().iter().all(Self::has_balanced_trees)
+    }
+
     fn encode(&self, out: &mut String) -> fmt::Result {
         match self {
             Self::Int(number) => write!(out, " i {number}"),

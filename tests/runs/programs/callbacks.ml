@@ -18,6 +18,7 @@ type visitor = { visit : (int -> unit) -> unit }
 type lookup = { find : int list -> int; keys : int list }
 
 let given_a_record around (lookup : lookup) = 1 + around lookup
+let given_two_from_outside around (pair : (int -> int) * (int -> int)) = 1 + around pair
 let from_a_field visitor l = visitor.visit (fun _ -> ignore (depth l))
 
 module type Graph = sig

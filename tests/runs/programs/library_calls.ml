@@ -46,6 +46,8 @@ let to_string n s = Format.ksprintf ignore "@[<v>%d@,%s@]" n s
 let with_printer l = Format.kasprintf ignore "@[%a@]" (Format.pp_print_list Format.pp_print_int) l
 let with_deep_printer l = Format.kasprintf ignore "@[%a@]" (fun _ l -> ignore (List.map succ l)) l
 
+let sorted_in_place (a : int array) = Array.sort compare a; Array.stable_sort compare a
+let comma_separated l = String.concat "," l
 let path a b = Filename.concat (Filename.dirname a) (Filename.basename b)
 let kind s = (Filename.is_relative s, Filename.is_implicit s, Filename.check_suffix s ".ml")
 let stem s = (Filename.chop_suffix_opt ~suffix:"a" s, Filename.extension s, Filename.remove_extension s)

@@ -78,7 +78,7 @@ pub fn try_out(programs: &[Program], metrics: &[&str]) -> Result<Outcome> {
     let stack = reports.iter().filter(|report| report.metric == "stack").flat_map(|report| &report.functions);
     let huge = stack.filter(|entry| entry.constant().is_some_and(|frames| frames > CONTRACT_FRAMES));
     let accepted = tool::accepted_as_constant(&sources.subject(), huge.collect(), &options)?;
-    match harness::hold_fully(&sources, &reports, &accepted, VARIATIONS) {
+    match harness::hold_fully(&sources, &reports, &accepted, VARIATIONS, harness::Logarithm::Largest) {
         Err(error) if is_compiler_crash(&error) => {
             let compiles = |count: &usize| {
                 Batch::new(&programs[..*count]).sources().is_ok_and(|it| toolchain::Program::compile(&it).is_ok())

@@ -1,4 +1,5 @@
 module M = Map.Make (Int)
+module S = Set.Make (Int)
 type tree = Leaf | Node of tree * int * tree
 type expr = Num of int | Neg of expr | Add of expr * expr | Call of { args : int list; body : expr }
 type rose = Text of int list | Group of rose list

@@ -129,6 +129,16 @@ impl Walk<'_, '_, '_> {
         let mut values = BTreeMap::new();
         for id in used {
             let value = match &atoms[id] {
+                Atom::Halvings if invocation.recursive => {
+                    Polynomial::atom(self.pass.atoms.id(Atom::Halvings)).offset(-1)
+                }
+                // A recursion down a balanced tree still needs its depth, to see that each call is one level lower.
+                atom if !invocation.recursive
+                    && self.mode.is_some()
+                    && let Some(count) = atom.in_logarithms() =>
+                {
+                    self.logarithms(count)
+                }
                 Atom::Joint(parts) => {
                     let alternatives = parts.iter().map(|part| self.renamed(part, actual)).collect();
                     Polynomial::atom(self.joint(invocation, alternatives))

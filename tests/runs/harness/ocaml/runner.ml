@@ -26,6 +26,12 @@ let is_counted (entry : Printexc.raw_backtrace_entry) =
   end;
   cached_answers.(place)
 
+(* See work.c. *)
+type work = Copied | Compared
+
+external work : work -> int = "work_get" [@@noalloc]
+external set_work : work -> int -> unit = "work_set" [@@noalloc]
+
 let measuring = ref false
 let fuel = ref 0
 let calls = ref 0
@@ -48,6 +54,7 @@ let on_enter () =
   if !measuring then begin
     if is_exhausted () then raise Out_of_fuel;
     measuring := false;
+    let copied = work Copied and compared = work Compared in
     let stack = Printexc.(raw_backtrace_entries (get_callstack max_int)) in
     if !base = 0 then base := Array.length stack;
     let above = Array.length stack - !base in
@@ -65,6 +72,8 @@ let on_enter () =
       incr caller
     done;
     if !caller <= above then incr calls;
+    set_work Copied copied;
+    set_work Compared compared;
     measuring := true;
     (* Frames that are not counted still make each probe slower. *)
     if above > 2 * most_frames then fuel := 0;
@@ -83,13 +92,17 @@ let[@inline never] run f arguments =
   Raml.account.peak <- 0.;
   let major = major_words () in
   let minor = Gc.minor_words () in
+  set_work Copied 0;
+  set_work Compared 0;
   measuring := true;
   let returned = match Callbacks.apply f arguments 0 with () -> true | exception _ -> false in
   measuring := false;
+  let copied = work Copied and compared = work Compared in
   let minor = Gc.minor_words () -. minor in
   let words = minor +. major_words () -. major in
-  Printf.sprintf {|{"returned":%b,"exhausted":%b,"frames":%d,"calls":%d,"words":%.0f,"peak":%.9f,"net":%.9f}|} returned
-    (is_exhausted ()) !frames !calls words Raml.account.peak Raml.account.net
+  Printf.sprintf
+    {|{"returned":%b,"exhausted":%b,"frames":%d,"calls":%d,"copied":%d,"compared":%d,"words":%.0f,"peak":%.9f,"net":%.9f}|}
+    returned (is_exhausted ()) !frames !calls copied compared words Raml.account.peak Raml.account.net
 
 let measure input =
   let f, arguments = Values.application input in

@@ -1,0 +1,47 @@
+(* See ghost.mli. *)
+
+external step : unit -> unit = "step"
+[@@bounds.assume.stack "4"] [@@bounds.assume.stack_naive "6"] [@@bounds.assume.calls "6"]
+[@@bounds.assume.time "6"] [@@bounds.assume.heap "12"] [@@bounds.assume.ticks "0"]
+
+external lookup : unit -> unit = "lookup"
+[@@bounds.assume.stack "8"] [@@bounds.assume.stack_naive "32"] [@@bounds.assume.calls "40"]
+[@@bounds.assume.time "64"] [@@bounds.assume.heap "40"] [@@bounds.assume.ticks "0"]
+
+external walk : int -> unit = "walk"
+[@@bounds.assume.stack "6"] [@@bounds.assume.stack_naive "32"] [@@bounds.assume.calls "4*max(0, arg0) + 8"]
+[@@bounds.assume.time "8*max(0, arg0) + 8"] [@@bounds.assume.heap "8*max(0, arg0) + 16"] [@@bounds.assume.ticks "0"]
+
+external copy : int -> unit = "copy"
+[@@bounds.assume.stack "4"] [@@bounds.assume.stack_naive "6"] [@@bounds.assume.calls "64"]
+[@@bounds.assume.time "8*max(0, arg0) + 64"] [@@bounds.assume.heap "max(0, arg0) + 16"] [@@bounds.assume.ticks "0"]
+
+external set_up : unit -> unit = "set_up"
+[@@bounds.assume.stack "8"] [@@bounds.assume.stack_naive "72"] [@@bounds.assume.calls "80"]
+[@@bounds.assume.time "112"] [@@bounds.assume.heap "48"] [@@bounds.assume.ticks "0"]
+
+external split_and_join : (unit -> unit) -> unit = "split_and_join"
+[@@bounds.assume.stack "10*log(N) + 8"] [@@bounds.assume.stack_naive "12*log(N) + 8"] [@@bounds.assume.calls "8*log(N) + 8"]
+[@@bounds.assume.time "32*log(N) + 32"] [@@bounds.assume.heap "64*log(N) + 64"] [@@bounds.assume.ticks "0"]
+
+external some_of : 'a list -> 'a list = "some_of"
+[@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
+[@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
+[@@bounds.assume.size "arg0"]
+
+external at_most : int -> int = "at_most"
+[@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
+[@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
+[@@bounds.assume.size "arg0"]
+
+let either () = Sys.opaque_identity true [@@bounds.primitive]
+
+let rec count = function [] -> 0 | _ :: rest -> 1 + count rest [@@bounds.primitive]
+
+let rec fold f total = function
+  | [] -> total
+  | element :: rest ->
+      step ();
+      fold f (Sys.opaque_identity (f total element)) rest
+
+let fold_any f total elements = Sys.opaque_identity (fold f total (some_of elements))

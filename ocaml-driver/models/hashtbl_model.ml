@@ -1,0 +1,114 @@
+open Ghost
+
+type ('key, 'data) t = { mutable bindings : ('key * 'data) list; mutable buckets : int }
+
+module type Keys = sig
+  type 'key key
+
+  val seek : 'key key -> unit
+end
+
+module Table (Keys : Keys) = struct
+  let create size =
+    set_up ();
+    walk size;
+    { bindings = []; buckets = size + size + 16 }
+
+  let clear table =
+    walk table.buckets;
+    table.bindings <- []
+
+  let reset = clear
+
+  let copy table =
+    walk (table.buckets + count table.bindings);
+    { bindings = table.bindings; buckets = table.buckets }
+
+  (* A table doubles when it has two bindings for each bucket. *)
+  let add table key data =
+    Keys.seek key;
+    table.buckets <- table.buckets + 1;
+    table.bindings <- (key, data) :: some_of table.bindings
+
+  let replace = add
+
+  let remove table key =
+    Keys.seek key;
+    table.bindings <- some_of table.bindings
+
+  let find_opt table key =
+    Keys.seek key;
+    match some_of table.bindings with [] -> None | (_, data) :: _ -> Some data
+
+  let find table key =
+    Keys.seek key;
+    match some_of table.bindings with [] -> raise Not_found | (_, data) :: _ -> data
+
+  let rec data_of = function [] -> [] | (_, data) :: rest -> Sys.opaque_identity (data :: data_of rest)
+
+  (* One key can have any number of bindings. *)
+  let find_all table key =
+    fold_any (fun () _ -> Keys.seek key) () table.bindings;
+    Keys.seek key;
+    data_of (some_of table.bindings)
+
+  let mem _table key =
+    Keys.seek key;
+    either ()
+
+  let length table = at_most (count table.bindings)
+
+  let fold f table total =
+    walk table.buckets;
+    Sys.opaque_identity (fold_any (fun total (key, data) -> f key data total) total table.bindings)
+
+  let iter f table = fold (fun key data () -> f key data) table ()
+
+  let filter_map_inplace f table =
+    let keep key data kept = match f key data with None -> kept | Some data -> (key, data) :: kept in
+    table.bindings <- fold keep table []
+
+  let add_seq table bindings = Seq.iter (fun (key, data) -> add table key data) bindings
+  let replace_seq = add_seq
+
+  let of_seq bindings =
+    let table = create 16 in
+    add_seq table bindings;
+    table
+end
+
+include Table (struct
+  type 'key key = 'key
+
+  let seek key =
+    lookup ();
+    ignore (compare key key)
+end)
+
+let create ?random:(_ : bool option) size = Sys.opaque_identity (create size)
+
+external seeded_hash_param : int -> int -> int -> 'a -> int = "caml_hash" [@@noalloc]
+
+let hash value = seeded_hash_param 10 100 0 value
+let hash_param meaningful total value = seeded_hash_param meaningful total 0 value
+let seeded_hash seed value = seeded_hash_param 10 100 seed value
+
+module Make (Key : Hashtbl.HashedType) = struct
+  type key = Key.t
+  type nonrec 'data t = (key, 'data) t
+
+  (* A fair hash leaves few keys in a bucket, and growing hashes each key twice more on the whole. *)
+  include Table (struct
+    type _ key = Key.t
+
+    let hash key = ignore (Key.hash key)
+    let equal key = ignore (Key.equal key key)
+
+    let seek key =
+      lookup ();
+      for _ = 1 to 8 do
+        Sys.opaque_identity (hash key);
+        Sys.opaque_identity (equal key)
+      done
+  end)
+end

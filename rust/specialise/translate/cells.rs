@@ -1,0 +1,113 @@
+//! Says what happens to mutable fields, where the reading follows them. Every write must show here: one that does not
+//! would leave a field with a size that it no longer has.
+
+use super::Translation;
+use crate::cost::Declared;
+use crate::ir::{self, TypeId};
+use crate::measure::{Family, Linear, Measure, Slot, Variable};
+use crate::outcome::Source;
+use crate::program::{Amount, CellStep, Operation, Value};
+use crate::specialise::flow::Shapes;
+
+/// The field of a `ref`.
+const CONTENTS: &str = "contents";
+
+/// The field of `Buffer`'s model.
+const POSITION: &str = "position";
+
+impl Translation<'_, '_> {
+    pub(super) fn cell_step(&mut self, step: CellStep) {
+        if self.specialiser.linker.reading.follows_state {
+            self.emit(Operation::Cell(step));
+        }
+    }
+
+    pub(super) fn load(&mut self, place: &str, cell: Option<&ir::Cell>) -> Variable {
+        let target = self.read(Source::Mutable, &[]);
+        if let Some(ir::Cell { record, field }) = cell {
+            let record = self.variable(*record);
+            self.cell_step(CellStep::Load { target, record, field: field.as_str().into() });
+        }
+        self.named(target, place)
+    }
+
+    pub(super) fn store(&mut self, cell: &ir::Cell, content: ir::Var) -> Variable {
+        let (record, content) = (self.variable(cell.record), self.variable(content));
+        self.concealment.may_have_stored |= self.any_functional(&[record, content]);
+        self.cell_step(CellStep::Store { record, field: cell.field.as_str().into(), content });
+        self.data()
+    }
+
+    /// Returns the reference, for the primitive that makes one.
+    pub(super) fn primitive_on_cells(
+        &mut self,
+        name: &str,
+        arguments: &[Variable],
+        types: &[TypeId],
+    ) -> Option<Variable> {
+        if !self.specialiser.linker.reading.follows_state {
+            return None;
+        }
+        match (name, arguments) {
+            ("%makemutable", &[content]) => {
+                let record = self.fresh(Value::Built(Family::cell(CONTENTS), vec![content]), Shapes::DATA);
+                self.cell_step(CellStep::Create(record));
+                return Some(record);
+            }
+            ("%setfield0", &[record, content]) if self.is_reference(types) => {
+                self.cell_step(CellStep::Store { record, field: CONTENTS.into(), content })
+            }
+            ("%incr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(1)),
+            ("%decr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(-1)),
+            ("%setfield0" | "%setfield1" | "%incr" | "%decr" | "%obj_set_field" | "caml_obj_set_raw_field", _) => {
+                self.cell_step(CellStep::Disturb(None))
+            }
+            // From OCaml 5.4 on, these set the fields of records.
+            _ if name.starts_with("%atomic_") => self.cell_step(CellStep::Disturb(None)),
+            _ => {}
+        }
+        None
+    }
+
+    fn constant(&mut self, value: i64) -> Variable {
+        self.integer(Linear::constant(value))
+    }
+
+    fn is_reference(&mut self, types: &[TypeId]) -> bool {
+        let linker = &mut self.specialiser.linker;
+        let sort = types.first().map(|&ty| linker.sort(self.scope, ty));
+        let first = sort.and_then(|sort| linker.constructors_of(&sort).pop()).filter(|record| record.arity() > 0);
+        first.is_some_and(|constructor| Slot { constructor, field: 0 }.label() == Some(CONTENTS))
+    }
+
+    fn add_to(&mut self, record: Variable, field: &str, addend: impl FnOnce(&mut Self) -> Variable) {
+        let (target, addend) = (self.read(Source::Mutable, &[]), addend(self));
+        self.cell_step(CellStep::Load { target, record, field: field.into() });
+        let sum = self.value_of(target).zip(self.value_of(addend)).and_then(|(old, more)| old.plus(1, &more));
+        let content = self.integer(sum);
+        self.cell_step(CellStep::Store { record, field: field.into(), content });
+    }
+
+    /// A user's declaration says nothing of what the function changes. A formatter may print into a buffer.
+    pub(super) fn declared_effects(&mut self, declared: &Declared) {
+        if declared.name.starts_with("Format.") && declared.is_standard {
+            self.cell_step(CellStep::Disturb(Some(POSITION.into())));
+        } else if !declared.is_standard && !declared.is_ghost {
+            self.cell_step(CellStep::Disturb(None));
+        }
+    }
+
+    /// `fixed` are a printer's arguments up to its format.
+    pub(super) fn note_printed(&mut self, declared: &Declared, fixed: &[Variable], characters: Option<Amount>) {
+        let into_buffer = declared.is_standard && declared.name.ends_with("bprintf");
+        match (fixed, characters) {
+            _ if !into_buffer || !self.specialiser.linker.reading.follows_state => {}
+            ([.., buffer, _format], Some(amount)) => self.add_to(*buffer, POSITION, |this| {
+                let target = this.fresh(Value::Bound, Shapes::DATA);
+                this.emit(Operation::Limit { target, measure: Measure::magnitude(1), amount });
+                target
+            }),
+            _ => self.cell_step(CellStep::Disturb(Some(POSITION.into()))),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+/* Counts what the runtime's primitives copy, fill, compare and write. The linker puts each wrapper in its
+   primitive's place. */
+
+#include <caml/mlvalues.h>
+#include <caml/version.h>
+
+/* Comparing and hashing are kept apart, since a bound may assume that they are cheap. */
+enum { COPIED, COMPARED };
+static intnat counts[2];
+
+value work_get(value kind) { return Val_long(counts[Long_val(kind)]); }
+
+value work_set(value kind, value count) {
+  counts[Long_val(kind)] = Long_val(count);
+  return Val_unit;
+}
+
+static intnat positive(value number) { return Long_val(number) > 0 ? Long_val(number) : 0; }
+
+static intnat shorter(value a, value b) {
+  return caml_string_length(a) < caml_string_length(b) ? caml_string_length(a) : caml_string_length(b);
+}
+
+/* The blocks and bytes that two values have in the same places: the most that comparing them can go over. */
+static intnat common(value a, value b) {
+  intnat total = 0;
+  while (Is_block(a) && Is_block(b) && Tag_val(a) == Tag_val(b)) {
+    if (Tag_val(a) == String_tag) return total + shorter(a, b);
+    if (Tag_val(a) >= Lazy_tag || Wosize_val(a) == 0 || Wosize_val(a) != Wosize_val(b)) break;
+    mlsize_t last = Wosize_val(a) - 1;
+    total += 1;
+    for (mlsize_t field = 0; field < last; field++) total += common(Field(a, field), Field(b, field));
+    a = Field(a, last);
+    b = Field(b, last);
+  }
+  return total;
+}
+
+static intnat lengths(value arrays) {
+  intnat total = 0;
+  for (; Is_block(arrays); arrays = Field(arrays, 1)) total += Wosize_val(Field(arrays, 0));
+  return total;
+}
+
+#define WRAP(name, kind, amount, parameters, arguments) \
+  value __real_##name parameters;                       \
+  value __wrap_##name parameters {                      \
+    counts[kind] += (amount);                           \
+    return __real_##name arguments;                     \
+  }
+#define WRAP1(name, kind, amount) WRAP(name, kind, amount, (value a), (a))
+#define WRAP2(name, kind, amount) WRAP(name, kind, amount, (value a, value b), (a, b))
+#define WRAP3(name, kind, amount) WRAP(name, kind, amount, (value a, value b, value c), (a, b, c))
+#define WRAP4(name, kind, amount) WRAP(name, kind, amount, (value a, value b, value c, value d), (a, b, c, d))
+#define WRAP5(name, kind, amount) \
+  WRAP(name, kind, amount, (value a, value b, value c, value d, value e), (a, b, c, d, e))
+
+WRAP1(caml_create_bytes, COPIED, positive(a))
+WRAP4(caml_fill_bytes, COPIED, positive(c))
+WRAP5(caml_blit_bytes, COPIED, positive(e))
+WRAP5(caml_blit_string, COPIED, positive(e))
+#if OCAML_VERSION >= 50300
+WRAP2(caml_array_make, COPIED, positive(a))
+#else
+WRAP2(caml_make_vect, COPIED, positive(a))
+#endif
+WRAP3(caml_array_sub, COPIED, positive(c))
+WRAP2(caml_array_append, COPIED, Wosize_val(a) + Wosize_val(b))
+WRAP1(caml_array_concat, COPIED, lengths(a))
+WRAP5(caml_array_blit, COPIED, positive(e))
+WRAP4(caml_array_fill, COPIED, positive(c))
+WRAP4(caml_ml_output, COPIED, positive(d))
+WRAP4(caml_ml_output_bytes, COPIED, positive(d))
+WRAP3(caml_md5_string, COPIED, positive(c))
+WRAP2(caml_output_value_to_string, COPIED, common(a, a))
+WRAP2(caml_string_equal, COPIED, shorter(a, b))
+WRAP2(caml_string_notequal, COPIED, shorter(a, b))
+WRAP2(caml_string_compare, COPIED, shorter(a, b))
+WRAP2(caml_string_lessthan, COPIED, shorter(a, b))
+WRAP2(caml_compare, COMPARED, common(a, b))
+WRAP2(caml_equal, COMPARED, common(a, b))
+WRAP2(caml_notequal, COMPARED, common(a, b))
+WRAP2(caml_lessthan, COMPARED, common(a, b))
+WRAP2(caml_lessequal, COMPARED, common(a, b))
+WRAP2(caml_greaterthan, COMPARED, common(a, b))
+WRAP2(caml_greaterequal, COMPARED, common(a, b))
+WRAP4(caml_hash, COMPARED, common(d, d))
