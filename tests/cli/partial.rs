@@ -95,18 +95,18 @@ fn a_mutable_size_is_paid_for_at_each_use() {
     check(
         "let f l = List.iter (fun _ -> !hook (); ignore (len !seen)) l",
         &[
-            ("stack", "largest(length(!seen)) + 2 without !hook"),
-            ("calls", "length(l)*largest(length(!seen)) + 4*length(l) + 1 without !hook"),
+            ("stack", "largest(length(!seen)) + 2 without hook"),
+            ("calls", "length(l)*largest(length(!seen)) + 4*length(l) + 1 without hook"),
         ],
     );
-    check("let f () = !hook (); Array.make !level 0", &[("heap", "largest(max(0, !level)) + 16 without !hook")]);
+    check("let f () = !hook (); Array.make !level 0", &[("heap", "largest(max(0, !level)) + 16 without hook")]);
 }
 
 #[test]
 fn two_reads_of_one_cell_can_differ() {
     check(
         "let f () = down (!level - (!hook (); !level))",
-        &[("stack", "largest(max(0, !level)) + largest(max(0, -!level#2)) + 1 without !hook")],
+        &[("stack", "largest(max(0, !level)) + largest(max(0, -!level#2)) + 1 without hook")],
     );
 }
 
@@ -164,7 +164,7 @@ fn rounds_that_other_functions_share_say_so() {
 fn forcing_a_lazy_value_counts() {
     check(
         "let z = lazy (len !seen) let f () = !hook (); Lazy.force z + 1",
-        &[("calls", "largest(length(!seen)) + 3 without !hook")],
+        &[("calls", "largest(length(!seen)) + 3 without hook")],
     );
     check(
         "let rec z () = lazy (if !level > 0 then 0 else 1 + Lazy.force (z ())) let f () = Lazy.force (z ())",
@@ -194,7 +194,7 @@ fn units_of_one_name_keep_their_own_unknowns() {
     let report = scratch.bounds(&["--format", "json", "a/main.ml", "b/main.ml"]).exits(0).json();
     let functions = report["functions"].as_array().expect("a list of functions");
     let found: Vec<_> = functions.iter().filter(|function| function["name"] == "f").map(stated).collect();
-    assert_eq!(found, ["largest(length(!first)) + 1 without !hook", "largest(length(!second)) + 1 without !hook"]);
+    assert_eq!(found, ["largest(length(!first)) + 1 without hook", "largest(length(!second)) + 1 without hook"]);
 }
 
 #[test]

@@ -55,7 +55,7 @@ let apply_costly l = apply { step = (fun x -> x + List.length l); name = "costly
 let each l = List.iter (fun f -> ignore (f l)) [ List.rev; List.filter (( < ) 0) ]
 
 (* expect stack lookups: constant *)
-(* expect calls lookups: quadratic *)
+(* expect calls lookups: linear *)
 let lookups m l = List.iter (fun key -> ignore (Names.find_opt key m)) l
 
 (* expect calls by_index: quadratic *)
