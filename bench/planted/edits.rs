@@ -28,6 +28,53 @@ const DEEPER_BEFORE_5_1: [(&str, &str); 4] = [
     ("List.rev_append", "List.append"),
 ];
 
+/// Each replaces a function that goes over its input once by one that does the same in quadratic time and constant stack.
+const SLOWER: [(&str, &str); 14] = [
+    ("List.iter", "(fun f l -> for i = 0 to List.length l - 1 do f (List.nth l i) done)"),
+    ("List.iteri", "(fun f l -> for i = 0 to List.length l - 1 do f i (List.nth l i) done)"),
+    ("List.rev", "(fun l -> List.fold_left (fun all x -> x :: List.rev (List.rev all)) [] l)"),
+    ("List.map", "(fun f l -> List.fold_left (fun all x -> List.rev (f x :: List.rev all)) [] l)"),
+    (
+        "List.filter",
+        "(fun p l -> let r = ref [] in List.iter (fun x -> if p x then r := List.rev_append (List.rev !r) [ x ]) l; !r)",
+    ),
+    (
+        "List.fold_left",
+        "(fun f -> let rec go a l = if List.length l = 0 then a else go (f a (List.hd l)) (List.tl l) in go)",
+    ),
+    ("List.exists", "(fun p l -> let rec from i = i < List.length l && (p (List.nth l i) || from (i + 1)) in from 0)"),
+    ("List.for_all", "(fun p l -> List.for_all (fun x -> List.memq x l && p x) l)"),
+    ("List.concat", "(fun ls -> List.fold_left (fun all l -> List.rev_append (List.rev all) l) [] ls)"),
+    ("Array.of_list", "(fun l -> List.fold_left (fun a x -> Array.append a [| x |]) [||] l)"),
+    ("Array.to_list", "(fun a -> Array.fold_left (fun l x -> List.rev (x :: List.rev l)) [] a)"),
+    ("String.concat", "(fun s -> function [] -> \"\" | x :: r -> List.fold_left (fun all y -> all ^ s ^ y) x r)"),
+    (
+        "String.iter",
+        "(fun f -> let rec go s = if s <> \"\" then (f s.[0]; go (String.sub s 1 (String.length s - 1))) in go)",
+    ),
+    ("String.map", "(fun f s -> let r = ref \"\" in String.iter (fun c -> r := !r ^ String.make 1 (f c)) s; !r)"),
+];
+
+/// Each does the work of a list function with a set, a map, a table or a buffer.
+const CONTAINERS: [(&str, &str); 4] = [
+    (
+        "List.iter",
+        "(fun f l -> let module M = Map.Make (Int) in M.iter (fun _ x -> f x) (snd (List.fold_left (fun (i, m) x -> (i + 1, M.add i x m)) (0, M.empty) l)))",
+    ),
+    (
+        "List.length",
+        "(fun l -> let module S = Set.Make (Int) in S.cardinal (snd (List.fold_left (fun (i, s) _ -> (i + 1, S.add i s)) (0, S.empty) l)))",
+    ),
+    (
+        "List.iter",
+        "(fun f l -> let t = Hashtbl.create 8 in List.iter (fun x -> Hashtbl.replace t (Hashtbl.length t) x) l; Hashtbl.iter (fun _ x -> f x) t)",
+    ),
+    (
+        "String.concat",
+        "(fun s l -> let b = Buffer.create 8 in List.iteri (fun i x -> if i > 0 then Buffer.add_string b s; Buffer.add_string b x) l; Buffer.contents b)",
+    ),
+];
+
 /// Each is run before a call of a function of `List`. Most of them lose a proof.
 const HARMLESS: [&str; 6] = [
     "ignore (Unix.getpid ())",
@@ -87,13 +134,24 @@ fn replace(text: &str, at: usize, old: &str, new: &str) -> Edit {
     }
 }
 
-pub fn regressions(text: &str, random: &mut Rng) -> Vec<Edit> {
+fn replacements<'a>(text: &str, kinds: impl Iterator<Item = &'a (&'a str, &'a str)>, random: &mut Rng) -> Vec<Edit> {
     let code = code_of(text);
-    let kinds = DEEPER.iter().chain(DEEPER_BEFORE_5_1.iter().filter(|_| *VERSION < (5, 1)));
     let mut edits: Vec<_> =
         kinds.flat_map(|(old, new)| uses(&code, old).into_iter().map(|at| replace(text, at, old, new))).collect();
     random.shuffle(&mut edits);
     edits
+}
+
+pub fn deeper(text: &str, random: &mut Rng) -> Vec<Edit> {
+    replacements(text, DEEPER.iter().chain(DEEPER_BEFORE_5_1.iter().filter(|_| *VERSION < (5, 1))), random)
+}
+
+pub fn slower(text: &str, random: &mut Rng) -> Vec<Edit> {
+    replacements(text, SLOWER.iter(), random)
+}
+
+pub fn containers(text: &str, random: &mut Rng) -> Vec<Edit> {
+    replacements(text, CONTAINERS.iter(), random)
 }
 
 fn rename(text: &str, code: &str, name: &str) -> Edit {

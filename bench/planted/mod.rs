@@ -18,6 +18,8 @@ use crate::measure::{BINARY, hold, percent};
 /// Of each kind, in one file, so that no file decides the result.
 const MOST_EDITS: usize = 6;
 const SEED: u64 = 1;
+/// The baseline of both metrics. Each metric has one of its own too, so that it gets no credit for the other's findings.
+const BOTH: &str = "baseline";
 
 /// A copy of one source, with the baseline of its unedited text.
 struct Bed<'a> {
@@ -32,7 +34,10 @@ impl<'a> Bed<'a> {
     fn new(source: &'a Source) -> Result<Option<Self>> {
         for prelude in source.preludes() {
             let bed = Self { source, directory: TempDir::new()?, prelude };
-            if bed.run(&source.text, &["scan", "--format", "baseline", "-o", "baseline"])?.0 == Some(0) {
+            if bed.run(&source.text, &["scan", "--format", "baseline", "-o", BOTH])?.0 == Some(0) {
+                for metric in ["stack", "time"] {
+                    bed.run(&source.text, &["scan", "--metric", metric, "--format", "baseline", "-o", metric])?;
+                }
                 return Ok(Some(bed));
             }
         }
@@ -48,8 +53,8 @@ impl<'a> Bed<'a> {
     }
 
     /// `None` if the edited text does not compile.
-    fn fails(&self, edit: &Edit) -> Result<Option<bool>> {
-        match self.run(&edit.text, &["check", "--baseline", "baseline"])? {
+    fn fails(&self, edit: &Edit, baseline: &str) -> Result<Option<bool>> {
+        match self.run(&edit.text, &["check", "--baseline", baseline])? {
             (Some(status @ (0 | 1)), _) => Ok(Some(status == 1)),
             (Some(2), error) if error.starts_with("File \"") => Ok(None),
             (_, error) => bail!("{}: {error}", self.source.path.display()),
@@ -64,11 +69,11 @@ struct Tally {
 }
 
 impl Tally {
-    /// Prints each edit whose verdict is not `should_fail`.
-    fn add(&mut self, bed: &Bed, edits: &[Edit], should_fail: bool) -> Result<()> {
-        let limit = self.planted + MOST_EDITS;
+    /// `worsened` is the metric under which the edits should fail the gate. Prints each with another verdict.
+    fn add(&mut self, bed: &Bed, edits: &[Edit], worsened: Option<&str>) -> Result<()> {
+        let (limit, should_fail) = (self.planted + MOST_EDITS, worsened.is_some());
         for edit in edits {
-            let Some(fails) = bed.fails(edit)? else { continue };
+            let Some(fails) = bed.fails(edit, worsened.unwrap_or(BOTH))? else { continue };
             self.planted += 1;
             self.failed += usize::from(fails);
             if fails != should_fail {
@@ -84,21 +89,27 @@ impl Tally {
 }
 
 pub fn run(projects: &[PathBuf]) -> Result<()> {
-    let (mut regressions, mut harmless, mut files) = (Tally::default(), Tally::default(), 0);
+    let [mut deeper, mut slower, mut harmless, mut containers] = <[Tally; 4]>::default();
+    let mut files = 0;
     for source in sources::all(projects)? {
         let mut random = fastrand::Rng::with_seed(SEED);
-        let planted = edits::regressions(&source.text, &mut random);
+        let planted = edits::deeper(&source.text, &mut random);
         let Some(bed) = (!planted.is_empty()).then(|| Bed::new(&source)).transpose()?.flatten() else { continue };
         files += 1;
-        regressions.add(&bed, &planted, true)?;
-        let baseline = fs::read_to_string(bed.directory.path().join("baseline"))?;
-        harmless.add(&bed, &edits::harmless(&source.text, &baseline, &mut random), false)?;
+        deeper.add(&bed, &planted, Some("stack"))?;
+        let baseline = fs::read_to_string(bed.directory.path().join(BOTH))?;
+        harmless.add(&bed, &edits::harmless(&source.text, &baseline, &mut random), None)?;
+        slower.add(&bed, &edits::slower(&source.text, &mut random), Some("time"))?;
+        containers.add(&bed, &edits::containers(&source.text, &mut random), None)?;
     }
-    ensure!(regressions.planted > 0 && harmless.planted > 0, "no source was found to plant in");
     println!("  {files} files");
-    for (label, tally, target) in
-        [("regressions", regressions, AtLeast(90.0)), ("harmless edits", harmless, AtMost(3.0))]
-    {
+    for (label, tally, target) in [
+        ("stack regressions", deeper, AtLeast(90.0)),
+        ("time regressions", slower, AtLeast(90.0)),
+        ("harmless edits", harmless, AtMost(3.0)),
+        ("containers in place of lists", containers, AtMost(0.0)),
+    ] {
+        ensure!(tally.planted > 0, "no source was found to plant {label} in");
         println!("  {label}: {} of {} fail the gate", tally.failed, tally.planted);
         hold("  %", percent(tally.failed, tally.planted), target);
     }

@@ -37,9 +37,7 @@ pub fn check(against: &Against, baseline: &Findings, scan: &Scan, only: &[String
         let kind = match old {
             Some(old) if *new == (Entry { fingerprint: new.fingerprint, ..old.clone() }) => ChangeKind::Unchanged,
             Some(_) => ChangeKind::Adjusted,
-            None if baseline.metrics.contains(&new.metric) && (new.level == Level::Warning || against.strict) => {
-                ChangeKind::Introduced
-            }
+            None if baseline.is_recorded() && (new.level == Level::Warning || against.strict) => ChangeKind::Introduced,
             None => ChangeKind::New,
         };
         checked.faults.extend((kind == ChangeKind::Introduced).then(|| Diagnostic::of(finding)));
@@ -52,5 +50,5 @@ pub fn check(against: &Against, baseline: &Findings, scan: &Scan, only: &[String
 
     checked.unrecorded = (!baseline.is_recorded()).then(|| scan.total());
     checked.idle.clone_from(&scan.idle);
-    against.conclude(changes, baseline.metrics != Scan::METRICS, Metric::Stack, checked);
+    against.conclude(changes, baseline.metrics != scan.metrics, Metric::Stack, checked);
 }

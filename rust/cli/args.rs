@@ -267,10 +267,11 @@ impl Common {
         Inputs { paths: paths.to_vec(), include, packages, assume: self.assume.clone() }
     }
 
-    pub fn require_scanned_metric(&self) -> anyhow::Result<()> {
-        match self.metric.filter(|metric| !Scanned::METRICS.contains(metric)) {
+    pub fn scanned_metrics(&self) -> anyhow::Result<Vec<Metric>> {
+        match self.metric {
+            None => Ok(Scanned::METRICS.to_vec()),
+            Some(metric) if Scanned::METRICS.contains(&metric) => Ok(vec![metric]),
             Some(metric) => anyhow::bail!("there are no findings under {metric}; `analyze` gives its bounds"),
-            None => Ok(()),
         }
     }
 

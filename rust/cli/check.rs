@@ -12,6 +12,7 @@ use crate::engine::{Options, Subject};
 use crate::frontend::dune::BuildContext;
 use crate::frontend::{source_path, source_text};
 use crate::outcome::Metric;
+use crate::outcome::growth::Scan;
 use crate::report::summary::counted;
 use crate::report::{Format, Sources, html, json, markdown, sarif, text};
 
@@ -19,7 +20,7 @@ use crate::report::{Format, Sources, html, json, markdown, sarif, text};
 fn options(against: Option<&Against>, common: &Common) -> Result<Options> {
     match against.map(|against| (against.baseline, against.path.display(), against.strict)) {
         None => {}
-        Some((Baseline::Findings(_), ..)) => common.require_scanned_metric()?,
+        Some((Baseline::Findings(_), ..)) => drop(common.scanned_metrics()?),
         Some((Baseline::Bounds(Bounds { metric, .. }), path, strict)) => {
             let options = common.options(*metric);
             ensure!(
@@ -55,8 +56,9 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let is_page = common.format == Format::Html;
     let whole =
         (is_page || matches!(baseline, Some(Baseline::Bounds(_)))).then(|| session.analyze(&options)).transpose()?;
-    let scan = match baseline {
-        Some(Baseline::Findings(_)) => Some(session.scan()?),
+    let scan = match &baseline {
+        Some(Baseline::Findings(findings)) if findings.is_recorded() => Some(session.scan(&findings.metrics)?),
+        Some(Baseline::Findings(_)) => Some(session.scan(&Scan::METRICS)?),
         _ if is_page => session.front_page(options.metric)?,
         _ => None,
     };

@@ -42,8 +42,8 @@ pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Statu
 }
 
 pub fn scan(Scan { paths, common }: &Scan) -> Result<Status> {
-    common.require_scanned_metric()?;
-    let scan = Session::open(&paths.paths, common)?.scan()?;
+    let metrics = common.scanned_metrics()?;
+    let scan = Session::open(&paths.paths, common)?.scan(&metrics)?;
     let (sources, file) = (Sources::new(source_text), common.output.as_deref());
     let results = match common.format {
         Format::Text => findings::text(&scan, &sources, output::palette(file)),

@@ -88,8 +88,8 @@ impl Session {
         Ok(functions)
     }
 
-    pub fn scan(&self) -> Result<Scan> {
-        let scan = self.engine.scan(&self.only)?;
+    pub fn scan(&self, metrics: &[Metric]) -> Result<Scan> {
+        let scan = self.engine.scan(metrics, &self.only)?;
         if self.stats {
             let (seconds, functions) = (self.started.elapsed().as_secs_f64(), scan.unseen.functions);
             output::note(&format!("total: seconds={seconds:.3} functions={functions}\n"));
@@ -99,7 +99,7 @@ impl Session {
 
     /// The findings that open a report of bounds, if its metric has any.
     pub fn front_page(&self, metric: Metric) -> Result<Option<Scan>> {
-        Scan::METRICS.contains(&metric).then(|| self.engine.scan(&self.only)).transpose()
+        Scan::METRICS.contains(&metric).then(|| self.engine.scan(&[metric], &self.only)).transpose()
     }
 
     pub fn certify(&self, options: &Options) -> Result<(Report, String)> {

@@ -28,8 +28,11 @@ impl Subject<'_> {
     }
 }
 
-/// The readings to try after the first, each with the test of whether it could help a function.
-fn later_readings<'a>(first: Reading) -> [(Reading, fn(&Analysis<'a>, InstanceId) -> bool); 2] {
+/// Whether another reading could help a function.
+type MayGain<'a> = fn(&Analysis<'a>, InstanceId) -> bool;
+
+/// The readings to try after the first.
+fn later_readings<'a>(first: Reading) -> [(Reading, MayGain<'a>); 2] {
     [
         (Reading { follows_state: true, ..first }, Analysis::may_gain_from_state),
         (Reading::PLAIN, Analysis::may_gain_without_logarithms),

@@ -16,7 +16,7 @@ use super::{Engine, Input, selected};
 use crate::frontend::Loaded;
 use crate::growth::Scanner;
 use crate::ir::{ACCEPT, Attribute, SHORT, Span};
-use crate::link::{Linker, module_name};
+use crate::link::{Linker, Reading, module_name};
 use crate::location::Location;
 use crate::outcome::growth::{Finding, Idle, Pattern, Reach, Scan, Standing, Unseen};
 use crate::outcome::{Metric, Origin, Unknown};
@@ -111,7 +111,8 @@ fn cause(finding: &Finding) -> (Location, Pattern, Standing) {
     (inside.map_or(&finding.location, |related| &related.location).clone(), finding.pattern, finding.standing.clone())
 }
 
-fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
+/// `units` has each unit once for each metric.
+fn merge(units: Vec<UnitScan>, metrics: &[Metric], only: &[String]) -> Scan {
     let mut findings: BTreeMap<_, Finding> = BTreeMap::new();
     let mut certain: Vec<_> = units.iter().flat_map(|unit| &unit.findings).collect();
     certain.sort_by_key(|finding| (&finding.location, &finding.source, &finding.function));
@@ -129,6 +130,9 @@ fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
         reaches.retain(|reach| reach.name != *function || modules.get(source) != Some(&&reach.module));
     }
     let mut findings: Vec<_> = findings.into_values().collect();
+    // One walk can lie in several loops, and the worst of them speaks for it.
+    let mut walks = BTreeSet::new();
+    findings.retain(|finding| finding.pattern.metric() != Metric::Time || walks.insert(finding.location.clone()));
     findings.retain(|finding| {
         selected(only, &finding.function) || finding.reaches.iter().any(|reach| selected(only, &reach.name))
     });
@@ -137,36 +141,44 @@ fn merge(units: Vec<UnitScan>, only: &[String]) -> Scan {
     });
 
     let used: BTreeSet<_> = units.iter().flat_map(|unit| &unit.used).collect();
-    let idle =
-        units.iter().flat_map(|unit| &unit.attributes).filter(|idle| only.is_empty() && !used.contains(&idle.location));
+    let is_whole = only.is_empty() && metrics == Scan::METRICS;
+    let idle = units.iter().flat_map(|unit| &unit.attributes).filter(|idle| is_whole && !used.contains(&idle.location));
     let mut origins: BTreeMap<&Origin, (&Unknown, usize)> = BTreeMap::new();
-    for unknown in units.iter().flat_map(|unit| &unit.unknowns).flatten() {
+    // Every metric meets the same calls.
+    let counted = &units[..units.len() / metrics.len()];
+    for unknown in counted.iter().flat_map(|unit| &unit.unknowns).flatten() {
         origins.entry(&unknown.origin).or_insert((unknown, 0)).1 += 1;
     }
     let mut origins: Vec<_> = origins.into_values().map(|(unknown, count)| (unknown.clone(), count)).collect();
     origins.sort_by_key(|(_, count)| Reverse(*count));
     Scan {
+        metrics: metrics.to_vec(),
         findings,
         idle: idle.cloned().collect::<BTreeSet<_>>().into_iter().collect(),
-        unseen: Unseen { functions: units.iter().map(|unit| unit.unknowns.len()).sum(), origins },
+        unseen: Unseen { functions: counted.iter().map(|unit| unit.unknowns.len()).sum(), origins },
         owners: units.into_iter().map(|unit| (unit.source, unit.owners)).collect(),
     }
 }
 
 impl Engine {
     /// `only` keeps the findings that these functions hold or reach.
-    pub fn scan(&self, only: &[String]) -> Result<Scan> {
+    pub fn scan(&self, metrics: &[Metric], only: &[String]) -> Result<Scan> {
+        let scans = metrics.iter().map(|&metric| self.scan_units(metric)).collect::<Result<Vec<_>>>()?;
+        Ok(merge(scans.into_iter().flatten().collect(), metrics, only))
+    }
+
+    fn scan_units(&self, metric: Metric) -> Result<Vec<UnitScan>> {
         let paths: BTreeSet<_> = self.files.iter().filter_map(|file| fs::canonicalize(&file.path).ok()).collect();
         // Which code is the project's own decides where a finding is placed.
         let names: Vec<_> = paths.iter().map(|path| path.file_name()).collect();
-        let topic = format!("scan {names:?}");
+        let topic = format!("scan {metric} {names:?}");
         let load = |file: &Input| Some(self.cache.as_ref()?.load::<UnitScan>(&file.path, &topic, &self.loader)?.value);
         let mut scans: Vec<_> = self.pool.install(|| self.files.par_iter().map(load).collect());
 
         let lacking: Vec<_> = (0..scans.len()).filter(|&at| scans[at].is_none()).collect();
         let units = self.read(lacking.iter().map(|&at| &self.files[at]))?;
-        let (program, roots) = self.specialise_whole(&units)?;
-        let mut scanner = Scanner::new(&program, |loaded| paths.contains(&loaded.path));
+        let (program, roots) = self.specialise_whole(metric, &units)?;
+        let mut scanner = Scanner::new(&program, metric, |loaded| paths.contains(&loaded.path));
         let fresh: Vec<_> =
             units.iter().zip(&roots).map(|(loaded, roots)| scan_unit(&mut scanner, loaded, roots)).collect();
         let short: Vec<_> =
@@ -180,11 +192,13 @@ impl Engine {
             }
             scans[at] = Some(scan);
         }
-        Ok(merge(scans.into_iter().flatten().collect(), only))
+        Ok(scans.into_iter().flatten().collect())
     }
 
-    fn specialise_whole(&self, units: &[&Arc<Loaded>]) -> Result<(Program, Vec<Vec<Root>>)> {
-        let mut specialiser = Specialiser::new(Linker::new(&self.loader), &self.declarations, Metric::Stack);
+    fn specialise_whole(&self, metric: Metric, units: &[&Arc<Loaded>]) -> Result<(Program, Vec<Vec<Root>>)> {
+        // What a loop builds is often in a `ref`, a table or a buffer.
+        let reading = Reading { follows_state: metric == Metric::Time, ..Reading::PLAIN };
+        let mut specialiser = Specialiser::new(Linker::reading(&self.loader, reading), &self.declarations, metric);
         let mut all = Vec::new();
         for loaded in units {
             let interface = self.loader.interface(loaded)?;

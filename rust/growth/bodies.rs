@@ -2,13 +2,14 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::ended::{EndedArguments, ended_arguments};
 use crate::ir::Span;
 use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
-use crate::program::{Amount, Block, Body, Call, End, InstanceId, Operation, Program, components};
+use crate::program::{Amount, Block, Body, Call, CellStep, End, InstanceId, Operation, Program, components};
 
 pub type GroupId = usize;
 
@@ -28,6 +29,8 @@ pub struct Bindings<'p> {
     /// `None` if it never returns.
     pub result: Option<Variable>,
     pub ended: EndedArguments,
+    /// The record and the field that a variable was read from.
+    pub loads: FxHashMap<Variable, (Variable, &'p Arc<str>)>,
 }
 
 pub enum Binding<'p> {
@@ -72,7 +75,8 @@ impl<'p> Bodies<'p> {
 impl<'p> Bindings<'p> {
     fn new(body: &'p Body) -> Self {
         let result = if let End::Yield(result) = body.block.end { Some(result) } else { None };
-        let mut bindings = Self { of: FxHashMap::default(), result, ended: ended_arguments(&body.block) };
+        let ended = ended_arguments(&body.block);
+        let mut bindings = Self { of: FxHashMap::default(), result, ended, loads: FxHashMap::default() };
         bindings.read(&body.block, None, &mut FxHashMap::default());
         bindings
     }
@@ -117,6 +121,9 @@ impl<'p> Bindings<'p> {
                 Operation::Join { target, label, parameters, .. } => {
                     join_points.insert(*label, parameters);
                     inner_target = Some(*target);
+                }
+                Operation::Cell(CellStep::Load { target, record, field }) => {
+                    self.loads.insert(*target, (*record, field));
                 }
                 Operation::Assume
                 | Operation::Cell(_)

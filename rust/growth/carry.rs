@@ -17,8 +17,8 @@ use super::sizes::Trace;
 use super::{Reached, Scanner};
 use crate::formula::Class;
 use crate::measure::Measure;
-use crate::outcome::Unknown;
 use crate::outcome::growth::{Pattern, Related, Role};
+use crate::outcome::{Metric, Origin, Unknown};
 use crate::program::{Amount, Call, InstanceId, Operation, Statement};
 
 /// It matters if all of these are large. None at all means that it always does.
@@ -60,7 +60,7 @@ impl Summary {
 }
 
 /// A printer's declared frames grow with its format, which no input makes longer.
-fn without_formats(amount: &Amount) -> Amount {
+pub fn without_formats(amount: &Amount) -> Amount {
     let is_format = |measure: &Measure| match measure {
         Measure::Field(slot, _) => slot.constructor.is_format(),
         Measure::Size(family) => family.constructors().any(|constructor| constructor.is_format()),
@@ -77,7 +77,13 @@ impl Scanner<'_> {
     pub fn reached(&mut self, root: InstanceId) -> Reached {
         let summary = self.summary(root);
         Reached {
-            sites: summary.pending.keys().chain(summary.certain.iter()).copied().collect(),
+            sites: summary
+                .pending
+                .keys()
+                .chain(summary.certain.iter())
+                .copied()
+                .filter(|&site| self.is_placed(site))
+                .collect(),
             unknown: summary.unknown.clone(),
         }
     }
@@ -98,10 +104,14 @@ impl Scanner<'_> {
                 (member, self.outside_group(member, traces.entry(member).or_insert_with(|| Trace::new(member))))
             })
             .collect();
-        for cycle in self.cycles(&recursion.edges) {
-            for (member, site, condition) in self.seeds(&cycle, &recursion.edges, &mut traces) {
-                self.add(summaries.entry(member).or_default(), member, site, condition);
-            }
+        let seeds = if self.metric == Metric::Time {
+            self.time_seeds(group, &mut traces)
+        } else {
+            let cycles = self.cycles(&recursion.edges);
+            cycles.iter().flat_map(|cycle| self.seeds(cycle, &recursion.edges, &mut traces)).collect()
+        };
+        for (member, site, condition) in seeds {
+            self.add(summaries.entry(member).or_default(), member, site, condition);
         }
 
         // Each site goes round the group on its own, to the callers of the member that has it.
@@ -167,9 +177,11 @@ impl Scanner<'_> {
         let (mut summary, mut charged) = (Summary::default(), None);
         for statement in self.program.instances[id].body.block.all_statements() {
             match &statement.operation {
-                Operation::Unknown(unknown) => summary.unknown = summary.unknown.or(Some(unknown.clone())),
+                Operation::Unknown(unknown) if !matches!(unknown.origin, Origin::Work(_)) => {
+                    summary.unknown = summary.unknown.or(Some(unknown.clone()))
+                }
                 Operation::Charge(amount) => charged = Some(amount),
-                Operation::Declared { name, class, written } => {
+                Operation::Declared { name, class, written } if self.metric == Metric::Stack => {
                     let Some(amount) = charged.take().map(without_formats).filter(|_| *class > Class::Depth) else {
                         continue;
                     };
@@ -186,6 +198,7 @@ impl Scanner<'_> {
                         subject,
                         related: Vec::new(),
                         cycle: BTreeSet::new(),
+                        repeat: None,
                     };
                     let (site, condition) = (self.site(site), vec![self.extent_of_amount(trace, &amount)]);
                     self.add(&mut summary, id, site, condition);
@@ -253,8 +266,11 @@ impl Scanner<'_> {
         if actual.iter().any(Extent::is_small) {
             return None;
         }
-        if self.is_own[self.sites[site].instance] {
+        let site = self.repeat_at_call(trace.id, statement, site, &actual);
+        if self.is_placed(site) {
             self.note_arguments(site, trace.id, call, condition);
+        }
+        if self.is_placed(site) || self.sites[site].repeat.is_some() {
             return Some((site, actual));
         }
 
@@ -290,8 +306,8 @@ impl Scanner<'_> {
 
     /// Files a site under a function, by what its condition has become there.
     fn add(&mut self, summary: &mut Summary, id: InstanceId, site: SiteId, mut condition: Condition) {
-        let Site { pattern, instance, .. } = self.sites[site];
-        if !self.is_own[instance] && self.program.instances[id].loaded.is_standard {
+        let (pattern, is_placed) = (self.sites[site].pattern, self.is_placed(site));
+        if !is_placed && self.metric == Metric::Stack && self.program.instances[id].loaded.is_standard {
             // What the standard library keeps to itself, such as the buckets of a table, stays short.
             condition.iter_mut().for_each(|extent| extent.sources.retain(|source| source.root != Root::Outside));
         }
@@ -305,7 +321,7 @@ impl Scanner<'_> {
         if condition.iter().any(Extent::is_small) {
             return;
         }
-        if !self.is_own[instance] || !condition.iter().all(Extent::is_large) {
+        if !is_placed || !condition.iter().all(Extent::is_large) {
             return summary.add_pending(site, condition);
         }
         summary.add_certain(&Rc::new([site].into()));

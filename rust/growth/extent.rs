@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::SiteId;
-use crate::measure::{Measure, Slot, Variable};
+use crate::measure::{Measure, Quantity, Slot, Variable};
 use crate::outcome::MOST_FRAMES;
 use crate::program::InstanceId;
 
@@ -37,6 +37,10 @@ impl Aspect {
         Self { path: Vec::new(), size }
     }
 
+    pub fn of_quantity(quantity: &Quantity) -> Self {
+        Self::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path)
+    }
+
     /// The same size, of a value that has this one at the end of `path`.
     pub fn behind(&self, path: &[Slot]) -> Self {
         let mut path = [path, &self.path].concat();
@@ -67,11 +71,7 @@ impl Aspect {
             Measure::Total(slot, factors) => factors.iter().flat_map(|(inner, _)| inside(slot, inner)).collect(),
             Measure::Integer(linear) => {
                 let rising = linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0);
-                rising
-                    .map(|(quantity, _)| {
-                        Self::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path)
-                    })
-                    .collect()
+                rising.map(|(quantity, _)| Self::of_quantity(quantity)).collect()
             }
         }
     }

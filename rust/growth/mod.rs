@@ -1,4 +1,4 @@
-//! Finds the lines where the stack grows, from the structure of the program alone.
+//! Finds the lines where the stack or the time grows, from the structure of the program alone.
 //!
 //! A bound needs everything to be known, and a finding does not: `List.map hook l` keeps a frame for each element
 //! whatever `hook` costs. So this goes past every unknown, uses no solver, and proves nothing.
@@ -10,6 +10,7 @@
 //! | [`edges`] | So what drives each recursive call: a list, a counter, nesting, or nothing that is known? |
 //! | [`cycles`] | Which cycles of calls keep frames? |
 //! | [`seeds`] | Each is a [*site*](sites). Which size must be large for it to matter? |
+//! | [`time`] | In place of those two: which walks does a loop repeat? |
 //! | [`sizes`] | Where does a size come from: a parameter, a constant, or the outside world? |
 //! | [`carry`] | Which sites can each function's callers make large, and which line of the project is to blame? |
 
@@ -26,6 +27,7 @@ mod seeds;
 mod sites;
 mod sizes;
 mod spelling;
+mod time;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -36,13 +38,15 @@ pub use sites::SiteId;
 use crate::frontend::Loaded;
 use crate::ir::Span;
 use crate::measure::{FamilyKind, Variable};
-use crate::outcome::Unknown;
 use crate::outcome::growth::Finding;
+use crate::outcome::{Metric, Unknown};
 use crate::program::{Call, InstanceId, Program};
 
 /// Each step computes what it is asked for, once.
 pub struct Scanner<'p> {
     program: &'p Program,
+    /// The one that the program was specialised for.
+    metric: Metric,
     /// For each instance, whether its code is the project's own.
     is_own: Vec<bool>,
     bodies: Bodies<'p>,
@@ -51,6 +55,7 @@ pub struct Scanner<'p> {
     sizes: sizes::Tables,
     sites: sites::Tables,
     carried: carry::Tables,
+    time: time::Tables<'p>,
 }
 
 /// What a function leads to, if its arguments can be of any size.
@@ -61,9 +66,10 @@ pub struct Reached {
 }
 
 impl<'p> Scanner<'p> {
-    pub fn new(program: &'p Program, is_own: impl Fn(&Loaded) -> bool) -> Self {
+    pub fn new(program: &'p Program, metric: Metric, is_own: impl Fn(&Loaded) -> bool) -> Self {
         Self {
             program,
+            metric,
             is_own: program.instances.iter().map(|instance| is_own(&instance.loaded)).collect(),
             bodies: Bodies::new(program),
             descents: descent::Tables::default(),
@@ -71,6 +77,7 @@ impl<'p> Scanner<'p> {
             sizes: sizes::Tables::default(),
             sites: sites::Tables::default(),
             carried: carry::Tables::default(),
+            time: time::Tables::new(program),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The lines where frames may pile up, each once however many instances share it.
+//! The lines where a cost may grow, each once however many instances share it.
 
 use std::collections::BTreeSet;
 use std::ops::Index;
@@ -11,6 +11,7 @@ use super::carry::Condition;
 use super::edges::Edge;
 use super::extent::Source;
 use super::fingerprint::{fingerprint, names};
+use super::time::Repeat;
 use crate::frontend::Loaded;
 use crate::ir::Span;
 use crate::outcome::Name;
@@ -20,7 +21,7 @@ use crate::program::{Call, InstanceId, Program};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SiteId(usize);
 
-/// A line where frames may pile up.
+/// A line where a cost may grow.
 #[derive(Clone)]
 pub struct Site {
     pub pattern: Pattern,
@@ -34,13 +35,26 @@ pub struct Site {
     pub subject: Option<Subject>,
     pub related: Vec<Related>,
     pub cycle: BTreeSet<Name>,
+    pub repeat: Option<Repeat>,
 }
+
+impl Site {
+    /// For an iterator's loop, which many callbacks share: its instance, and the line of the walk.
+    fn awaited(&self) -> Option<Awaited> {
+        self.repeat.as_ref().filter(|repeat| !repeat.is_placed).map(|repeat| (self.instance, repeat.trail.line()))
+    }
+}
+
+type Awaited = (InstanceId, Option<(InstanceId, Span)>);
+
+/// The unit, the span, the pattern, the callee and whether that is a callback.
+type Identity = (*const Loaded, Span, Pattern, Name, bool, Option<Awaited>);
 
 #[derive(Default)]
 pub struct Tables {
     all: Vec<Site>,
     /// The instances of one function share their sites.
-    ids: FxHashMap<(*const Loaded, Span, Pattern, Name, bool), SiteId>,
+    ids: FxHashMap<Identity, SiteId>,
     /// As in [`Finding::passed`].
     passed: FxHashMap<SiteId, BTreeSet<(String, Spelling)>>,
 }
@@ -87,6 +101,7 @@ impl<'p> Scanner<'p> {
             site.pattern,
             site.callee.clone(),
             site.is_callback,
+            site.awaited(),
         );
         let Tables { all, ids, .. } = &mut self.sites;
         let id = *ids.entry(key).or_insert(SiteId(all.len()));
@@ -105,6 +120,11 @@ impl<'p> Scanner<'p> {
         id
     }
 
+    /// Whether it has reached the line of the project that is to blame.
+    pub(super) fn is_placed(&self, site: SiteId) -> bool {
+        self.is_own[self.sites[site].instance] && self.sites[site].awaited().is_none()
+    }
+
     pub(super) fn call_site(&self, pattern: Pattern, instance: InstanceId, call: &Call, span: Span) -> Site {
         let callee = self.program.instances[call.callee].name.clone();
         Site {
@@ -117,6 +137,7 @@ impl<'p> Scanner<'p> {
             subject: None,
             related: Vec::new(),
             cycle: BTreeSet::new(),
+            repeat: None,
         }
     }
 

@@ -19,8 +19,8 @@ use super::edges::{Driver, Edge, Motion};
 use super::extent::{Aspect, Deepened, Extent, Helper, Root, Size};
 use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
-use crate::outcome::Source;
 use crate::outcome::growth::Spelling;
+use crate::outcome::{Metric, Source};
 use crate::program::{Amount, Call, Facts, InstanceId, Operation, Value};
 
 /// A size that a function's own recursion has raised this often is taken to rise without end.
@@ -30,7 +30,7 @@ const MOST_RISES_ALONE: usize = 2;
 const MOST_RISES_IN_GROUP: usize = 5;
 
 /// A larger recursive group, such as a parser, is taken to return values of any size. Tracing them is slow.
-const MOST_STATEMENTS_TRACED: usize = 500;
+pub const MOST_STATEMENTS_TRACED: usize = 500;
 
 /// `bal` passes a subtree on to `height`, which looks into it.
 const MOST_CALLS_TO_INSPECT: usize = 3;
@@ -81,13 +81,18 @@ impl Scanner<'_> {
         callee.loaded.is_standard && ["Stdlib.min", "Stdlib.Int.min"].contains(&&*callee.name)
     }
 
+    pub(super) fn is_short(&mut self, id: InstanceId, variable: Variable) -> bool {
+        let said = self.program.instances[id].body.short.iter().find(|(short, _)| *short == variable);
+        self.sizes.short_values_used.extend(said.map(|(_, attribute)| (id, *attribute)));
+        said.is_some()
+    }
+
     pub(super) fn extent(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
         if let Some(known) = trace.known.get(&(variable, aspect.clone())) {
             return known.clone();
         }
         let body = &self.program.instances[trace.id].body;
-        if let Some((_, attribute)) = body.short.iter().find(|(short, _)| *short == variable) {
-            self.sizes.short_values_used.insert((trace.id, *attribute));
+        if self.is_short(trace.id, variable) {
             return Extent::default();
         }
         let extent = match &body.values[variable as usize] {
@@ -113,8 +118,7 @@ impl Scanner<'_> {
     pub(super) fn extent_of_linear(&mut self, trace: &mut Trace, linear: &Linear, facts: Facts) -> Extent {
         let mut sum = Extent::constant(linear.constant);
         for (quantity, coefficient) in linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0) {
-            let aspect = Aspect::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path);
-            let mut term = self.extent(trace, quantity.variable, &aspect);
+            let mut term = self.extent(trace, quantity.variable, &Aspect::of_quantity(quantity));
             for fact in self.program.instances[trace.id].body.known(facts) {
                 if fact.terms.iter().any(|(other, coefficient)| other == quantity && *coefficient < 0)
                     && fact.terms.iter().filter(|(_, coefficient)| *coefficient < 0).count() == 1
@@ -187,9 +191,14 @@ impl Scanner<'_> {
                 let is_level = to_child.as_ref().is_some_and(|path| path.len() == aspect.path.len())
                     && slot.constructor.family.branching
                     && matches!(&aspect.size, Size::Depth(free) if !free.contains(slot));
+                // Time tells a list that is rebuilt from one that grows.
+                let is_tail = self.metric == Metric::Time
+                    && slot.constructor.is_list_cell()
+                    && to_child.is_some()
+                    && *aspect == Aspect::of(Size::Nodes);
                 let in_node =
                     to_child.map_or_else(|| aspect.behind(std::slice::from_ref(slot)), |path| aspect.after(path.len()));
-                self.extent(trace, *node, &in_node).shifted(-i64::from(is_level))
+                self.extent(trace, *node, &in_node).shifted(-i64::from(is_level || is_tail))
             }
             Some(Binding::Limited(limits)) if aspect.path.is_empty() => {
                 limits.iter().fold(Extent::default(), |all, (_, amount)| all.or(self.extent_of_amount(trace, amount)))

@@ -9,6 +9,8 @@ use crate::location::Location;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Scan {
+    /// Those that were scanned.
+    pub metrics: Vec<Metric>,
     /// Worst first.
     pub findings: Vec<Finding>,
     /// The acceptances that match no finding, and the values that are needlessly said to be short.
@@ -56,10 +58,18 @@ pub enum Pattern {
     DeepTree,
     /// A recursion keeps frames, and nothing was found that ends it.
     Unmeasured,
+    /// A recursion visits one part twice.
+    Exponential,
+    /// Each round of a loop walks or copies what the loop builds.
+    GrowingWalk,
+    /// Each round of a loop walks or copies the same collection, or the rest of its input.
+    RepeatedWalk,
     /// A recursion keeps a frame for each level of a tree.
     Nesting,
     /// A library's stack grows with something that its caller does not pass.
     InsideLibrary,
+    /// Any other product of sizes.
+    Product,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -78,6 +88,7 @@ impl Pattern {
             | Self::Unmeasured
             | Self::Nesting
             | Self::InsideLibrary => Metric::Stack,
+            Self::Exponential | Self::GrowingWalk | Self::RepeatedWalk | Self::Product => Metric::Time,
         }
     }
 
@@ -88,7 +99,8 @@ impl Pattern {
     pub fn level(self) -> Level {
         match self {
             Self::LibraryFrames | Self::OwnFrames | Self::DeepTree | Self::Unmeasured => Level::Warning,
-            Self::Nesting | Self::InsideLibrary => Level::Note,
+            Self::Exponential | Self::GrowingWalk | Self::RepeatedWalk => Level::Warning,
+            Self::Nesting | Self::InsideLibrary | Self::Product => Level::Note,
         }
     }
 }
@@ -137,6 +149,12 @@ pub enum Role {
     Library(Name),
     /// The recursion that goes down a deep tree.
     Descends(Name),
+    /// The loop that repeats a walk.
+    Loop,
+    /// The call, inside a helper, of the function that does the walk.
+    Walks(Name),
+    /// The earlier of two recursive calls on one part.
+    FirstVisit,
 }
 
 /// Another top-level binding whose cost grows because of a finding.
@@ -182,7 +200,7 @@ pub struct Unseen {
 
 impl Scan {
     /// The metrics that have findings.
-    pub const METRICS: [Metric; 1] = [Metric::Stack];
+    pub const METRICS: [Metric; 2] = [Metric::Stack, Metric::Time];
 
     pub fn open(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| finding.standing == Standing::Open)

@@ -105,10 +105,20 @@ pub struct Body {
     pub assumes: Vec<Assumption>,
     /// The variables that the user says are short, each with the attribute that says so.
     pub short: Vec<(Variable, Span)>,
+    /// The primitives whose work it is charged for.
+    pub work: Vec<Work>,
     /// The integers, strings and arrays that some branch depends on.
     pub tested: Vec<Variable>,
     /// Whether every call of itself halves or doubles one number, so that they nest a logarithm deep.
     pub halves: bool,
+}
+
+#[derive(Clone)]
+pub struct Work {
+    pub span: Span,
+    pub written: Arc<str>,
+    /// It ends with the smaller of two operands, and is charged for one.
+    pub is_comparison: bool,
 }
 
 /// The latest of the facts that hold at some point, as an index into [`Body::facts`].

@@ -39,6 +39,22 @@ fn repeated_walk_repair(callee: &str) -> Option<&'static str> {
         }
         "List.nth" | "List.nth_opt" => "`List.nth` walks the list each time. Index an array from `Array.of_list`.",
         "List.length" => "`List.length` walks the list each time. Carry the length along, or match on `[]`.",
+        "^" | "(^)" | "( ^ )" | "String.concat" | "String.cat" | "Bytes.cat" | "Printf.sprintf" | "Filename.concat" => {
+            "The string is copied each time. Add the pieces to a `Buffer`, or collect them and call `String.concat` once."
+        }
+        "String.sub" | "Bytes.sub" | "Array.sub" => "The rest is copied each time. Pass on a position in the original.",
+        "Array.append" => {
+            "The array is copied each time. Collect the elements in a list, and call `Array.of_list` once."
+        }
+        "List.rev" | "Array.of_list" | "Array.to_list" | "Buffer.contents" | "Array.copy" => {
+            "It is copied each time. Do that once, before or after the loop."
+        }
+        "List.sort" | "List.stable_sort" | "List.sort_uniq" => {
+            "Sort once after the loop, or keep the elements in a `Set`."
+        }
+        "Set.Make.cardinal" | "Map.Make.cardinal" => {
+            "`cardinal` counts every element each time. Carry the count along."
+        }
         _ => return None,
     })
 }
@@ -73,6 +89,19 @@ pub fn for_finding(finding: &Finding) -> &'static str {
         Pattern::OwnFrames => ACCUMULATE,
         Pattern::Unmeasured => {
             "Make the call the last thing done, with the pending work in an accumulator or a list; or limit the depth with a counter."
+        }
+        Pattern::GrowingWalk | Pattern::RepeatedWalk => {
+            let inner = finding.related.iter().find_map(|related| match &related.role {
+                Role::Walks(function) => Some(function),
+                _ => None,
+            });
+            let function = inner.unwrap_or(&finding.callee);
+            repeated_walk_repair(function.strip_prefix("Stdlib.").unwrap_or(function))
+                .unwrap_or("Do this once outside the loop, or keep the elements in a `Set`, a `Map` or a `Hashtbl`.")
+        }
+        Pattern::Exponential => "Bind the first result with `let` and use it again, or keep the results in a table.",
+        Pattern::Product => {
+            "If both sizes can be large, move the inner work out of the loop, or carry its result along."
         }
         Pattern::DeepTree => {
             "Collect the parts in a list, or nest them on the side that the recursion takes by a tail call."

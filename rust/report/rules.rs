@@ -22,7 +22,7 @@ pub struct RuleText {
 }
 
 impl Rule {
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 23] = [
         Self::ContractUnproved,
         Self::ContractMisplaced,
         Self::Worse,
@@ -42,6 +42,10 @@ impl Rule {
         Self::Finding(Pattern::Nesting),
         Self::Finding(Pattern::InsideLibrary),
         Self::Idle,
+        Self::Finding(Pattern::GrowingWalk),
+        Self::Finding(Pattern::RepeatedWalk),
+        Self::Finding(Pattern::Exponential),
+        Self::Finding(Pattern::Product),
     ];
 
     /// Users filter by the codes, so a code never changes its meaning.
@@ -67,6 +71,14 @@ impl Rule {
                 Pattern::Unmeasured => ("OB114", "unbounded-recursion", "A recursion piles up frames with no bound"),
                 Pattern::Nesting => ("OB115", "nesting", "A recursion keeps a frame for each level of nesting"),
                 Pattern::InsideLibrary => ("OB116", "inside-library", "A library's stack grows with its own data"),
+                Pattern::GrowingWalk => {
+                    ("OB131", "growing-walk", "Each round of a loop goes over what the loop builds")
+                }
+                Pattern::RepeatedWalk => {
+                    ("OB132", "repeated-walk", "Each round of a loop goes over a whole collection")
+                }
+                Pattern::Exponential => ("OB133", "double-visit", "A recursion visits the same part twice"),
+                Pattern::Product => ("OB134", "product", "The time grows with a product of sizes"),
             },
             Self::Idle => ("OB120", "idle-attribute", "An acceptance or a short value matches no finding"),
         };

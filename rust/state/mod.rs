@@ -21,7 +21,7 @@ mod root;
 mod threading;
 
 use effects::Effects;
-use pointers::{Cell, Pointers};
+pub use pointers::{Cell, Found, Pointer, Pointers};
 use rustc_hash::FxHashMap;
 use threading::Threading;
 

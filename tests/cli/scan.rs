@@ -32,19 +32,21 @@ fn every_expectation_holds() {
             text = text.replace("List.map ", "(fun f l -> List.fold_right (fun x rest -> f x :: rest) l []) ");
         }
         let report = scan(&text);
-        let expectations: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("(* expect scan-stack ")).collect();
+        let expectations: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("(* expect scan-")).collect();
         assert!(!expectations.is_empty(), "{}", path.display());
         for line in expectations {
-            let [name, wanted, "*)"] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+            let [metric, name, wanted, "*)"] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
             let name = json!(name.trim_end_matches(':'));
-            let names =
-                |finding: &Value| finding["function"] == name || finding["reaches"].as_array().unwrap().contains(&name);
-            assert_eq!(
-                findings(&report).iter().any(names),
-                wanted == "finding",
-                "{}: {line}\n{report:#}",
-                path.display()
-            );
+            let names = |finding: &&Value| {
+                finding["function"] == name || finding["reaches"].as_array().unwrap().contains(&name)
+            };
+            let found: Vec<_> = findings(&report).iter().filter(|it| it["metric"] == metric).filter(names).collect();
+            let holds = match wanted {
+                "quiet" => found.is_empty(),
+                "finding" => !found.is_empty(),
+                code => !found.is_empty() && found.iter().all(|finding| finding["code"] == code),
+            };
+            assert!(holds, "{}: {line}\n{found:#?}", path.display());
         }
     }
 }

@@ -87,7 +87,7 @@ let pairs a b = List.concat_map (fun x -> List.rev_map (fun y -> (x, y)) b) a
 (* expect calls sorted: linear *)
 let sorted l = List.length (List.sort compare l)
 
-(* expect calls through_a_ref: none *)
+(* expect calls through_a_ref: linear *)
 let through_a_ref l = let seen = ref [] in List.iter (fun x -> seen := x :: !seen) l; List.length !seen
 
 (* The handler's work comes on top of what was done before the exception. *)

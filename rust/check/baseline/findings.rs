@@ -43,6 +43,8 @@ impl Entry {
         let (cause, subject) = match finding.pattern {
             Pattern::LibraryFrames | Pattern::InsideLibrary => (&*finding.callee, value),
             Pattern::DeepTree => ("deep tree", value),
+            Pattern::GrowingWalk | Pattern::RepeatedWalk | Pattern::Product => ("repeated walk", value),
+            Pattern::Exponential => ("double visit", innermost(&finding.caller).to_owned()),
             Pattern::OwnFrames | Pattern::Unmeasured | Pattern::Nesting => {
                 ("recursion", innermost(&finding.caller).to_owned())
             }
@@ -100,7 +102,7 @@ impl Findings {
     pub fn of(scan: &Scan) -> Self {
         let mut entries: Vec<_> = scan.open().map(Entry::of).collect();
         entries.sort();
-        Self { metrics: Scan::METRICS.to_vec(), entries }
+        Self { metrics: scan.metrics.clone(), entries }
     }
 
     pub fn is_recorded(&self) -> bool {

@@ -48,6 +48,22 @@ impl Level {
 }
 
 impl Subject {
+    /// The value itself.
+    fn whole(&self) -> String {
+        let kind = match self.step {
+            Step::Element | Step::Level => "a collection",
+            Step::Index => "a string or an array",
+            Step::Count => "a range",
+        };
+        match &self.value {
+            Spelling::Named(name) if self.is_inside => format!("{kind} inside `{name}`"),
+            Spelling::Named(name) if self.step == Step::Count => format!("a range up to `{name}`"),
+            Spelling::Named(name) => format!("`{name}`"),
+            Spelling::ResultOf(function) => format!("the result of `{}`", library_name(function)),
+            Spelling::Parameter | Spelling::Nameless => kind.to_owned(),
+        }
+    }
+
     /// Goes on from "for each".
     fn unit(&self) -> String {
         let (unit, kind) = match self.step {
@@ -73,6 +89,9 @@ impl Related {
             Role::AlsoRecurses(callee) => format!("The recursion also goes through this call of {}", own_name(callee)),
             Role::Library(function) => format!("The frames pile up in `{}`", library_name(function)),
             Role::Descends(function) => capitalised(&format!("{} keeps a frame for each level", own_name(function))),
+            Role::Loop => "The loop that repeats it".to_owned(),
+            Role::Walks(function) => format!("The walk is this call of `{}`", library_name(function)),
+            Role::FirstVisit => "The first visit".to_owned(),
         }
     }
 }
@@ -91,6 +110,7 @@ impl Finding {
 
     pub fn message(&self) -> String {
         let each = self.subject.as_ref().map_or("round".to_owned(), Subject::unit);
+        let whole = self.subject.as_ref().map_or("a collection".to_owned(), Subject::whole);
         let callee = self.callee_name();
         let under_handler = self.related.iter().any(|related| related.role == Role::Handler);
         let recurses = match self.caller == self.callee || own_name(&self.caller) == callee {
@@ -108,6 +128,18 @@ impl Finding {
                 format!("This nests a tree one level deeper for each {each}, and a recursion then goes down it.")
             }
             Pattern::InsideLibrary => format!("{callee} keeps frames for data that it does not get from this call."),
+            Pattern::GrowingWalk => {
+                format!("{callee} goes over {whole} in each round of a loop that adds to it, so the time is quadratic.")
+            }
+            Pattern::RepeatedWalk => {
+                format!("{callee} goes over {whole} again in each round of a loop, so the time is quadratic.")
+            }
+            Pattern::Exponential => format!(
+                "This call of {callee} visits a part that the recursion has visited already, so the time is exponential."
+            ),
+            Pattern::Product => {
+                format!("{callee} goes over {whole} in each round of a loop or a recursion, so the two sizes multiply.")
+            }
         })
     }
 

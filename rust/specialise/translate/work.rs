@@ -13,7 +13,7 @@ use crate::ir::{self, TypeId, Var};
 use crate::link::{Sort, Whole};
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Assumption, Metric, Origin};
-use crate::program::{Amount, Operation, Value};
+use crate::program::{Amount, Operation, Value, Work};
 use crate::specialise::flow::{Callee, Code};
 
 /// Either operand bounds a comparison. Those that come first here make the better bound, as a rule.
@@ -39,6 +39,10 @@ impl Translation<'_, '_> {
         // Sizing a type is slow, and reads the units that define it.
         if self.specialiser.metric == Metric::Time {
             let work = time.and_then(|time| self.work(time, arguments, types, result));
+            if work.as_ref().is_some_and(|work| work.factors().next().is_some()) {
+                let is_comparison = matches!(time, Some(Time::Compared | Time::Hashed(_)));
+                self.body.work.push(Work { span: self.span, written: written.into(), is_comparison });
+            }
             self.pay_or(Event::Work(work), || Origin::Work(written.into()));
         }
     }

@@ -1,0 +1,81 @@
+//! Which statements of a body can follow one another in a single call.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::program::{Block, End, Operation, Statement};
+
+/// What can come after some statements.
+pub struct Sequel {
+    statements: FxHashSet<*const Statement>,
+    /// Whether the function can return after them.
+    pub returns: bool,
+}
+
+struct Search<'a> {
+    starts: &'a dyn Fn(&Statement) -> bool,
+    ends: &'a dyn Fn(&Statement) -> bool,
+    started: usize,
+    reached_labels: FxHashMap<u32, bool>,
+    statements: FxHashSet<*const Statement>,
+}
+
+impl Sequel {
+    /// Along the paths that begin at a statement that `starts` one, up to a statement that `ends` it.
+    pub fn between(body: &Block, starts: &dyn Fn(&Statement) -> bool, ends: &dyn Fn(&Statement) -> bool) -> Self {
+        let mut search =
+            Search { starts, ends, started: 0, reached_labels: FxHashMap::default(), statements: FxHashSet::default() };
+        let returns = search.block(body, false);
+        Self { statements: search.statements, returns }
+    }
+
+    pub fn of(body: &Block, first: &Statement) -> Self {
+        Self::between(body, &|statement| std::ptr::eq(statement, first), &|_| false)
+    }
+
+    pub fn has(&self, statement: &Statement) -> bool {
+        self.statements.contains(&std::ptr::from_ref(statement))
+    }
+}
+
+impl Search<'_> {
+    /// Says whether a path is under way where the block yields.
+    fn block(&mut self, block: &Block, mut is_under_way: bool) -> bool {
+        for statement in &block.statements {
+            if is_under_way {
+                self.statements.insert(statement);
+            }
+            if (self.starts)(statement) {
+                (is_under_way, self.started) = (true, self.started + 1);
+            }
+            is_under_way = self.operation(&statement.operation, is_under_way && !(self.ends)(statement));
+        }
+        if let End::Jump(label, _) = block.end {
+            *self.reached_labels.entry(label).or_default() |= is_under_way;
+        }
+        is_under_way && matches!(block.end, End::Yield(_))
+    }
+
+    fn operation(&mut self, operation: &Operation, is_under_way: bool) -> bool {
+        match operation {
+            Operation::Branch { blocks, .. } => {
+                blocks.iter().fold(false, |any, arm| self.block(arm, is_under_way) | any)
+            }
+            Operation::Join { body, label, handler, .. } => {
+                let after_body = self.block(body, is_under_way);
+                let has_jumped = self.reached_labels.remove(label).unwrap_or(false);
+                self.block(handler, has_jumped) | after_body
+            }
+            Operation::Try { body, handler, .. } => {
+                let earlier = self.started;
+                let after_body = self.block(body, is_under_way);
+                self.block(handler, is_under_way || self.started > earlier) | after_body
+            }
+            _ => operation.blocks().fold(is_under_way, |any, inner| self.block(inner, is_under_way) | any),
+        }
+    }
+}
+
+/// Whether one call of the function can run both statements.
+pub fn share_a_path(body: &Block, first: &Statement, second: &Statement) -> bool {
+    std::ptr::eq(first, second) || Sequel::of(body, first).has(second) || Sequel::of(body, second).has(first)
+}
