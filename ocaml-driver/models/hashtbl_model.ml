@@ -5,7 +5,7 @@ type ('key, 'data) t = { mutable bindings : ('key * 'data) list; mutable buckets
 module type Keys = sig
   type 'key key
 
-  val seek : 'key key -> unit
+  val seek : ('key key * 'data) list -> 'key key -> unit
 end
 
 module Table (Keys : Keys) = struct
@@ -26,34 +26,34 @@ module Table (Keys : Keys) = struct
 
   (* A table doubles when it has two bindings for each bucket. *)
   let add table key data =
-    Keys.seek key;
+    Keys.seek table.bindings key;
     table.buckets <- table.buckets + 1;
     table.bindings <- (key, data) :: some_of table.bindings
 
   let replace = add
 
   let remove table key =
-    Keys.seek key;
+    Keys.seek table.bindings key;
     table.bindings <- some_of table.bindings
 
   let find_opt table key =
-    Keys.seek key;
+    Keys.seek table.bindings key;
     match some_of table.bindings with [] -> None | (_, data) :: _ -> Some data
 
   let find table key =
-    Keys.seek key;
+    Keys.seek table.bindings key;
     match some_of table.bindings with [] -> raise Not_found | (_, data) :: _ -> data
 
   let rec data_of = function [] -> [] | (_, data) :: rest -> Sys.opaque_identity (data :: data_of rest)
 
   (* One key can have any number of bindings. *)
   let find_all table key =
-    fold_any (fun () _ -> Keys.seek key) () table.bindings;
-    Keys.seek key;
+    fold_any (fun () _ -> Keys.seek table.bindings key) () table.bindings;
+    Keys.seek table.bindings key;
     data_of (some_of table.bindings)
 
-  let mem _table key =
-    Keys.seek key;
+  let mem table key =
+    Keys.seek table.bindings key;
     either ()
 
   let length table = at_most (count table.bindings)
@@ -80,7 +80,7 @@ end
 include Table (struct
   type 'key key = 'key
 
-  let seek key =
+  let seek _bindings key =
     lookup ();
     ignore (compare key key)
 end)
@@ -97,18 +97,23 @@ module Make (Key : Hashtbl.HashedType) = struct
   type key = Key.t
   type nonrec 'data t = (key, 'data) t
 
-  (* A fair hash leaves few keys in a bucket, and growing hashes each key twice more on the whole. *)
+  (* A fair hash leaves few keys in a bucket, and growing hashes two stored keys for each one added. *)
   include Table (struct
     type _ key = Key.t
 
-    let hash key = ignore (Key.hash key)
-    let equal key = ignore (Key.equal key key)
+    let meet key other =
+      if either () then ignore (Key.hash key);
+      if either () then ignore (Key.equal key other)
 
-    let seek key =
+    let seek bindings key =
       lookup ();
       for _ = 1 to 8 do
-        Sys.opaque_identity (hash key);
-        Sys.opaque_identity (equal key)
+        Sys.opaque_identity (meet key key);
+        match some_of bindings with
+        | [] -> ()
+        | (stored, _) :: _ ->
+            Sys.opaque_identity (meet key stored);
+            Sys.opaque_identity (meet stored key)
       done
   end)
 end

@@ -38,6 +38,10 @@ impl Declared {
         self.is_standard && self.name.ends_with("sprintf") && !self.name.ends_with("asprintf")
     }
 
+    pub fn is_formatter(&self) -> bool {
+        self.is_standard && self.name.starts_with("Format.")
+    }
+
     pub fn sorts_list(&self) -> bool {
         self.is_standard && ["List.stable_sort", "List.sort_uniq"].contains(&&*self.name)
     }
@@ -183,7 +187,11 @@ impl<'a> DeclaredCosts<'a> {
             };
             // Each call is a step, so the steps are at least the calls.
             let calls = text("calls").filter(|calls| *calls != NO_BOUND).or((metric == Metric::Time).then_some(cost));
-            let (size, proviso) = (text("size").map(str::to_owned), text("provided").map(str::to_owned));
+            // Only a cost that adds up can be spread over several calls.
+            let spread = text("spread").filter(|_| !metric.is_transient() && metric != Metric::Ticks);
+            let provisos: Vec<_> = text("provided").into_iter().chain(spread).collect();
+            let (size, proviso) =
+                (text("size").map(str::to_owned), (!provisos.is_empty()).then(|| provisos.join("; that ")));
             Ok(Terms {
                 cost: amount(cost)?,
                 class: Formula::parse(cost, &names)?.class(),

@@ -9,7 +9,7 @@ pub mod printing;
 pub use declarations::Declarations;
 pub use declared::{Declared, DeclaredCosts, ResultSize, Terms};
 use primitives::Allocation;
-pub use primitives::{Arithmetic, Primitive, Time, Yield};
+pub use primitives::{Arithmetic, Effects, Primitive, Time, Yield};
 
 use crate::measure::{Measure, Variable};
 use crate::outcome::Metric;

@@ -12,7 +12,6 @@ pub struct Primitive {
     pub time: Option<Time>,
     pub result: Yield,
     pub runs_ocaml_code: bool,
-    #[cfg_attr(not(test), expect(dead_code, reason = "no command runs the analysed code"))]
     pub effects: Effects,
 }
 

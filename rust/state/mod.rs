@@ -143,6 +143,14 @@ mod tests {
     }
 
     #[test]
+    fn a_primitive_of_the_runtime_may_set_any_field() {
+        no_bound(
+            "let f tables text = let buffer = Lexing.from_string text in
+            ignore (Lexing.engine tables 0 buffer); for _ = 1 to buffer.lex_curr_pos do Raml.tick 1. done",
+        );
+    }
+
+    #[test]
     fn a_lazy_value_may_have_run_already() {
         let source = "let f l = let r = ref [] in let clear = lazy (r := []) in
             Lazy.force clear; r := l; Lazy.force clear; once !r";

@@ -12,15 +12,15 @@ fn findings(report: &Value) -> &[Value] {
     report["findings"].as_array().expect("a list of findings")
 }
 
-/// Each finding as its line, function and code, in the order of the source.
+/// Each finding on the stack as its line, function and code, in the order of the source.
 #[track_caller]
 fn assert_finds(source: &str, expected: &[&str]) {
     let report = scan(source);
-    let mut found = findings(&report).to_vec();
+    let mut found: Vec<_> = findings(&report).iter().filter(|finding| finding["metric"] == "stack").collect();
     found.sort_by_key(|finding| finding["line"].as_u64());
     let brief =
         |finding: &Value| format!("{} {} {}", finding["line"], finding["function"], finding["code"]).replace('"', "");
-    assert_eq!(found.iter().map(brief).collect::<Vec<_>>(), expected, "{report:#}");
+    assert_eq!(found.into_iter().map(brief).collect::<Vec<_>>(), expected, "{report:#}");
 }
 
 #[test]

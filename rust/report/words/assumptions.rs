@@ -28,7 +28,10 @@ impl fmt::Display for Assumption {
                 write!(out, "a format that is passed to %(...%) is no larger than the one that takes it")
             }
             Self::CheapComparison => {
-                write!(out, "comparing or hashing a value whose type is a variable takes one step")
+                write!(
+                    out,
+                    "where a value's type is a variable, as inside `max`, `List.mem` or `Hashtbl`, comparing or hashing it takes one step"
+                )
             }
             Self::Balanced(name, factor) => write!(out, "{name} is balanced: its depth is at most {factor}*log(N)"),
             Self::Model(name) => match &**name {

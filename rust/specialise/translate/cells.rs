@@ -2,7 +2,7 @@
 //! would leave a field with a size that it no longer has.
 
 use super::Translation;
-use crate::cost::Declared;
+use crate::cost::{Declared, Effects, Primitive};
 use crate::ir::{self, TypeId};
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
 use crate::outcome::Source;
@@ -14,6 +14,14 @@ const CONTENTS: &str = "contents";
 
 /// The field of `Buffer`'s model.
 const POSITION: &str = "position";
+
+/// Of the primitives that change memory, those that write only into arrays, bytes and the like. Any other may set any
+/// field, as the engines of ocamllex and ocamlyacc do.
+fn sets_no_field(primitive: &str) -> bool {
+    const TARGETS: [&str; 9] =
+        ["array", "bytes", "string", "_ba_", "_ephe_", "_weak_", "_lazy_update_", "_lxm_", "_oo_id"];
+    TARGETS.iter().any(|target| primitive.contains(target))
+}
 
 impl Translation<'_, '_> {
     pub(super) fn cell_step(&mut self, step: CellStep) {
@@ -42,6 +50,7 @@ impl Translation<'_, '_> {
     pub(super) fn primitive_on_cells(
         &mut self,
         name: &str,
+        primitive: &Primitive,
         arguments: &[Variable],
         types: &[TypeId],
     ) -> Option<Variable> {
@@ -59,11 +68,9 @@ impl Translation<'_, '_> {
             }
             ("%incr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(1)),
             ("%decr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(-1)),
-            ("%setfield0" | "%setfield1" | "%incr" | "%decr" | "%obj_set_field" | "caml_obj_set_raw_field", _) => {
+            _ if primitive.effects == Effects::Memory && !sets_no_field(name) => {
                 self.cell_step(CellStep::Disturb(None))
             }
-            // From OCaml 5.4 on, these set the fields of records.
-            _ if name.starts_with("%atomic_") => self.cell_step(CellStep::Disturb(None)),
             _ => {}
         }
         None
@@ -90,7 +97,7 @@ impl Translation<'_, '_> {
 
     /// A user's declaration says nothing of what the function changes. A formatter may print into a buffer.
     pub(super) fn declared_effects(&mut self, declared: &Declared) {
-        if declared.name.starts_with("Format.") && declared.is_standard {
+        if declared.is_formatter() {
             self.cell_step(CellStep::Disturb(Some(POSITION.into())));
         } else if !declared.is_standard && !declared.is_ghost {
             self.cell_step(CellStep::Disturb(None));

@@ -67,7 +67,7 @@ impl Translation<'_, '_> {
         }
         self.pay_or(Event::Primitive { primitive, result }, unpriced);
         self.pay_work(primitive.time, arguments, types, result, written);
-        self.primitive_on_cells(name, arguments, types).unwrap_or(result)
+        self.primitive_on_cells(name, primitive, arguments, types).unwrap_or(result)
     }
 
     /// `None` if nothing is known of the result.

@@ -119,8 +119,10 @@ impl Translation<'_, '_> {
         if following.len() < wanted {
             return self.partial(applied);
         }
-        let is_text =
-            callbacks.declared.prints_to_string() && !work.iter().any(|work| matches!(work, Work::Call { .. }));
+        // `Format` adds line breaks and indentation.
+        let is_text = callbacks.declared.prints_to_string()
+            && !callbacks.declared.is_formatter()
+            && !work.iter().any(|work| matches!(work, Work::Call { .. }));
         let text = characters.clone().filter(|_| is_text).map(|amount| self.of_length(amount));
         self.note_printed(callbacks.declared, fixed, characters);
         let result = match (self.continue_printer(callbacks, fixed, text), text) {

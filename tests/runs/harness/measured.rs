@@ -88,7 +88,7 @@ fn judge<'a>(
         "stack" => (Build::Tail, |usage| usage.frames),
         "stack-naive" => (Build::Naive, |usage| usage.frames),
         "calls" => (Build::Naive, |usage| usage.calls),
-        "time" if assumes("a variable takes one step") => (Build::Naive, |usage| usage.calls + usage.copied),
+        "time" if assumes("hashing it takes one step") => (Build::Naive, |usage| usage.calls + usage.copied),
         "time" => (Build::Naive, |usage| usage.calls + usage.copied + usage.compared),
         "heap" => (Build::Plain, |usage| usage.words),
         _ => (Build::Plain, |usage| usage.peak),

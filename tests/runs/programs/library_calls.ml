@@ -34,6 +34,7 @@ let out = Format.std_formatter
 let words l = List.iter (fun s -> Format.pp_print_string out s; Format.pp_print_space out ()) l; Format.pp_print_flush out ()
 let lines l = List.iter (fun s -> Format.pp_print_string out s; Format.pp_print_newline out ()) l
 let nested l = List.iter (fun n -> Format.pp_open_vbox out n; Format.pp_print_break out 200 n) l; Format.pp_print_flush out ()
+let narrow s = Format.pp_print_as out 1 s; Format.pp_force_newline out (); Format.pp_print_flush out ()
 let tagged s = Format.pp_set_tags out true; Format.pp_open_stag out (Format.String_tag s); Format.pp_close_stag out ()
 let left_open l = List.iter (fun s -> Format.pp_open_stag out (Format.String_tag s)) l; Format.pp_print_flush out ()
 let formatted n s = Format.kfprintf ignore out "@[<hov 2>%d@ @{<b>%s@}@;<1 2>%S@]@." n s s

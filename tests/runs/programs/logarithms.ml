@@ -59,3 +59,21 @@ module Braun = struct
 end
 
 let pushed l = List.fold_left (fun tree x -> Braun.push x tree) Braun.Leaf l
+
+open struct
+  module By_first = Map.Make (struct
+    type t = int * int list
+
+    let compare (a, _) (b, _) = Int.compare a b
+  end)
+
+  let taller l = By_first.add (1, []) () (By_first.singleton (0, l) ())
+  let visit (_, l) = List.iter (fun _ -> Raml.tick 1.) l
+end
+
+(* The function can be given the second map's key. *)
+let key_of_union l = ignore (By_first.union (fun key _ _ -> visit key; None) (By_first.singleton (0, []) ()) (taller l))
+
+let key_of_merge l =
+  let both key a b = if a <> None && b <> None then visit key; None in
+  ignore (By_first.merge both (By_first.singleton (0, []) ()) (taller l) : unit By_first.t)

@@ -93,3 +93,18 @@ let moved (l : int list) =
   List.iter (fun x -> Queue.push x source) l;
   Queue.transfer (Queue.copy source) target;
   Queue.fold (fun total _ -> Raml.tick 1.; total + 1) 0 target
+
+open struct
+  module Costly_keys = Hashtbl.Make (struct
+    type t = int list
+
+    let equal a b = once a; once b; a == b
+    let hash key = once key; Hashtbl.hash key
+  end)
+end
+
+(* A lookup meets stored keys, and growing hashes them again. *)
+let stored_keys key count =
+  let table = Costly_keys.create 1 in
+  Costly_keys.add table key ();
+  for i = 1 to 30 * count do ignore (Costly_keys.mem table []); Costly_keys.add table [ i ] () done

@@ -33,3 +33,4 @@ let rec range lo hi = if lo >= hi then [] else lo :: range (lo + 1) hi
 let padded ?(extra = [ 0 ]) ~main () = extra @ main
 let wide a b c d e f g h i j k l = List.length l + a + b + c + d + e + f + g + h + i + j + k
 let print (doc : doc) = Format.fprintf (Format.formatter_of_buffer (Buffer.create 16)) "%t" doc
+let fresh_cell content = ref content
