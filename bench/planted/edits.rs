@@ -59,11 +59,11 @@ const SLOWER: [(&str, &str); 14] = [
 const CONTAINERS: [(&str, &str); 4] = [
     (
         "List.iter",
-        "(fun f l -> let module M = Map.Make (Int) in M.iter (fun _ x -> f x) (snd (List.fold_left (fun (i, m) x -> (i + 1, M.add i x m)) (0, M.empty) l)))",
+        "(fun f l -> Planted_map.iter (fun _ x -> f x) (snd (List.fold_left (fun (i, m) x -> (i + 1, Planted_map.add i x m)) (0, Planted_map.empty) l)))",
     ),
     (
         "List.length",
-        "(fun l -> let module S = Set.Make (Int) in S.cardinal (snd (List.fold_left (fun (i, s) _ -> (i + 1, S.add i s)) (0, S.empty) l)))",
+        "(fun l -> Planted_set.cardinal (snd (List.fold_left (fun (i, s) _ -> (i + 1, Planted_set.add i s)) (0, Planted_set.empty) l)))",
     ),
     (
         "List.iter",
@@ -74,6 +74,8 @@ const CONTAINERS: [(&str, &str); 4] = [
         "(fun s l -> let b = Buffer.create 8 in List.iteri (fun i x -> if i > 0 then Buffer.add_string b s; Buffer.add_string b x) l; Buffer.contents b)",
     ),
 ];
+
+const CONTAINER_MODULES: &str = "module Planted_map = Map.Make (Int) module Planted_set = Set.Make (Int) ";
 
 /// Each is run before a call of a function of `List`. Most of them lose a proof.
 const HARMLESS: [&str; 6] = [
@@ -151,7 +153,7 @@ pub fn slower(text: &str, random: &mut Rng) -> Vec<Edit> {
 }
 
 pub fn containers(text: &str, random: &mut Rng) -> Vec<Edit> {
-    replacements(text, CONTAINERS.iter(), random)
+    replacements(&format!("{CONTAINER_MODULES}{text}"), CONTAINERS.iter(), random)
 }
 
 fn rename(text: &str, code: &str, name: &str) -> Edit {

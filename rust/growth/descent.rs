@@ -22,6 +22,8 @@ pub fn parameter(position: usize) -> Parameters {
 pub struct Descent {
     /// It is one of these, or holds a part of it that is no step down.
     level: Parameters,
+    /// It is or holds an element of a list in one of these.
+    copied: Parameters,
     /// It is a tail of a list in one of these.
     tail: Parameters,
     /// It lies below a node of a tree in one of these.
@@ -37,7 +39,7 @@ pub struct Tables {
 
 impl Descent {
     pub fn any(self) -> Parameters {
-        self.level | self.tail | self.nested | self.nested_tail
+        self.level | self.copied | self.tail | self.nested | self.nested_tail
     }
 
     pub fn tails(self) -> Parameters {
@@ -52,6 +54,7 @@ impl Descent {
     fn or(self, other: Self) -> Self {
         Self {
             level: self.level | other.level,
+            copied: self.copied | other.copied,
             tail: self.tail | other.tail,
             nested: self.nested | other.nested,
             nested_tail: self.nested_tail | other.nested_tail,
@@ -63,11 +66,15 @@ impl Descent {
     }
 
     fn rest(self) -> Self {
-        Self { tail: self.level | self.tail, nested_tail: self.nested | self.nested_tail, ..Self::default() }
+        Self {
+            tail: self.level | self.copied | self.tail,
+            nested_tail: self.nested | self.nested_tail,
+            ..Self::default()
+        }
     }
 
     fn element(self) -> Self {
-        Self { level: self.level | self.tail, nested: self.nested | self.nested_tail, ..Self::default() }
+        Self { copied: self.level | self.copied | self.tail, nested: self.nested | self.nested_tail, ..Self::default() }
     }
 
     /// In `walk (Node rest)` the recursion goes along the list, and no deeper.
@@ -135,7 +142,15 @@ impl Scanner<'_> {
                     call.arguments.iter().enumerate().filter(|(at, _)| result.any() & parameter(*at) != 0)
                 {
                     let given = self.descent(id, argument, known);
+                    // A copy of a tail is as short as the tail. That `List.rev` recurses on one does not shorten its result.
+                    let is_own_step = self.bodies.group_of[call.callee] == self.bodies.group_of[id];
+                    let copy = if is_own_step {
+                        given.element()
+                    } else {
+                        Descent { level: 0, copied: given.level | given.copied, ..given }
+                    };
                     let ways = [
+                        (result.copied, copy),
                         (result.level, given),
                         (result.tail, given.rest()),
                         (result.nested, given.child()),

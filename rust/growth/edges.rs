@@ -244,6 +244,11 @@ impl<'p> Scanner<'p> {
                 Counting::Not => {}
             }
         }
+        // As for nesting: an accumulator that may come back shorter does not end a fold.
+        let is_sure = |driver: &Driver| !matches!(driver, Driver::List(tail) if !self.is_field(step.caller, *tail));
+        if drivers.iter().any(|(driver, _)| matches!(driver, Driver::List(_)) && is_sure(driver)) {
+            drivers.retain(|(driver, _)| is_sure(driver));
+        }
         let thread = drivers.first().map(|(_, thread)| *thread);
         let driven = thread
             .map(|_| (Motion::Driven(step.caller, drivers.into_iter().map(|(driver, _)| driver).collect()), thread));

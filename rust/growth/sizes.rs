@@ -210,7 +210,11 @@ impl Scanner<'_> {
                 smallest(both)
             }
             Some(&Binding::Result(call, span)) => {
-                let result = self.result(trace, call.callee, aspect);
+                let mut result = self.result(trace, call.callee, aspect);
+                // A removal that finds nothing ends at `[]`, which hides that its result is as long as its argument.
+                if self.metric == Metric::Time && aspect.size == Size::Nodes {
+                    result.offset = result.offset.max(0);
+                }
                 self.instantiate(trace, &result, call, span, None)
             }
         }

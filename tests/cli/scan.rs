@@ -247,3 +247,46 @@ fn a_method_that_is_not_followed_counts_as_not_seen() {
     let source = "class c = object (self) method sum = function [] -> 0 | x :: r -> x + self#sum r end";
     Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml"]).exits(0).prints("Not seen: 1 of 1 function reaches");
 }
+
+#[test]
+fn a_repeated_walk_shows_the_loop_the_walk_and_the_repair() {
+    let source = "let known seen x = List.mem x seen
+        let distinct l =
+          List.fold_left
+            (fun seen x -> if known seen x then seen else x :: seen) [] l";
+    let report = scan(source);
+    let [finding] = findings(&report) else { panic!("{report:#}") };
+    assert_eq!(
+        [&finding["metric"], &finding["function"], &finding["line"]],
+        [&json!("time"), &json!("distinct"), &json!(4)]
+    );
+    assert_eq!(
+        finding["message"],
+        "`known` goes over `seen` in each round of a loop that adds to it, so the time is quadratic."
+    );
+    let lines: Vec<_> = finding["chain"].as_array().unwrap().iter().map(|step| &step["line"]).collect();
+    assert_eq!(lines, [3, 1]);
+    assert!(finding["hint"].as_str().unwrap().contains("`Set` or a `Hashtbl`"));
+}
+
+#[test]
+fn a_walk_of_a_short_list_is_no_finding() {
+    let scratch =
+        Scratch::with(&[("m.ml", "let among (few [@bounds.short]) l = List.filter (fun x -> List.mem x few) l")]);
+    scratch.bounds(&["scan", "m.ml"]).exits(0).prints("0 warnings, 0 notes.");
+}
+
+#[test]
+fn a_baseline_holds_only_its_own_metrics() {
+    let scratch = Scratch::with(&[("m.ml", "let join l = String.concat \"\" l")]);
+    scratch.bounds(&["scan", "m.ml", "--format", "baseline", "-o", "both"]).exits(0);
+    scratch.bounds(&["scan", "m.ml", "--metric", "stack", "--format", "baseline", "-o", "stack"]).exits(0);
+    scratch.write("m.ml", "let join l = List.fold_left ( ^ ) \"\" l");
+    scratch.bounds(&["check", "m.ml", "--baseline", "both"]).exits(1).prints("OB131");
+    scratch.bounds(&["check", "m.ml", "--baseline", "stack", "--exact"]).exits(0);
+
+    scratch.bounds(&["scan", "m.ml", "--format", "baseline", "-o", "both"]).exits(0);
+    scratch
+        .write("m.ml", "let join l = let b = Buffer.create 8 in List.iter (Buffer.add_string b) l; Buffer.contents b");
+    scratch.bounds(&["check", "m.ml", "--baseline", "both"]).exits(0).prints("1 fixed");
+}

@@ -94,7 +94,7 @@ let through_a_ref l = let seen = ref [] in List.iter (fun x -> seen := x :: !see
 (* expect calls twice_over: linear *)
 let twice_over l = try List.iter (fun x -> if x < 0 then raise Exit) l; 0 with Exit -> List.length l
 
-(* expect stack elements: depth *)
+(* expect stack elements: constant *)
 let elements (s : Numbers.t) = Numbers.elements s
 
 (* expect calls streamed: linear *)

@@ -37,9 +37,11 @@ pub struct Return {
 }
 
 impl Scanner<'_> {
+    /// The ways round by those of the calls that are followed.
     pub(super) fn returns(
         &mut self,
         edges: &[Edge],
+        is_followed: impl Fn(&Edge) -> bool,
         start: (InstanceId, Variable, &Aspect),
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Vec<Return> {
@@ -47,7 +49,7 @@ impl Scanner<'_> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some((id, parameter, aspect, later)) = pending.pop().filter(|_| seen.len() < MOST_VISITS) {
             let repeating = edges.iter().enumerate().filter(|(_, edge)| !matches!(edge.motion, Motion::Bounded));
-            for (at, edge) in repeating.filter(|(_, edge)| edge.call.callee == id) {
+            for (at, edge) in repeating.filter(|(_, edge)| edge.call.callee == id && is_followed(edge)) {
                 let trace = traces.entry(edge.caller).or_insert_with(|| Trace::new(edge.caller));
                 for (source, aspect, flow) in self.sources(trace, edge.call.arguments[parameter as usize], &aspect) {
                     let flow = flow.max(later);
@@ -137,25 +139,18 @@ impl<'p> Scanner<'p> {
     /// Whether a list is what remains after some function has gone along it, as a parser returns it.
     pub(super) fn is_remainder(&mut self, id: InstanceId, variable: Variable, aspect: &Aspect) -> bool {
         let (variable, aspect) = self.part_at(id, variable, aspect);
-        let calls = self.producers(id, variable);
-        let skips = |call: &Call| {
-            self.is_recursive_call(id, call)
-                || !self.walks(call.callee).is_empty() && !(aspect.path.is_empty() && self.rebuilds(call.callee))
-        };
-        calls.into_iter().any(skips) && !self.places(id, variable, &aspect).all.is_empty()
+        let places = self.places(id, variable, &aspect);
+        let is_returned = self.producers(id, variable).iter().any(|call| self.is_recursive_call(id, call));
+        places.is_remainder || is_returned && !places.all.is_empty()
     }
 
     /// Whether it puts elements back in front of what it returns, as a removal does.
-    fn rebuilds(&self, id: InstanceId) -> bool {
-        let bindings = self.bodies.bindings(id);
-        let is_put_back = |binding: &Binding| match binding {
+    pub(super) fn rebuilds(&self, id: InstanceId) -> bool {
+        self.bodies.bindings(id).of.values().any(|binding| match binding {
             Binding::Node(constructor, [_, tail]) if constructor.is_list_cell() => {
                 self.producers(id, *tail).iter().any(|call| call.callee == id)
             }
             _ => false,
-        };
-        let mut last_calls = bindings.result.into_iter().flat_map(|result| self.producers(id, result));
-        bindings.of.values().any(is_put_back)
-            || last_calls.any(|call| !self.is_recursive_call(id, call) && !call.free && self.rebuilds(call.callee))
+        })
     }
 }

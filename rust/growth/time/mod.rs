@@ -3,6 +3,7 @@
 //! | Step | Asks |
 //! | --- | --- |
 //! | [`places`] | Which argument or cell is a value, or the rest of? |
+//! | [`entries`] | Or which table is it an entry of, and put back into? |
 //! | [`order`] | Which statements can run in one call of a function? |
 //! | [`walks`] | Which of its arguments and cells does a function go over, and on which line? |
 //! | [`flows`] | What has become of an argument when the next round starts? |
@@ -13,6 +14,7 @@
 
 mod blame;
 mod cells;
+mod entries;
 mod flows;
 mod order;
 mod places;
@@ -36,7 +38,7 @@ use crate::state::Pointers;
 
 pub struct Tables<'p> {
     pointers: Pointers<'p>,
-    results: FxHashMap<(InstanceId, Aspect), Rc<[places::Place]>>,
+    results: FxHashMap<(InstanceId, Aspect), Rc<places::Places>>,
     /// For each recursive group whose results are being traced, those that were asked for on the way.
     provisional: FxHashMap<GroupId, Vec<(InstanceId, Aspect)>>,
     walks: FxHashMap<InstanceId, Rc<[walks::Walk]>>,

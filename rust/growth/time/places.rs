@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use crate::growth::Scanner;
 use crate::growth::bodies::Binding;
+use crate::growth::descent::parameter;
 use crate::growth::extent::{Aspect, Size};
 use crate::growth::sizes::{MOST_STATEMENTS_TRACED, Trace};
 use crate::measure::{Constructor, Layout, Linear, Slot, Variable};
@@ -63,6 +64,8 @@ pub struct Places {
     pub all: Vec<Place>,
     /// The size is a difference, as of two positions in a string.
     pub is_difference: bool,
+    /// A recursion has gone along one of them, and returned what was left.
+    pub is_remainder: bool,
     steps: usize,
     /// The value is a function's result, so one that the function has made has no place.
     is_result: bool,
@@ -166,9 +169,9 @@ impl Scanner<'_> {
         if !found.is_result && is_built_up {
             found.add(Place::Returned(call.target, aspect.clone()));
         }
-        for place in self.places_of_result(call.callee, aspect).iter() {
-            self.find_at_call(id, call, place, found);
-        }
+        let result = self.places_of_result(call.callee, aspect);
+        found.is_remainder |= result.is_remainder;
+        result.all.iter().for_each(|place| self.find_at_call(id, call, place, found));
     }
 
     /// A callee's place as the caller sees it.
@@ -202,18 +205,18 @@ impl Scanner<'_> {
     }
 
     /// What a recursion finds on its way depends on where it was entered, so only the first answer is kept.
-    fn places_of_result(&mut self, id: InstanceId, aspect: &Aspect) -> Rc<[Place]> {
+    fn places_of_result(&mut self, id: InstanceId, aspect: &Aspect) -> Rc<Places> {
         let (question, group) = ((id, aspect.clone()), self.bodies.group_of[id]);
         if let Some(known) = self.time.results.get(&question) {
             return known.clone();
         }
         let result = self.bodies.bindings(id).result;
         let Some(result) = result.filter(|_| self.bodies.recursive_statements[group] <= MOST_STATEMENTS_TRACED) else {
-            return Rc::new([]);
+            return Rc::default();
         };
         let is_first = !self.time.provisional.contains_key(&group);
         self.time.provisional.entry(group).or_default().extend((!is_first).then(|| question.clone()));
-        self.time.results.insert(question.clone(), Rc::new([]));
+        self.time.results.insert(question.clone(), Rc::default());
         let mut found = Places { is_result: true, ..Places::default() };
         self.find_places(id, result, aspect, &mut found);
         if is_first {
@@ -221,7 +224,11 @@ impl Scanner<'_> {
                 self.time.results.remove(&asked);
             }
         }
-        let places: Rc<[Place]> = found.all.into();
+        let steering = self.recursion(group).steering[&id];
+        let is_walked =
+            |place: &Place| matches!(place, Place::Parameter(at, _) if steering & parameter(*at as usize) != 0);
+        found.is_remainder |= found.all.iter().any(is_walked) && !(aspect.path.is_empty() && self.rebuilds(id));
+        let places = Rc::new(found);
         self.time.results.insert(question, places.clone());
         places
     }

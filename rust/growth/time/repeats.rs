@@ -46,6 +46,8 @@ struct Round<'a, 'p> {
     /// Each statement that walks something or recurses, with what can follow it.
     sequels: &'a FxHashMap<*const Statement, Sequel>,
     statement: &'p Statement,
+    /// Whether the walk is a callback's.
+    is_passed: bool,
 }
 
 impl<'a, 'p> Round<'a, 'p> {
@@ -72,13 +74,19 @@ impl<'a, 'p> Round<'a, 'p> {
 
     /// Whether it recurses twice, on parts that are then as a rule halves.
     fn divides(&self) -> bool {
-        self.calls()
-            .any(|(_, first)| self.calls().any(|(_, second)| self.sequel(first.statement).has(second.statement)))
+        let follows = |first: &Edge, second: &Edge| {
+            first.call.callee == second.call.callee && self.sequel(first.statement).has(second.statement)
+        };
+        self.calls().any(|(_, first)| self.calls().any(|(_, second)| follows(first, second)))
     }
 
     /// What the statement binds, if it is a call.
     fn target(&self) -> Option<Variable> {
         if let Operation::Call(call) = &self.statement.operation { Some(call.target) } else { None }
+    }
+
+    fn is_iterator(&self) -> bool {
+        self.is_passed && self.edges.iter().all(|edge| edge.caller == edge.call.callee)
     }
 
     fn rounds(&self, edge: &Edge) -> Rounds {
@@ -90,6 +98,8 @@ impl<'a, 'p> Round<'a, 'p> {
         };
         match edge.motion {
             Motion::Driven(..) if edge.caller == edge.call.callee => Rounds::Counted,
+            // To its callback, a fold over a set or a map is a loop like any other.
+            Motion::Nests(_) if self.is_iterator() => Rounds::Counted,
             _ if self.edges.iter().any(branches) => Rounds::Nested,
             Motion::Driven(..) => Rounds::Counted,
             _ => Rounds::Unmeasured,
@@ -147,6 +157,7 @@ impl<'p> Scanner<'p> {
         let (recursion, mut seeds) = (self.recursion(group), Vec::new());
         for &id in self.bodies.groups[group].clone().iter() {
             let mut walks = self.walks_of_statements(id);
+            walks.extend(self.walks_of_callbacks(id, &recursion.edges));
             // What a library does by itself is not the project's to change.
             walks.retain(|(_, walk)| (self.is_own[id] || walk.trail.is_passed) && !is_ended_by_element(walk));
             if walks.is_empty() {
@@ -159,7 +170,13 @@ impl<'p> Scanner<'p> {
                 sequels.entry(std::ptr::from_ref(statement)).or_insert_with(|| Sequel::of(body, statement));
             }
             for (statement, walk) in walks {
-                let round = Round { id, edges: &recursion.edges, sequels: &sequels, statement };
+                let round = Round {
+                    id,
+                    edges: &recursion.edges,
+                    sequels: &sequels,
+                    statement,
+                    is_passed: walk.trail.is_passed,
+                };
                 seeds.extend(self.repeat(&round, walk, traces).map(|(site, condition)| (id, site, condition)));
             }
         }
@@ -178,7 +195,7 @@ impl<'p> Scanner<'p> {
             Place::Global(_) => Return { edge: round.calls().next()?.0, flow: Flow::Kept },
             Place::Returned(target, _) => {
                 let (edge, call) = round.calls().find(|(_, edge)| edge.call.target == *target)?;
-                if round.divides() && round.rounds(call) != Rounds::Nested {
+                if round.divides() && round.rounds(call) != Rounds::Nested && !round.is_iterator() {
                     return None;
                 }
                 Return { edge, flow: Flow::Grows }
@@ -235,15 +252,20 @@ impl<'p> Scanner<'p> {
         (parameter, aspect): (Variable, &Aspect),
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Option<Return> {
-        let returns = self.returns(round.edges, (round.id, parameter, aspect), traces);
+        // In a loop over the children of a node, it is the loop's own rounds that count.
+        let is_loop =
+            round.calls().any(|(_, edge)| edge.call.callee == round.id && matches!(edge.motion, Motion::Driven(..)));
+        let is_followed = |edge: &Edge| !is_loop || edge.caller == edge.call.callee;
+        let returns = self.returns(round.edges, is_followed, (round.id, parameter, aspect), traces);
         let flow = returns.iter().map(|way| way.flow).max()?;
-        let edge = returns.iter().find(|way| round.leaves_by(&Return { flow, ..**way }))?.edge;
+        let edge = returns.iter().map(|way| way.edge).find(|&edge| round.leaves_by(&Return { edge, flow }))?;
         let call = round.edges[edge].call;
         let is_nested = round.rounds(&round.edges[edge]) == Rounds::Nested;
         let is_used_up = (walk.stops_early || walk.limit.is_some())
             && flow != Flow::Kept
             && call.arguments.iter().any(|&argument| self.is_remainder(round.id, argument, aspect));
-        let is_halved = matches!(flow, Flow::Shrinks | Flow::Grows)
+        let is_halved = !round.is_iterator()
+            && matches!(flow, Flow::Shrinks | Flow::Grows)
             && !is_nested
             && (round.divides()
                 || walk.pairs_up && round.target().is_some_and(|target| call.arguments.contains(&target)));
@@ -271,7 +293,7 @@ impl<'p> Scanner<'p> {
         }
         if let Pointer::Parameter(parameter, path) = &cell.pointer {
             let record = Aspect { path: path.clone(), size: Size::Nodes };
-            let returns = self.returns(round.edges, (round.id, *parameter, &record), traces);
+            let returns = self.returns(round.edges, |_| true, (round.id, *parameter, &record), traces);
             returns.iter().find(|way| way.flow == Flow::Kept && round.leaves_by(way))?;
         }
         let in_tree = || round.edges.iter().enumerate().find(|(_, edge)| matches!(edge.motion, Motion::Nests(_)));

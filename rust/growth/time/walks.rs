@@ -139,6 +139,24 @@ impl<'p> Scanner<'p> {
         found
     }
 
+    /// For a loop inside a larger recursion, as over the children of a node: those of the closures that it calls.
+    pub(super) fn walks_of_callbacks(&mut self, id: InstanceId, edges: &[Edge<'p>]) -> Vec<(&'p Statement, Walk)> {
+        let calls_of = |caller| edges.iter().filter(move |edge| edge.caller == caller);
+        let mut found = Vec::new();
+        if !calls_of(id).any(|edge| edge.call.callee == id && matches!(edge.motion, Motion::Driven(..))) {
+            return found;
+        }
+        for edge in calls_of(id).filter(|edge| edge.call.callee != id) {
+            if calls_of(edge.call.callee).all(|next| !matches!(next.motion, Motion::Nests(_))) {
+                let inner: Vec<_> =
+                    self.walks_of_statements(edge.call.callee).into_iter().map(|(_, walk)| walk).collect();
+                let walks = self.walks_at_call(&mut Trace::new(id), edge.statement, edge.call, &inner);
+                found.extend(walks.into_iter().map(|walk| (edge.statement, walk)));
+            }
+        }
+        found
+    }
+
     fn walks_of_charge(&mut self, id: InstanceId, statements: &[&Statement], span: Span, amount: &Amount) -> Vec<Walk> {
         let instance = &self.program.instances[id];
         let work = instance.body.work.iter().find(|work| work.span == span);
@@ -174,8 +192,17 @@ impl<'p> Scanner<'p> {
 
     fn walks_at_call(&mut self, trace: &mut Trace, statement: &Statement, call: &Call, inner: &[Walk]) -> Vec<Walk> {
         let (id, mut found) = (trace.id, Vec::new());
-        for walk in inner {
-            let places = self.places_at_call(id, call, &walk.place);
+        // The cells inside another library's values are its own affair, as a cache is.
+        let is_library = !self.is_own[call.callee]
+            && !self.program.instances[call.callee].loaded.is_standard
+            && !self.program.instances[call.callee].loaded.is_prelude();
+        let is_private =
+            |walk: &&Walk| is_library && matches!(walk.place, Place::Cell(..)) && walk.trail.line().is_none();
+        for walk in inner.iter().filter(|walk| !is_private(walk)) {
+            let mut places = self.places_at_call(id, call, &walk.place);
+            if let (Place::Parameter(position, _), []) = (&walk.place, &places.all[..]) {
+                places.all = self.tables_added_to(id, call, call.arguments[*position as usize]);
+            }
             if places.all.is_empty() {
                 continue;
             }

@@ -104,3 +104,48 @@ let rec largest = function [] -> 0 | x :: rest -> if x > largest rest then x els
 
 (* expect scan-time fibonacci: OB133 *)
 let rec fibonacci n = if n < 2 then n else fibonacci (n - 1) + fibonacci (n - 2)
+
+(* expect scan-time renamed: OB131 *)
+let rec renamed = function
+  | Call arguments -> Call (List.fold_left (fun all argument -> all @ [ renamed argument ]) [] arguments)
+  | other -> other
+
+(* expect scan-time counted: OB132 *)
+let rec counted = function Call arguments -> counted_all 0 arguments | _ -> 1
+and counted_all total l = if List.length l = 0 then total else counted_all (total + counted (List.hd l)) (List.tl l)
+
+(* expect scan-time flattened: OB131 *)
+let flattened rows = List.fold_left (fun all row -> List.rev_append (List.rev all) row) [] rows
+
+(* expect scan-time first_of_each: OB131 *)
+let first_of_each l = List.fold_left (fun seen x -> if List.mem x seen then seen else x :: seen) [] l
+
+module By_int = Map.Make (Int)
+
+(* expect scan-time tallied: OB131 *)
+let tallied l =
+  List.fold_left (fun all x -> (x, 1 + Option.value (List.assoc_opt x all) ~default:0) :: List.remove_assoc x all) [] l
+
+(* expect scan-time numbered: OB131 *)
+let numbered l = List.fold_left (fun (n, all) x -> (n + 1, all @ [ (n, x) ])) (0, []) l
+
+(* expect scan-time read_all: OB131 *)
+let read_all channel =
+  let rec read lines = match input_line channel with line -> read (lines @ [ line ]) | exception End_of_file -> lines in
+  read []
+
+(* expect scan-time values: OB131 *)
+let values map = By_int.fold (fun _ text all -> all ^ text) map ""
+
+(* expect scan-time listed: OB132 *)
+let listed set l = Ints.filter (fun x -> List.mem x l) set
+
+(* expect scan-time grouped: OB131 *)
+let grouped pairs =
+  let groups = Hashtbl.create 8 in
+  List.iter (fun (key, x) -> Hashtbl.replace groups key (Option.value (Hashtbl.find_opt groups key) ~default:[] @ [ x ])) pairs
+
+(* expect scan-time grouped_in_map: OB131 *)
+let grouped_in_map pairs =
+  let add groups (key, x) = By_int.add key ((try By_int.find key groups with Not_found -> []) @ [ x ]) groups in
+  List.fold_left add By_int.empty pairs
