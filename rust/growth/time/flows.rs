@@ -7,14 +7,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::order::Sequel;
 use super::places::Place;
+use super::walks::Walk;
 use crate::growth::Scanner;
 use crate::growth::bodies::Binding;
 use crate::growth::edges::{Edge, Motion};
-use crate::growth::extent::{Aspect, Root, Size};
+use crate::growth::extent::{Aspect, Root, Size, Source};
 use crate::growth::sizes::Trace;
 use crate::measure::{FamilyKind, Variable};
-use crate::program::{Call, InstanceId, Value};
+use crate::program::{Call, InstanceId, Operation, Statement, Value};
 
 /// The search round a large group ends after this many parameters.
 const MOST_VISITS: usize = 400;
@@ -142,6 +144,40 @@ impl<'p> Scanner<'p> {
         let places = self.places(id, variable, &aspect);
         let is_returned = self.producers(id, variable).iter().any(|call| self.is_recursive_call(id, call));
         places.is_remainder || is_returned && !places.all.is_empty()
+    }
+
+    /// Whether what a function returns after a walk, or after any statement if there is none, lacks what was walked.
+    pub(super) fn drops(&mut self, id: InstanceId, statement: Option<&Statement>, walk: &Walk) -> bool {
+        let (body, bindings) = (&self.program.instances[id].body, self.bodies.bindings(id));
+        let Place::Parameter(parameter, aspect) = &walk.place else { return false };
+        let yields = statement.map(|statement| Sequel::of(&body.block, statement).yields).unwrap_or_default();
+        let dropped = statement.and_then(|statement| match &statement.operation {
+            Operation::Call(call) if walk.is_last => Some(call.target),
+            _ => None,
+        });
+        let is_walked = |source: &Source| match &source.root {
+            Root::Parameter(other, part) => other == parameter && (part == aspect || part.size == Size::Any),
+            Root::Outside => true,
+        };
+        let (mut pending, mut seen, mut trace) =
+            (Vec::from_iter(bindings.result), FxHashSet::default(), Trace::new(id));
+        while let Some(value) = pending.pop() {
+            match (&body.values[value as usize], bindings.of.get(&value)) {
+                _ if !seen.insert(value) || Some(body.whole(value).0) == dropped => {}
+                (Value::Built(_, fields), _) => pending.extend(fields),
+                (_, Some(Binding::Either(sources))) if sources.iter().any(|source| yields.contains(source)) => {
+                    pending.extend(sources.iter().filter(|source| yields.contains(source)))
+                }
+                _ => {
+                    for part in [Aspect::of(aspect.size.clone()), aspect.clone()] {
+                        if self.extent(&mut trace, value, &part).sources.iter().any(is_walked) {
+                            return false;
+                        }
+                    }
+                }
+            }
+        }
+        true
     }
 
     /// Whether it puts elements back in front of what it returns, as a removal does.

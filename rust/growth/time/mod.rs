@@ -8,6 +8,7 @@
 //! | [`walks`] | Which of its arguments and cells does a function go over, and on which line? |
 //! | [`flows`] | What has become of an argument when the next round starts? |
 //! | [`cells`] | And of a cell? |
+//! | [`retention`] | Is what a [`round`] walks there again in the next? |
 //! | [`repeats`] | So which walks does a loop repeat? |
 //! | [`blame`] | Which line of the project shows that? |
 //! | [`twice`] | Which recursions visit one part twice? |
@@ -19,6 +20,8 @@ mod flows;
 mod order;
 mod places;
 mod repeats;
+mod retention;
+mod round;
 mod twice;
 mod walks;
 

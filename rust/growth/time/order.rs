@@ -2,34 +2,51 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::measure::Variable;
 use crate::program::{Block, End, Operation, Statement};
 
+type Test<'a> = &'a dyn Fn(&Statement) -> bool;
+
 /// What can come after some statements.
+#[derive(Default)]
 pub struct Sequel {
     statements: FxHashSet<*const Statement>,
+    /// What the blocks on the way yield.
+    pub yields: FxHashSet<Variable>,
     /// Whether the function can return after them.
     pub returns: bool,
 }
 
 struct Search<'a> {
-    starts: &'a dyn Fn(&Statement) -> bool,
-    ends: &'a dyn Fn(&Statement) -> bool,
+    starts: Test<'a>,
+    ends: Test<'a>,
     started: usize,
     reached_labels: FxHashMap<u32, bool>,
-    statements: FxHashSet<*const Statement>,
+    /// Whether a path goes on into a handler around its start.
+    enters_handlers: bool,
+    found: Sequel,
 }
 
 impl Sequel {
     /// Along the paths that begin at a statement that `starts` one, up to a statement that `ends` it.
-    pub fn between(body: &Block, starts: &dyn Fn(&Statement) -> bool, ends: &dyn Fn(&Statement) -> bool) -> Self {
-        let mut search =
-            Search { starts, ends, started: 0, reached_labels: FxHashMap::default(), statements: FxHashSet::default() };
-        let returns = search.block(body, false);
-        Self { statements: search.statements, returns }
+    pub fn between(body: &Block, starts: Test, ends: Test) -> Self {
+        Self::search(body, starts, ends, true)
     }
 
     pub fn of(body: &Block, first: &Statement) -> Self {
         Self::between(body, &|statement| std::ptr::eq(statement, first), &|_| false)
+    }
+
+    /// If the statement returns, and does not raise.
+    pub fn of_return(body: &Block, first: &Statement) -> Self {
+        Self::search(body, &|statement| std::ptr::eq(statement, first), &|_| false, false)
+    }
+
+    fn search(body: &Block, starts: Test, ends: Test, enters_handlers: bool) -> Self {
+        let reached_labels = FxHashMap::default();
+        let mut search = Search { starts, ends, started: 0, reached_labels, enters_handlers, found: Self::default() };
+        let returns = search.block(body, false);
+        Self { returns, ..search.found }
     }
 
     pub fn has(&self, statement: &Statement) -> bool {
@@ -42,15 +59,17 @@ impl Search<'_> {
     fn block(&mut self, block: &Block, mut is_under_way: bool) -> bool {
         for statement in &block.statements {
             if is_under_way {
-                self.statements.insert(statement);
+                self.found.statements.insert(statement);
             }
             if (self.starts)(statement) {
                 (is_under_way, self.started) = (true, self.started + 1);
             }
             is_under_way = self.operation(&statement.operation, is_under_way && !(self.ends)(statement));
         }
-        if let End::Jump(label, _) = block.end {
-            *self.reached_labels.entry(label).or_default() |= is_under_way;
+        match block.end {
+            End::Jump(label, _) => *self.reached_labels.entry(label).or_default() |= is_under_way,
+            End::Yield(result) => self.found.yields.extend(is_under_way.then_some(result)),
+            End::Raise => {}
         }
         is_under_way && matches!(block.end, End::Yield(_))
     }
@@ -68,7 +87,7 @@ impl Search<'_> {
             Operation::Try { body, handler, .. } => {
                 let earlier = self.started;
                 let after_body = self.block(body, is_under_way);
-                self.block(handler, is_under_way || self.started > earlier) | after_body
+                self.block(handler, is_under_way || self.enters_handlers && self.started > earlier) | after_body
             }
             _ => operation.blocks().fold(is_under_way, |any, inner| self.block(inner, is_under_way) | any),
         }

@@ -26,7 +26,7 @@ const MOST_WALKS: usize = 48;
 pub enum Manner {
     /// Along a list.
     Along,
-    /// Over every node of a tree.
+    /// Over every node of a tree, or of a chain that is no list.
     Throughout,
     /// A primitive copies, fills or writes it.
     Copy,
@@ -49,6 +49,8 @@ pub struct Walk {
     pub stops_early: bool,
     /// It takes two elements at a time, as a merge of neighbours does.
     pub pairs_up: bool,
+    /// The function's result no longer holds what was walked, as when it closes a group and starts the next.
+    pub is_last: bool,
     /// Another size that ends it, as the index does for `List.nth`.
     pub limit: Option<Extent>,
     pub trail: Trail,
@@ -63,12 +65,22 @@ impl Walk {
     /// Its place is yet to be filled in.
     fn new(manner: Manner, trail: Trail) -> Self {
         let place = Place::Global(Size::Any);
-        Self { place, manner, is_stretch: false, start: None, stops_early: false, pairs_up: false, limit: None, trail }
+        Self {
+            place,
+            manner,
+            is_stretch: false,
+            start: None,
+            stops_early: false,
+            pairs_up: false,
+            is_last: false,
+            limit: None,
+            trail,
+        }
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        (&self.place, self.manner, self.is_stretch, self.start, self.limit.is_some(), self.trail.line())
-            == (&other.place, other.manner, other.is_stretch, other.start, other.limit.is_some(), other.trail.line())
+        let traits = |it: &Self| (it.manner, it.is_stretch, it.start, it.is_last, it.limit.is_some(), it.trail.line());
+        self.place == other.place && traits(self) == traits(other)
     }
 }
 
@@ -95,12 +107,14 @@ impl<'p> Scanner<'p> {
         let mut all = vec![Vec::new(); members.len()];
         for edge in &recursion.edges {
             for walk in self.walks_of_recursion(edge, &recursion.edges) {
-                add(&mut all[position(edge.caller)], walk);
+                let is_last = self.drops(edge.caller, None, &walk);
+                add(&mut all[position(edge.caller)], Walk { is_last, ..walk });
             }
         }
         for (&member, known) in members.iter().zip(&mut all) {
-            for (_, walk) in self.walks_of_statements(member) {
-                add(known, walk);
+            for (statement, walk) in self.walks_of_statements(member) {
+                let is_last = self.drops(member, Some(statement), &walk);
+                add(known, Walk { is_last, ..walk });
             }
         }
 
@@ -112,7 +126,7 @@ impl<'p> Scanner<'p> {
             for ((edge, &(caller, callee)), taken) in calls.iter().zip(&ends).zip(&mut taken) {
                 let fresh = all[callee][std::mem::replace(taken, all[callee].len())..].to_vec();
                 for walk in self.walks_at_call(&mut Trace::new(edge.caller), edge.statement, edge.call, &fresh) {
-                    has_changed |= add(&mut all[caller], walk);
+                    has_changed |= add(&mut all[caller], Walk { is_last: false, ..walk });
                 }
             }
         }
@@ -246,8 +260,9 @@ impl<'p> Scanner<'p> {
                 Driver::List(tail) => {
                     let cells =
                         |(_, path): (_, Vec<Slot>)| path.iter().filter(|slot| slot.constructor.is_list_cell()).count();
-                    let pairs_up = self.access(id, *tail).is_some_and(|access| cells(access) > 1);
-                    let walk = Walk::new(Manner::Along, trail.clone());
+                    let cells = self.access(id, *tail).map(cells);
+                    let manner = if cells == Some(0) { Manner::Throughout } else { Manner::Along };
+                    let (walk, pairs_up) = (Walk::new(manner, trail.clone()), cells > Some(1));
                     let walk = Walk { limit, pairs_up, stops_early: self.stops_early(id), ..walk };
                     found.extend(walk.at(self.places(id, *tail, &Aspect::of(Size::Nodes))));
                 }

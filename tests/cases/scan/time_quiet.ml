@@ -148,3 +148,17 @@ let rec copied = function
   | Items items -> Items (List.rev (List.rev_map copied items))
   | Fields fields -> Fields (List.sort compare (List.rev_map (fun (name, value) -> (name, copied value)) fields))
   | text -> text
+
+let close (current, finished) = ([], List.rev current :: finished)
+
+(* expect scan-time sentences: quiet *)
+let sentences words =
+  List.fold_left (fun (current, finished) word -> if word = "." then close (current, finished) else (word :: current, finished)) ([], []) words
+
+(* expect scan-time transposed: quiet *)
+let rec transposed = function [] | [] :: _ -> [] | rows -> List.rev_map List.hd rows :: transposed (List.rev_map List.tl rows)
+
+(* expect scan-time last_part: quiet *)
+let rec last_part path start =
+  try last_part path (String.index_from path start '/' + 1)
+  with Not_found -> String.sub path start (String.length path - start)
