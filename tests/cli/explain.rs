@@ -25,10 +25,10 @@ fn the_blame_goes_to_the_call_that_grows_fastest() {
 fn list_map_is_blamed_where_it_takes_stack() {
     let report = bounds(&["explain", HIDDEN, "keys", "--format", "json"]).exits(0).json();
     let keys = function(&report, "keys");
-    // From OCaml 5.1 `List.map` takes constant stack, which leaves the depth of the map.
-    let (blamed, spared) = if keys["class"] == "linear" { ("List.map", "bindings") } else { ("bindings", "List.map") };
     let chain = keys["chain"].to_string();
-    assert!(chain.contains(blamed) && !chain.contains(spared), "{chain}");
+    // From OCaml 5.1 `List.map` takes constant stack.
+    assert_eq!(chain.contains("List.map"), !cfg!(ocaml_since = "5.1"), "{chain}");
+    assert!(!chain.contains("bindings"), "{chain}");
 }
 
 #[test]

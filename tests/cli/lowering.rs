@@ -266,8 +266,8 @@ fn an_atomic_field_is_mutable_and_its_location_is_a_pair() {
         let by_location l = let t = { items = []; run = (fun () -> 0) } in Atomic.Loc.set (location t) l; by_field t
         let read t = List.rev (Atomic.Loc.get (location t))
         let called t = Atomic.Loc.get [%atomic.loc t.run] ()";
-    let unbounded = ["by_field", "by_location", "read", "called"].map(|name| (name, "no-bound"));
-    check("heap", source, &[&[("location", "3")], &unbounded[..]].concat());
+    let unbounded = ["by_location", "read", "called"].map(|name| (name, "no-bound"));
+    check("heap", source, &[&[("location", "3"), ("by_field", "3*length(t.items)")], &unbounded[..]].concat());
 }
 
 #[test]

@@ -71,8 +71,7 @@ impl Scanner<'_> {
         let is_from_itself = loads.into_iter().any(|&(record, field)| {
             *field == cell.field && self.time.pointers.locate(id, record, &[]) == Found::At(cell.pointer.clone())
         });
-        let is_part = !self.program.instances[id].body.whole(content).1.is_empty();
-        if !is_from_itself || is_part && self.is_remainder(id, content, &Aspect::of(Size::Nodes)) {
+        if !is_from_itself || self.is_remainder(id, content, &Aspect::of(Size::Nodes)) {
             return Change::Replaced;
         }
         let mut trace = Trace::new(id);

@@ -18,7 +18,7 @@ use super::walks::{Manner, Walk};
 use crate::growth::Scanner;
 use crate::growth::bodies::GroupId;
 use crate::growth::carry::Condition;
-use crate::growth::edges::{Edge, Motion};
+use crate::growth::edges::{Driver, Edge, Motion};
 use crate::growth::extent::{Aspect, Extent, Root, Size, Source};
 use crate::growth::sites::SiteId;
 use crate::growth::sizes::Trace;
@@ -130,8 +130,13 @@ impl<'p> Scanner<'p> {
         // What a module keeps to itself and does not add to, such as its settings, is as a rule short.
         let is_remote = walk.place.is_shared() && self.is_remote(&walk.trail);
         let is_elsewhere = is_remote || walk.place.is_shared() && walk.trail.is_passed;
-        let is_over_data = round.rounds(edge) == Rounds::Counted
-            || round.edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_)));
+        let is_over_data = match round.rounds(edge) {
+            Rounds::Counted => self.surely_advances(edge),
+            Rounds::Nested => {
+                round.edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_)) && self.surely_advances(edge))
+            }
+            Rounds::Unmeasured => false,
+        };
         if is_remote && flow == Flow::Kept || is_elsewhere && !is_over_data {
             return None;
         }
@@ -162,6 +167,18 @@ impl<'p> Scanner<'p> {
         condition.splice(0..0, walk.limit.clone());
         let repeat = Repeat { trail: walk.trail, may_drive_loop, is_placed: false };
         Some((self.repeat_site(pattern, edge, repeat), condition))
+    }
+
+    /// Whether a call goes on with a part of an argument, or a count, and not with something that is computed from it.
+    fn surely_advances(&mut self, edge: &Edge) -> bool {
+        let mut is_part = |part| !self.places(edge.caller, part, &Aspect::of(Size::Nodes)).all.is_empty();
+        match &edge.motion {
+            Motion::Driven(_, drivers) => {
+                drivers.iter().any(|driver| !matches!(driver, Driver::List(tail) if !is_part(*tail)))
+            }
+            Motion::Nests(child) => self.access(edge.caller, *child).is_some(),
+            Motion::Bounded | Motion::Unmeasured => false,
+        }
     }
 
     /// The sizes that must be large for a call to repeat often, as far as its own function knows them.

@@ -262,7 +262,9 @@ impl<'p> Scanner<'p> {
                         |(_, path): (_, Vec<Slot>)| path.iter().filter(|slot| slot.constructor.is_list_cell()).count();
                     let cells = self.access(id, *tail).map(cells);
                     let manner = if cells == Some(0) { Manner::Throughout } else { Manner::Along };
-                    let (walk, pairs_up) = (Walk::new(manner, trail.clone()), cells > Some(1));
+                    // The standard library only unrolls its loops.
+                    let pairs_up = cells > Some(1) && !self.program.instances[id].loaded.is_standard;
+                    let walk = Walk::new(manner, trail.clone());
                     let walk = Walk { limit, pairs_up, stops_early: self.stops_early(id), ..walk };
                     found.extend(walk.at(self.places(id, *tail, &Aspect::of(Size::Nodes))));
                 }

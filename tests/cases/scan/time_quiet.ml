@@ -162,3 +162,13 @@ let rec transposed = function [] | [] :: _ -> [] | rows -> List.rev_map List.hd 
 let rec last_part path start =
   try last_part path (String.index_from path start '/' + 1)
   with Not_found -> String.sub path start (String.length path - start)
+
+(* expect scan-time popped: quiet *)
+let popped l =
+  let stack = ref [] in
+  List.iter (fun x -> stack := x :: drop_while (fun y -> y < x) !stack) l
+
+(* expect scan-time unwound: quiet *)
+let unwound l =
+  let stack = ref [] in
+  List.iter (fun x -> if x > 0 then stack := x :: !stack else stack := drop_while (( < ) x) !stack) l
