@@ -62,6 +62,17 @@ impl<'p> Scanner<'p> {
             .get_or_init(|| !unmeasured(recursion.edges.iter().filter(|edge| !edge.is_own_call())).is_empty())
     }
 
+    /// Children that a table or a queue holds are not seen as parts of their parent. A search that marks what it has
+    /// visited is of a graph, and can be as deep as that is large.
+    fn goes_through_tables(&self, cycle: &[&Edge]) -> bool {
+        let is_iterator = |edge: &&Edge| {
+            let caller = &self.program.instances[edge.caller];
+            caller.loaded.is_standard
+                && ["Stdlib.Hashtbl.", "Stdlib.Queue."].iter().any(|it| caller.name.starts_with(it))
+        };
+        cycle.iter().any(is_iterator) && !self.remembers(self.bodies.group_of[cycle[0].caller])
+    }
+
     pub(super) fn cycles<'e>(&self, edges: &'e [Edge<'p>]) -> Vec<Cycle<'e, 'p>> {
         let flat = || edges.iter().filter(|edge| matches!(edge.motion, Motion::Driven(..) | Motion::Unmeasured));
         let own_calls = cyclic(flat().filter(|edge| edge.is_own_call() && edge.call.charged));
@@ -73,6 +84,7 @@ impl<'p> Scanner<'p> {
                 unmeasured(edges.iter().copied()).into_iter().filter(|cycle| keeps_frames(cycle)).flatten().collect();
             cycles.push(match blind.is_empty() {
                 true => Cycle { pattern: Pattern::OwnFrames, edges },
+                false if self.goes_through_tables(&blind) => Cycle { pattern: Pattern::Nesting, edges: blind },
                 false => Cycle { pattern: Pattern::Unmeasured, edges: blind },
             });
         }

@@ -59,7 +59,7 @@ impl Scanner<'_> {
                     let (child, _) = self.program.instances[id].body.whole(*child);
                     vec![self.extent_of_nesting(trace, child, &depth)]
                 }
-                Motion::Unmeasured if cycle.pattern == Pattern::Unmeasured => vec![Extent::from(Root::Outside)],
+                Motion::Unmeasured if cycle.pattern != Pattern::OwnFrames => vec![Extent::from(Root::Outside)],
                 Motion::Unmeasured | Motion::Bounded => continue,
             };
             seeds.push((id, site, condition));

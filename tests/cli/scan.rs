@@ -270,6 +270,16 @@ fn a_repeated_walk_shows_the_loop_the_walk_and_the_repair() {
 }
 
 #[test]
+fn children_in_a_table_nest_as_those_in_a_list_do() {
+    let source = "type t = { id : int; children : (string, t) Hashtbl.t }
+        let rec walk node = Hashtbl.iter (fun _ child -> walk child) node.children
+        let rec search seen node =
+          if not (Hashtbl.mem seen node.id) then begin
+            Hashtbl.add seen node.id (); Hashtbl.iter (fun _ next -> search seen next) node.children end";
+    assert_finds(source, &["2 walk OB115", "5 search OB114"]);
+}
+
+#[test]
 fn a_walk_of_a_short_list_is_no_finding() {
     let scratch =
         Scratch::with(&[("m.ml", "let among (few [@bounds.short]) l = List.filter (fun x -> List.mem x few) l")]);

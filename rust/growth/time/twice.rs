@@ -141,7 +141,7 @@ impl Scanner<'_> {
     }
 
     /// Whether a member keeps a table or sets a mark, which as a rule stops the second visit.
-    fn remembers(&self, group: GroupId) -> bool {
+    pub(in crate::growth) fn remembers(&self, group: GroupId) -> bool {
         self.bodies.groups[group].iter().any(|&member| {
             let body = &self.program.instances[member].body;
             let sets_element = |value: &Value| match value {
