@@ -21,20 +21,25 @@ static intnat shorter(value a, value b) {
   return caml_string_length(a) < caml_string_length(b) ? caml_string_length(a) : caml_string_length(b);
 }
 
+/* No measured input is as deep. A large one must not overflow the small stack here. */
+enum { DEEPEST = 500 };
+
 /* The blocks and bytes that two values have in the same places: the most that comparing them can go over. */
-static intnat common(value a, value b) {
+static intnat common_below(value a, value b, int depth) {
   intnat total = 0;
-  while (Is_block(a) && Is_block(b) && Tag_val(a) == Tag_val(b)) {
+  while (depth < DEEPEST && Is_block(a) && Is_block(b) && Tag_val(a) == Tag_val(b)) {
     if (Tag_val(a) == String_tag) return total + shorter(a, b);
     if (Tag_val(a) >= Lazy_tag || Wosize_val(a) == 0 || Wosize_val(a) != Wosize_val(b)) break;
     mlsize_t last = Wosize_val(a) - 1;
     total += 1;
-    for (mlsize_t field = 0; field < last; field++) total += common(Field(a, field), Field(b, field));
+    for (mlsize_t field = 0; field < last; field++) total += common_below(Field(a, field), Field(b, field), depth + 1);
     a = Field(a, last);
     b = Field(b, last);
   }
   return total;
 }
+
+static intnat common(value a, value b) { return common_below(a, b, 0); }
 
 static intnat lengths(value arrays) {
   intnat total = 0;
