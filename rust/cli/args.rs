@@ -41,7 +41,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the lines where the stack grows with input, worst first
+    /// List the lines where the stack grows with input or the time turns quadratic, worst first
     Scan(Scan),
     /// Bound every top-level function (the default command)
     Analyze(Analyze),
