@@ -106,59 +106,59 @@ module Stdlib : sig
     val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
 
     val pp_print_flush : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.calls "2048"] [@@bounds.assume.time "8192"] [@@bounds.assume.heap "2048"]
+    [@@bounds.assume.time "8192"]
 
     val pp_print_newline : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.calls "2048"] [@@bounds.assume.time "8192"] [@@bounds.assume.heap "2048"]
+    [@@bounds.assume.time "8192"]
 
     val kfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg2) + 64"] [@@bounds.assume.calls "512*size(arg2) + 2048"]
-    [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "256*size(arg2) + 2048"]
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+    [@@bounds.assume.time "2048*size(arg2) + 8192"]
 
     val ikfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg2) + 64"] [@@bounds.assume.calls "512*size(arg2) + 2048"]
-    [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "256*size(arg2) + 2048"]
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+    [@@bounds.assume.time "2048*size(arg2) + 8192"]
 
     val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.calls "512*size(arg1) + 2048"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "256*size(arg1) + 2048"]
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"]
 
     val printf : ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg0) + 64"] [@@bounds.assume.calls "512*size(arg0) + 2048"]
-    [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "256*size(arg0) + 2048"]
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+    [@@bounds.assume.time "2048*size(arg0) + 8192"]
 
     val eprintf : ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg0) + 64"] [@@bounds.assume.calls "512*size(arg0) + 2048"]
-    [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "256*size(arg0) + 2048"]
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+    [@@bounds.assume.time "2048*size(arg0) + 8192"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.calls "512*size(arg1) + 2048"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "256*size(arg1) + 2048"]
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"]
 
     val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
-    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.calls "512*size(arg1) + 2048"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "256*size(arg1) + 2048"]
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"]
 
     (* Each pays for the token that it queues, which a later call may print. *)
     val pp_print_string : formatter -> string -> unit
-    [@@bounds.assume.calls "128"] [@@bounds.assume.time "8*length(arg1) + 1024"] [@@bounds.assume.heap "length(arg1) + 128"]
+    [@@bounds.assume.time "8*length(arg1) + 1024"] [@@bounds.assume.only "time"]
 
     val pp_print_as : formatter -> int -> string -> unit
-    [@@bounds.assume.calls "128"] [@@bounds.assume.time "8*length(arg2) + 1024"] [@@bounds.assume.heap "length(arg2) + 128"]
+    [@@bounds.assume.time "8*length(arg2) + 1024"] [@@bounds.assume.only "time"]
 
     val pp_print_break : formatter -> int -> int -> unit
-    [@@bounds.assume.calls "max(0, arg1) + 128"] [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.heap "max(0, arg1) + 128"]
+    [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.only "time"]
 
     val pp_open_box_gen : formatter -> int -> box_type -> unit
-    [@@bounds.assume.calls "128"] [@@bounds.assume.time "1024"] [@@bounds.assume.heap "128"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.only "time"]
 
     val pp_force_newline : formatter -> unit -> unit
-    [@@bounds.assume.calls "128"] [@@bounds.assume.time "1024"] [@@bounds.assume.heap "128"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.only "time"]
   end
   [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"]
   [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
-  [@@bounds.assume.spread
+  [@@bounds.assume.time_provided
     "the margin and a format's breaks are at most 100 wide, and that a token is paid for by the call that queues it"]
 
   (* These are chosen for the operating system, through a first-class module. *)

@@ -28,7 +28,21 @@ pub enum Change {
 
 pub type Changes = BTreeSet<(Cell, Change)>;
 
-impl Scanner<'_> {
+/// Each with the statement that makes it.
+pub type ChangesInBody<'p> = Rc<[(&'p Statement, Cell, Change)]>;
+
+impl<'p> Scanner<'p> {
+    pub(super) fn changes_in(&mut self, id: InstanceId) -> ChangesInBody<'p> {
+        if !self.time.changes_in_bodies.contains_key(&id) {
+            let mut all = Vec::new();
+            for statement in self.program.instances[id].body.block.all_statements() {
+                all.extend(self.changes_by(id, statement).into_iter().map(|(cell, change)| (statement, cell, change)));
+            }
+            self.time.changes_in_bodies.insert(id, all.into());
+        }
+        self.time.changes_in_bodies[&id].clone()
+    }
+
     fn changes(&mut self, id: InstanceId) -> Rc<Changes> {
         if let Some(known) = self.time.changes.get(&id) {
             return known.clone();
@@ -50,7 +64,7 @@ impl Scanner<'_> {
         self.time.changes[&id].clone()
     }
 
-    pub(super) fn changes_by(&mut self, id: InstanceId, statement: &Statement) -> Vec<(Cell, Change)> {
+    fn changes_by(&mut self, id: InstanceId, statement: &Statement) -> Vec<(Cell, Change)> {
         match &statement.operation {
             Operation::Cell(CellStep::Store { record, field, content }) => {
                 let Found::At(pointer) = self.time.pointers.locate(id, *record, &[]) else { return Vec::new() };

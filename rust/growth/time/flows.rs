@@ -12,7 +12,7 @@ use super::places::Place;
 use super::walks::Walk;
 use crate::growth::Scanner;
 use crate::growth::bodies::Binding;
-use crate::growth::edges::{Edge, Motion};
+use crate::growth::edges::Edge;
 use crate::growth::extent::{Aspect, Root, Size, Source};
 use crate::growth::sizes::Trace;
 use crate::measure::{FamilyKind, Variable};
@@ -50,8 +50,7 @@ impl Scanner<'_> {
         let mut pending = vec![(start.0, start.1, start.2.clone(), Flow::Kept)];
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some((id, parameter, aspect, later)) = pending.pop().filter(|_| seen.len() < MOST_VISITS) {
-            let repeating = edges.iter().enumerate().filter(|(_, edge)| !matches!(edge.motion, Motion::Bounded));
-            for (at, edge) in repeating.filter(|(_, edge)| edge.call.callee == id && is_followed(edge)) {
+            for (at, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.call.callee == id && is_followed(edge)) {
                 let trace = traces.entry(edge.caller).or_insert_with(|| Trace::new(edge.caller));
                 for (source, aspect, flow) in self.sources(trace, edge.call.arguments[parameter as usize], &aspect) {
                     let flow = flow.max(later);

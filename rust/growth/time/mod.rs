@@ -46,6 +46,7 @@ pub struct Tables<'p> {
     provisional: FxHashMap<GroupId, Vec<(InstanceId, Aspect)>>,
     walks: FxHashMap<InstanceId, Rc<[walks::Walk]>>,
     changes: FxHashMap<InstanceId, Rc<cells::Changes>>,
+    changes_in_bodies: FxHashMap<InstanceId, cells::ChangesInBody<'p>>,
 }
 
 impl<'p> Tables<'p> {
@@ -56,6 +57,7 @@ impl<'p> Tables<'p> {
             provisional: FxHashMap::default(),
             walks: FxHashMap::default(),
             changes: FxHashMap::default(),
+            changes_in_bodies: FxHashMap::default(),
         }
     }
 }

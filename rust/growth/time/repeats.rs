@@ -11,9 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::blame::Repeat;
 use super::flows::{Flow, Return};
-use super::order::Sequel;
 use super::places::Place;
-use super::round::{Round, Rounds};
+use super::round::{Member, Outline, Round, Rounds};
 use super::walks::{Manner, Walk};
 use crate::growth::Scanner;
 use crate::growth::bodies::GroupId;
@@ -77,7 +76,8 @@ impl<'p> Scanner<'p> {
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Vec<(InstanceId, SiteId, Condition)> {
         let (recursion, mut seeds) = (self.recursion(group), Vec::new());
-        for &id in self.bodies.groups[group].clone().iter() {
+        let outline = Outline::of(&recursion.edges, self.bodies.recursive_statements[group]);
+        for &id in self.bodies.groups[group].clone().iter().filter(|&&id| outline.repeats(id, &recursion.edges)) {
             let mut walks = self.walks_of_statements(id);
             walks.extend(self.walks_of_callbacks(id, &recursion.edges));
             // What a library does by itself is not the project's to change.
@@ -85,23 +85,9 @@ impl<'p> Scanner<'p> {
             if walks.is_empty() {
                 continue;
             }
-            let body = &self.program.instances[id].body.block;
-            let recursive = recursion.edges.iter().filter(|edge| edge.caller == id).map(|edge| edge.statement);
-            let mut sequels = FxHashMap::default();
-            // A handler around the recursion runs once, as a rule, and not in each round.
-            sequels
-                .extend(recursive.map(|statement| (std::ptr::from_ref(statement), Sequel::of_return(body, statement))));
-            for statement in walks.iter().map(|(statement, _)| *statement) {
-                sequels.entry(std::ptr::from_ref(statement)).or_insert_with(|| Sequel::of(body, statement));
-            }
+            let member = Member::new(id, &self.program.instances[id].body.block, &recursion.edges, &outline);
             for (statement, walk) in walks {
-                let round = Round {
-                    id,
-                    edges: &recursion.edges,
-                    sequels: &sequels,
-                    statement,
-                    is_passed: walk.trail.is_passed,
-                };
+                let round = member.round(statement, walk.trail.is_passed);
                 seeds.extend(self.repeat(&round, walk, traces).map(|(site, condition)| (id, site, condition)));
             }
         }
@@ -117,10 +103,10 @@ impl<'p> Scanner<'p> {
         let Return { edge, flow } = match &walk.place {
             Place::Parameter(parameter, aspect) => self.parameter_flow(round, &walk, (*parameter, aspect), traces)?,
             Place::Cell(cell, _) => self.cell_flow(round, &walk, cell, traces)?,
-            Place::Global(_) => Return { edge: round.calls().next()?.0, flow: Flow::Kept },
+            Place::Global(_) => Return { edge: round.calls.iter().copied().next()?.0, flow: Flow::Kept },
             Place::Returned(target, _) => {
-                let (edge, call) = round.calls().find(|(_, edge)| edge.call.target == *target)?;
-                if round.divides() && round.rounds(call) != Rounds::Nested && !round.is_iterator() {
+                let (edge, call) = round.calls.iter().copied().find(|(_, edge)| edge.call.target == *target)?;
+                if round.divides && round.rounds(call) != Rounds::Nested && !round.is_iterator {
                     return None;
                 }
                 Return { edge, flow: Flow::Grows }
@@ -131,13 +117,14 @@ impl<'p> Scanner<'p> {
         let is_remote = walk.place.is_shared() && self.is_remote(&walk.trail);
         let is_elsewhere = is_remote || walk.place.is_shared() && walk.trail.is_passed;
         let is_over_data = match round.rounds(edge) {
+            _ if !is_elsewhere => true,
             Rounds::Counted => self.surely_advances(edge),
             Rounds::Nested => {
                 round.edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_)) && self.surely_advances(edge))
             }
             Rounds::Unmeasured => false,
         };
-        if is_remote && flow == Flow::Kept || is_elsewhere && !is_over_data {
+        if is_remote && flow == Flow::Kept || !is_over_data {
             return None;
         }
         let pattern = pattern(&walk, flow, round.rounds(edge))?;

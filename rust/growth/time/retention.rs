@@ -34,9 +34,12 @@ impl<'p> Scanner<'p> {
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Option<Return> {
         // In a loop over the children of a node, it is the loop's own rounds that count.
-        let is_loop =
-            round.calls().any(|(_, edge)| edge.call.callee == round.id && matches!(edge.motion, Motion::Driven(..)));
-        let is_followed = |edge: &Edge| !is_loop || edge.caller == edge.call.callee;
+        let is_loop = round
+            .calls
+            .iter()
+            .copied()
+            .any(|(_, edge)| edge.call.callee == round.id && matches!(edge.motion, Motion::Driven(..)));
+        let is_followed = |edge: &Edge| round.outline.follows(edge) && (!is_loop || edge.caller == edge.call.callee);
         let returns = self.returns(round.edges, is_followed, (round.id, parameter, aspect), traces);
         let flow = returns.iter().map(|way| way.flow).max()?;
         let edge = returns.iter().map(|way| way.edge).find(|&edge| round.leaves_by(&Return { edge, flow }))?;
@@ -45,10 +48,10 @@ impl<'p> Scanner<'p> {
         let is_used_up = (walk.stops_early || walk.limit.is_some())
             && flow != Flow::Kept
             && call.arguments.iter().any(|&argument| self.is_remainder(round.id, argument, aspect));
-        let is_halved = !round.is_iterator()
+        let is_halved = !round.is_iterator
             && matches!(flow, Flow::Shrinks | Flow::Grows)
             && !is_nested
-            && (round.divides()
+            && (round.divides
                 || walk.pairs_up && round.target().is_some_and(|target| call.arguments.contains(&target)));
         let is_glimpse = flow == Flow::Shrinks && walk.limit.is_some();
         let is_transposed = flow == Flow::Shrinks && self.looks_into_first_row(round.id, parameter);
@@ -92,23 +95,21 @@ impl<'p> Scanner<'p> {
         }
         if let Pointer::Parameter(parameter, path) = &cell.pointer {
             let record = Aspect { path: path.clone(), size: Size::Nodes };
-            let returns = self.returns(round.edges, |_| true, (round.id, *parameter, &record), traces);
+            let returns =
+                self.returns(round.edges, |edge| round.outline.follows(edge), (round.id, *parameter, &record), traces);
             returns.iter().find(|way| way.flow == Flow::Kept && round.leaves_by(way))?;
         }
         let in_tree = || round.edges.iter().enumerate().find(|(_, edge)| matches!(edge.motion, Motion::Nests(_)));
-        let (edge, _) = round.calls().next().or_else(in_tree)?;
+        let (edge, _) = round.calls.iter().copied().next().or_else(in_tree)?;
         let (body, mut grows) = (&self.program.instances[round.id].body.block, false);
-        for statement in body.all_statements() {
-            let is_next_round = round.edges.iter().any(|edge| std::ptr::eq(edge.statement, statement));
-            for (_, change) in self.changes_by(round.id, statement).into_iter().filter(|(other, _)| other == cell) {
-                match change {
-                    Change::Grows => grows = true,
-                    // Another module's pending work, such as a scheduler's, comes and goes.
-                    _ if walk.place.is_shared() && self.is_remote(&walk.trail) => return None,
-                    Change::Replaced if is_next_round => {}
-                    Change::Replaced if share_a_path(body, round.statement, statement) => return None,
-                    Change::Replaced | Change::Shrinks => {}
-                }
+        for &(statement, _, change) in self.changes_in(round.id).iter().filter(|(_, other, _)| other == cell) {
+            let is_next_round = || round.edges.iter().any(|edge| std::ptr::eq(edge.statement, statement));
+            match change {
+                Change::Grows => grows = true,
+                // Another module's pending work, such as a scheduler's, comes and goes.
+                _ if walk.place.is_shared() && self.is_remote(&walk.trail) => return None,
+                Change::Replaced if !is_next_round() && share_a_path(body, round.statement, statement) => return None,
+                Change::Replaced | Change::Shrinks => {}
             }
         }
         let flow = if grows { Flow::Accumulates } else { Flow::Kept };

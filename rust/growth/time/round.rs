@@ -1,12 +1,17 @@
 //! One round of a recursion, as a statement in it sees that.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::flows::{Flow, Return};
 use super::order::Sequel;
 use crate::growth::edges::{Edge, Motion};
 use crate::measure::Variable;
-use crate::program::{InstanceId, Operation, Statement};
+use crate::program::{Block, InstanceId, Operation, Statement};
+
+/// Following a value round a larger group, such as a whole parser, takes minutes.
+const MOST_STATEMENTS_JUDGED: usize = 3_000;
 
 /// What makes a recursion go round.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,45 +22,97 @@ pub enum Rounds {
     Unmeasured,
 }
 
+/// What all the rounds of a group have in common. A parser's group has thousands of calls, so this is found once.
+pub struct Outline {
+    nests: bool,
+    /// The members that loop over a list or a count.
+    loops: BTreeSet<InstanceId>,
+    has_only_own_calls: bool,
+    /// Only a function's calls of itself are looked at.
+    is_huge: bool,
+}
+
 /// One member of a group, about to be judged on one of its statements.
 pub struct Round<'a, 'p> {
     pub id: InstanceId,
     pub edges: &'a [Edge<'p>],
-    /// Each statement that walks something or recurses, with what can follow it.
-    pub sequels: &'a FxHashMap<*const Statement, Sequel>,
     pub statement: &'p Statement,
-    /// Whether the walk is a callback's.
-    pub is_passed: bool,
+    /// The recursive calls that can be made in the same round as the statement, each with its position.
+    pub calls: Vec<(usize, &'a Edge<'p>)>,
+    /// Whether it recurses twice, on parts that are then as a rule halves.
+    pub divides: bool,
+    /// Whether the recursion is an iterator's, and the walk its callback's.
+    pub is_iterator: bool,
+    pub outline: &'a Outline,
 }
 
-impl<'a, 'p> Round<'a, 'p> {
-    fn sequel(&self, statement: &Statement) -> &Sequel {
-        &self.sequels[&std::ptr::from_ref(statement)]
+/// The calls that one member makes inside its group, each with what can follow it.
+pub struct Member<'a, 'p> {
+    id: InstanceId,
+    body: &'p Block,
+    edges: &'a [Edge<'p>],
+    outline: &'a Outline,
+    sequels: FxHashMap<usize, Sequel>,
+}
+
+impl Outline {
+    pub fn of(edges: &[Edge], statements: usize) -> Self {
+        let own_calls = || edges.iter().filter(|edge| edge.caller == edge.call.callee);
+        Self {
+            nests: edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_))),
+            loops: own_calls()
+                .filter(|edge| matches!(edge.motion, Motion::Driven(..)))
+                .map(|edge| edge.caller)
+                .collect(),
+            has_only_own_calls: own_calls().count() == edges.len(),
+            is_huge: statements > MOST_STATEMENTS_JUDGED,
+        }
     }
 
-    /// The recursive calls that can be made in the same round as the statement.
-    pub fn calls(&self) -> impl Iterator<Item = (usize, &'a Edge<'p>)> {
-        self.edges.iter().enumerate().filter(|(_, edge)| {
-            edge.caller == self.id
-                && !matches!(edge.motion, Motion::Bounded)
-                && (self.sequel(self.statement).has(edge.statement) || self.sequel(edge.statement).has(self.statement))
-        })
+    pub fn follows(&self, edge: &Edge) -> bool {
+        !matches!(edge.motion, Motion::Bounded) && (!self.is_huge || edge.caller == edge.call.callee)
     }
 
+    /// Whether a member has rounds to be judged.
+    pub fn repeats(&self, id: InstanceId, edges: &[Edge]) -> bool {
+        edges.iter().any(|edge| edge.caller == id && self.follows(edge))
+    }
+}
+
+impl<'a, 'p> Member<'a, 'p> {
+    pub fn new(id: InstanceId, body: &'p Block, edges: &'a [Edge<'p>], outline: &'a Outline) -> Self {
+        let repeats = |(_, edge): &(usize, &Edge)| edge.caller == id && outline.follows(edge);
+        // A handler around the recursion runs once, as a rule, and not in each round.
+        let sequels =
+            edges.iter().enumerate().filter(repeats).map(|(at, edge)| (at, Sequel::of_return(body, edge.statement)));
+        Self { id, body, edges, outline, sequels: sequels.collect() }
+    }
+
+    /// `is_passed` tells that the statement's walk is a callback's.
+    pub fn round(&self, statement: &'p Statement, is_passed: bool) -> Round<'a, 'p> {
+        let Self { id, edges, outline, .. } = *self;
+        let later = Sequel::of(self.body, statement);
+        let in_round =
+            self.sequels.iter().filter(|&(&at, sequel)| sequel.has(statement) || later.has(edges[at].statement));
+        let mut calls: Vec<_> = in_round.map(|(&at, _)| (at, &edges[at])).collect();
+        calls.sort_by_key(|(at, _)| *at);
+        let is_repeated = |&(at, first): &(usize, &Edge)| {
+            let follows =
+                |second: &Edge| second.call.callee == first.call.callee && self.sequels[&at].has(second.statement);
+            calls.iter().any(|(_, second)| follows(second))
+        };
+        let (divides, is_iterator) = (calls.iter().any(is_repeated), is_passed && outline.has_only_own_calls);
+        Round { id, edges, statement, calls, divides, is_iterator, outline }
+    }
+}
+
+impl Round<'_, '_> {
     /// The leaves of a tree are rounds too, for what all its nodes share.
     pub fn leaves_by(&self, way: &Return) -> bool {
-        self.calls().any(|(edge, _)| edge == way.edge)
+        self.calls.iter().any(|(edge, _)| *edge == way.edge)
             || matches!(way.flow, Flow::Kept | Flow::Accumulates)
-                && self.calls().next().is_none()
+                && self.calls.is_empty()
                 && self.rounds(&self.edges[way.edge]) == Rounds::Nested
-    }
-
-    /// Whether it recurses twice, on parts that are then as a rule halves.
-    pub fn divides(&self) -> bool {
-        let follows = |first: &Edge, second: &Edge| {
-            first.call.callee == second.call.callee && self.sequel(first.statement).has(second.statement)
-        };
-        self.calls().any(|(_, first)| self.calls().any(|(_, second)| follows(first, second)))
     }
 
     /// What the statement binds, if it is a call.
@@ -63,22 +120,13 @@ impl<'a, 'p> Round<'a, 'p> {
         if let Operation::Call(call) = &self.statement.operation { Some(call.target) } else { None }
     }
 
-    pub fn is_iterator(&self) -> bool {
-        self.is_passed && self.edges.iter().all(|edge| edge.caller == edge.call.callee)
-    }
-
     pub fn rounds(&self, edge: &Edge) -> Rounds {
-        // A recursion through an iterator goes down a tree, such as that of the directories.
-        let branches = |other: &Edge| match other.motion {
-            Motion::Nests(_) => true,
-            Motion::Driven(..) => other.caller == other.call.callee && other.caller != edge.caller,
-            Motion::Bounded | Motion::Unmeasured => false,
-        };
         match edge.motion {
             Motion::Driven(..) if edge.caller == edge.call.callee => Rounds::Counted,
             // To its callback, a fold over a set or a map is a loop like any other.
-            Motion::Nests(_) if self.is_iterator() => Rounds::Counted,
-            _ if self.edges.iter().any(branches) => Rounds::Nested,
+            Motion::Nests(_) if self.is_iterator => Rounds::Counted,
+            // A recursion through an iterator goes down a tree, such as that of the directories.
+            _ if self.outline.nests || self.outline.loops.iter().any(|&other| other != edge.caller) => Rounds::Nested,
             Motion::Driven(..) => Rounds::Counted,
             _ => Rounds::Unmeasured,
         }
