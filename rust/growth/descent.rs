@@ -143,7 +143,9 @@ impl Scanner<'_> {
                 {
                     let given = self.descent(id, argument, known);
                     // A copy of a tail is as short as the tail. That `List.rev` recurses on one does not shorten its result.
-                    let is_own_step = self.bodies.group_of[call.callee] == self.bodies.group_of[id];
+                    // Under `[@tail_mod_cons]` the recursion goes on in a second copy of the function.
+                    let is_own_step = self.bodies.group_of[call.callee] == self.bodies.group_of[id]
+                        || self.program.instances[call.callee].name == self.program.instances[id].name;
                     let copy = if is_own_step {
                         given.element()
                     } else {

@@ -25,6 +25,7 @@ fn assert_finds(source: &str, expected: &[&str]) {
 
 #[test]
 fn every_expectation_holds() {
+    let mut broken = Vec::new();
     for path in listing("tests/cases/scan") {
         let mut text = std::fs::read_to_string(&path).expect("a case");
         if cfg!(ocaml_since = "5.1") {
@@ -46,9 +47,10 @@ fn every_expectation_holds() {
                 "finding" => !found.is_empty(),
                 code => !found.is_empty() && found.iter().all(|finding| finding["code"] == code),
             };
-            assert!(holds, "{}: {line}\n{found:#?}", path.display());
+            broken.extend((!holds).then(|| format!("{}: {line} but {}", path.display(), json!(found))));
         }
     }
+    assert_eq!(broken.join("\n"), "");
 }
 
 #[test]

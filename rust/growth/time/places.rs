@@ -169,6 +169,11 @@ impl Scanner<'_> {
         if !found.is_result && is_built_up {
             found.add(Place::Returned(call.target, aspect.clone()));
         }
+        // From OCaml 5, `String.sub` returns its argument if it is asked for all of it. That is a copy all the same.
+        let is_standard = self.program.instances[call.callee].loaded.is_standard && !self.is_recursive_call(id, call);
+        if is_standard && aspect.size == Size::Length && !self.walks(call.callee).is_empty() {
+            return;
+        }
         let result = self.places_of_result(call.callee, aspect);
         found.is_remainder |= result.is_remainder;
         result.all.iter().for_each(|place| self.find_at_call(id, call, place, found));

@@ -5,6 +5,9 @@
 //! fib (n - 1) + fib (n - 2)                              n - 1 leads to n - 2
 //! ```
 
+use std::collections::VecDeque;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::order::Sequel;
@@ -21,10 +24,10 @@ use crate::outcome::growth::{Pattern, Related, Role};
 use crate::program::{CellStep, InstanceId, Operation, Statement, Value};
 
 /// A call is followed through this many other functions, on its way back to the caller.
-const MOST_CALLS_BETWEEN: usize = 3;
+const MOST_CALLS_BETWEEN: usize = 5;
 
-/// One call is followed back in this many ways.
-const MOST_VISITS: usize = 32;
+/// The search from one call follows this many in all.
+const MOST_CALLS_FOLLOWED: usize = 100;
 
 /// An argument in terms of the parameters of the function that the search began in.
 #[derive(Clone, PartialEq)]
@@ -36,7 +39,7 @@ enum Argument {
 }
 
 /// The arguments with which the function is called again.
-type Visit = Vec<Argument>;
+type Visit = Rc<[Argument]>;
 
 impl Argument {
     fn moves(&self, position: Variable) -> bool {
@@ -66,8 +69,8 @@ impl Argument {
 
 /// `steers` tells the parameters that end the recursion.
 fn overlap(first: &Visit, second: &Visit, steers: impl Fn(Variable) -> bool) -> bool {
-    let moves = |visit: &Visit| (0..).zip(visit).any(|(at, argument)| steers(at) && argument.moves(at));
-    let mut pairs = (0..).zip(first.iter().zip(second)).filter(|(at, _)| steers(*at));
+    let moves = |visit: &Visit| (0..).zip(visit.iter()).any(|(at, argument)| steers(at) && argument.moves(at));
+    let mut pairs = (0..).zip(first.iter().zip(second.iter())).filter(|(at, _)| steers(*at));
     moves(first) && moves(second) && pairs.all(|(_, (ours, theirs))| ours.overlaps(theirs))
 }
 
@@ -78,14 +81,18 @@ impl Scanner<'_> {
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Vec<(InstanceId, SiteId, Condition)> {
         let (recursion, mut seeds) = (self.recursion(group), Vec::new());
-        for calls in recursion.edges.chunk_by(|first, second| first.caller == second.caller) {
+        let by_caller = recursion.edges.chunk_by(|first, second| first.caller == second.caller);
+        let calls_of: FxHashMap<_, _> = by_caller.clone().map(|calls| (calls[0].caller, calls)).collect();
+        if self.remembers(group) {
+            return seeds;
+        }
+        for calls in by_caller {
             let id = calls[0].caller;
-            if calls.len() < 2 || !self.is_own[id] || self.remembers(group) {
+            if calls.len() < 2 || !self.is_own[id] {
                 continue;
             }
             let instance = &self.program.instances[id];
-            let own: Visit = (0..instance.arity as Variable).map(|at| Argument::Part(at, Vec::new())).collect();
-            let visits: Vec<_> = calls.iter().map(|edge| self.visits(id, edge, &own, &recursion.edges, 0)).collect();
+            let visits: Vec<_> = calls.iter().map(|edge| self.visits(edge, &calls_of)).collect();
             let steers = |at| recursion.steering[&id] & parameter(at as usize) != 0;
             for (first, ours) in calls.iter().zip(&visits).filter(|(_, visits)| !visits.is_empty()) {
                 let sequel = Sequel::of(&instance.body.block, first.statement);
@@ -109,17 +116,25 @@ impl Scanner<'_> {
         })
     }
 
-    /// The calls of `home` that an edge leads to, where its caller's parameters are `given`.
-    fn visits(&self, home: InstanceId, edge: &Edge, given: &Visit, edges: &[Edge], between: usize) -> Vec<Visit> {
-        if matches!(edge.motion, Motion::Bounded) {
-            return Vec::new();
+    /// The calls of its own caller that a call leads to, the nearest first.
+    fn visits(&self, first: &Edge, calls_of: &FxHashMap<InstanceId, &[Edge]>) -> Vec<Visit> {
+        let arity = self.program.instances[first.caller].arity as Variable;
+        let own: Visit = (0..arity).map(|at| Argument::Part(at, Vec::new())).collect();
+        let (mut pending, mut found) = (VecDeque::from([(first, own, 0)]), Vec::new());
+        for _ in 0..MOST_CALLS_FOLLOWED {
+            let Some((edge, given, between)) = pending.pop_front() else { break };
+            let passed = edge.call.arguments.iter().map(|&argument| self.argument(edge.caller, argument, &given));
+            match edge.motion {
+                Motion::Bounded => {}
+                _ if edge.call.callee == first.caller => found.push(passed.collect()),
+                _ if between < MOST_CALLS_BETWEEN => {
+                    let (passed, next): (Visit, _) = (passed.collect(), calls_of[&edge.call.callee]);
+                    pending.extend(next.iter().map(|next| (next, passed.clone(), between + 1)));
+                }
+                _ => {}
+            }
         }
-        let passed = edge.call.arguments.iter().map(|&argument| self.argument(edge.caller, argument, given)).collect();
-        if edge.call.callee == home {
-            return vec![passed];
-        }
-        let next = edges.iter().filter(|next| between < MOST_CALLS_BETWEEN && next.caller == edge.call.callee);
-        next.flat_map(|next| self.visits(home, next, &passed, edges, between + 1)).take(MOST_VISITS).collect()
+        found
     }
 
     fn argument(&self, id: InstanceId, variable: Variable, given: &Visit) -> Argument {
