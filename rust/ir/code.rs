@@ -43,12 +43,12 @@ pub struct Block {
 }
 
 impl Block {
-    /// Whether it can run any code but its own and the runtime system's.
-    pub fn calls_anything(&self) -> bool {
+    /// Whether it charges a tick, or can run any code but its own and the runtime system's.
+    pub fn may_tick(&self) -> bool {
         self.statements.iter().any(|statement| match &statement.operation {
-            Operation::Apply { .. } | Operation::Force(_) | Operation::Unsupported(..) => true,
+            Operation::Tick(_) | Operation::Apply { .. } | Operation::Force(_) | Operation::Unsupported(..) => true,
             Operation::Primitive { provider, .. } => *provider != Provider::Runtime,
-            operation => operation.blocks().into_iter().any(Self::calls_anything),
+            operation => operation.blocks().into_iter().any(Self::may_tick),
         })
     }
 }

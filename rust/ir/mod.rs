@@ -102,7 +102,7 @@ impl Unit {
     /// Whether it is the `tick` of a file `raml.ml`, and only keeps count. Any other is a function like the rest.
     pub fn is_tick(&self, function: FunctionId) -> bool {
         let Function { name, body, .. } = &self.functions[function.index()];
-        name == "tick" && self.name.rsplit("__").next() == Some("Raml") && !body.calls_anything()
+        name == "tick" && self.name.rsplit("__").next() == Some("Raml") && !body.may_tick()
     }
 }
 

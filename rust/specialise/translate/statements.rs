@@ -7,7 +7,7 @@ use crate::link::{Functions, Namespace, Resolved};
 use crate::measure::{Linear, Variable};
 use crate::outcome::{Assumption, Metric, Origin, Source};
 use crate::program::End;
-use crate::specialise::flow::{Callee, Code, Shapes};
+use crate::specialise::flow::{Callee, Code, Shape, Shapes};
 
 impl Translation<'_, '_> {
     /// A value from outside any function. `path` is its spelling from a unit on, if it has one.
@@ -70,14 +70,21 @@ impl Translation<'_, '_> {
         }
     }
 
-    /// Whether it is known to be a function that calls others.
-    fn calls_anything(&mut self, function: ir::Var) -> bool {
-        let function = self.variable(function);
-        self.specialiser.shapes.get(self.shape(function)).closures().iter().any(|(callee, _)| {
-            let Callee::Code(_, index) = callee else { return false };
-            let Code { scope, function } = self.specialiser.callees.codes[*index];
-            self.specialiser.linker.unit(scope).unit.functions[function.index()].body.calls_anything()
-        })
+    /// Whether a `Raml.tick` charges no more than its argument. One from a missing unit or a functor's argument is
+    /// taken at its name.
+    fn only_keeps_count(&mut self, tick: ir::Var) -> bool {
+        let tick = self.variable(tick);
+        match &*self.specialiser.shapes.get(self.shape(tick)) {
+            Shape::Untraced { source, .. } => matches!(source, Source::Missing { .. }),
+            shape => shape.closures().iter().all(|(callee, _)| match callee {
+                Callee::Code(_, index) => {
+                    let Code { scope, function } = self.specialiser.callees.codes[*index];
+                    !self.specialiser.linker.unit(scope).unit.functions[function.index()].body.may_tick()
+                }
+                Callee::Assumed(..) => true,
+                Callee::Declared(..) | Callee::Suspension | Callee::Format(..) => false,
+            }),
+        }
     }
 
     fn event(&mut self, event: Event) -> Variable {
@@ -144,9 +151,9 @@ impl Translation<'_, '_> {
                 let suspension = self.variable(*suspension);
                 self.apply(suspension, &[], Application::INNER)
             }
-            // The tick before it is all that it charges, unless it runs other code, which may tick too.
+            // The tick before it is all that it charges, unless its own code may tick too.
             Written::Apply { linkage: Linkage::Charge, callee, .. }
-                if counts_ticks && !self.calls_anything(*callee) =>
+                if counts_ticks && self.only_keeps_count(*callee) =>
             {
                 self.data()
             }

@@ -21,6 +21,9 @@ module Wide (Next : sig val step : int -> int -> int -> int -> int -> int -> int
 end
 
 let ticking_tick l = let module Raml = struct let tick (_ : float) = List.iter (fun _ -> Raml.tick 1.) l end in Raml.tick 1.
+let marked_tick () = let module Raml = struct let tick (_ : float) = (() [@bounds.tick 2]) end in Raml.tick 1.
+let hook = ref (fun (_ : float) -> Raml.tick 2.)
+let hooked_tick () = let module Raml = struct let tick = !hook end in Raml.tick 1.
 
 (* The closure of a partial application keeps a frame while it passes that many arguments on. *)
 let awaiting n =
