@@ -3,6 +3,11 @@
 //! Of `length(l) + 1`, `length(l)` and `depth(t)`, the second is covered by the first, and goes at no loss. If only one
 //! may be left, the others merge into `length(l) + depth(t) + 1`, which is sound and less tight.
 
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::{Worldview, Worldviews};
 use crate::rational::Rational;
 use crate::solver::{Expression, System};
@@ -27,15 +32,45 @@ pub fn collapse(mut views: Worldviews, budget: usize, system: &mut System) -> Wo
     views
 }
 
+/// A sketch of where a worldview's coefficients are positive and negative, which rules out most covers at a glance.
+/// Each pair of a monomial and a column sets one bit, by its hash.
+#[derive(Default)]
+struct Signs {
+    positive: u128,
+    negative: u128,
+}
+
+impl Signs {
+    fn of(view: &Worldview) -> Self {
+        let mut signs = Self::default();
+        for (monomial, coefficient) in view.terms() {
+            for (column, value) in coefficient.terms() {
+                let bit = 1 << (FxBuildHasher.hash_one((monomial, column)) % u64::from(u128::BITS));
+                *if value.is_positive() { &mut signs.positive } else { &mut signs.negative } |= bit;
+            }
+        }
+        signs
+    }
+
+    fn may_cover(&self, smaller: &Self) -> bool {
+        smaller.positive & !self.positive == 0 && self.negative & !smaller.negative == 0
+    }
+}
+
 fn without_covered(views: Worldviews, system: &System) -> Worldviews {
-    let mut kept = Worldviews::new();
+    let covers = |(larger, its_signs): &(Worldview, Signs), (smaller, signs): &(Worldview, Signs)| {
+        its_signs.may_cover(signs) && covers(larger, smaller, system)
+    };
+    let mut kept = Vec::new();
     for view in views {
-        if !kept.iter().any(|other| covers(other, &view, system)) {
-            kept.retain(|other| !covers(&view, other, system));
-            kept.push(view);
+        let signs = Signs::of(&view);
+        let signed = (view, signs);
+        if !kept.iter().any(|other| covers(other, &signed)) {
+            kept.retain(|other| !covers(&signed, other));
+            kept.push(signed);
         }
     }
-    kept
+    kept.into_iter().map(|(view, _)| view).collect()
 }
 
 /// Worldviews over the same monomials lose the least by a merge. Only if there are none are the rest merged in pairs.
@@ -49,7 +84,7 @@ fn merge_neighbours(mut views: Worldviews, system: &mut System) -> Worldviews {
         let partner = merged.pop_if(|last| if only_alike { last.has_same_monomials(&view) } else { !just_merged });
         just_merged = partner.is_some();
         merged.push(match partner {
-            Some(last) => merge(last, &view, system),
+            Some(last) => merge(&last, &view, system),
             None => view,
         });
     }
@@ -67,28 +102,31 @@ fn covers(larger: &Worldview, smaller: &Worldview, system: &System) -> bool {
     covers_each
         && larger
             .terms()
-            .all(|(monomial, large)| smaller.coefficients.contains_key(monomial) || system.never_negative(large))
+            .all(|(monomial, large)| smaller.coefficients.get(monomial).is_some() || system.never_negative(large))
 }
 
 /// A worldview that is at least both. A monomial that one of them lacks has the coefficient 0 there.
-fn merge(mut merged: Worldview, other: &Worldview, system: &mut System) -> Worldview {
+fn merge(first: &Worldview, second: &Worldview, system: &mut System) -> Worldview {
     let zero = Expression::default();
-    for monomial in other.monomials() {
-        merged.coefficients.entry(monomial.clone()).or_insert_with(|| zero.clone());
+    let monomials: BTreeSet<_> = first.monomials().chain(second.monomials()).collect();
+    let terms = monomials.into_iter().map(|monomial| {
+        let [left, right] = [first, second].map(|view| view.coefficients.get(monomial).unwrap_or(&zero));
+        (monomial.clone(), at_least_both(left, right, system))
+    });
+    Worldview { coefficients: terms.filter(|(_, coefficient)| !coefficient.is_zero()).collect() }
+}
+
+fn at_least_both(left: &Expression, right: &Expression, system: &mut System) -> Expression {
+    if system.dominates(right, &Rational::ONE, left) {
+        return right.clone();
     }
-    for (monomial, left) in &mut merged.coefficients {
-        let right = other.coefficients.get(monomial).unwrap_or(&zero);
-        if system.dominates(right, &Rational::ONE, left) {
-            *left = right.clone();
-        } else if !system.dominates(left, &Rational::ONE, right) {
-            let upper = system.variable(!system.never_negative(left) && !system.never_negative(right));
-            system.require(upper.minus(left));
-            system.require(upper.minus(right));
-            *left = upper;
-        }
+    if system.dominates(left, &Rational::ONE, right) {
+        return left.clone();
     }
-    merged.coefficients.retain(|_, coefficient| !coefficient.is_zero());
-    merged
+    let upper = system.variable(!system.never_negative(left) && !system.never_negative(right));
+    system.require(upper.minus(left));
+    system.require(upper.minus(right));
+    upper
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@
 //! | [`Unfolding`] | An atom as the largest of some polynomials | `depth(t) = max(1 + depth(l), 1 + depth(r))` |
 
 mod atom;
+mod coefficients;
 mod collapse;
 mod monomial;
 mod polynomial;

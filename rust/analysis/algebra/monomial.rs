@@ -7,13 +7,13 @@ use smallvec::{SmallVec, smallvec};
 use super::AtomId;
 
 /// `C(atom, power)`
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Factor {
     pub atom: AtomId,
     pub power: u8,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Monomial {
     /// Sorted by atom. Two fit in the space that a pointer to the heap would take.
     factors: SmallVec<[Factor; 2]>,

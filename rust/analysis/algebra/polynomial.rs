@@ -1,7 +1,6 @@
 //! Polynomials with known coefficients, in the binomial basis.
 
-use std::collections::BTreeMap;
-
+use super::coefficients::Coefficients;
 use super::monomial::Multiple;
 use super::{AtomId, Monomial};
 use crate::rational::Rational;
@@ -9,7 +8,7 @@ use crate::rational::Rational;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Polynomial {
     /// None is zero.
-    coefficients: BTreeMap<Monomial, Rational>,
+    coefficients: Coefficients<Rational>,
 }
 
 /// The monomials must be distinct.
@@ -30,12 +29,12 @@ impl Polynomial {
 
     pub fn constant(value: Rational) -> Self {
         let mut constant = Self::zero();
-        constant.add_term(Monomial::one(), value);
+        constant.add_term(&Monomial::one(), value);
         constant
     }
 
     pub fn monomial(monomial: Monomial) -> Self {
-        Self { coefficients: [(monomial, Rational::ONE)].into() }
+        [(monomial, Rational::ONE)].into_iter().collect()
     }
 
     pub fn atom(atom: AtomId) -> Self {
@@ -43,11 +42,11 @@ impl Polynomial {
     }
 
     pub fn is_zero(&self) -> bool {
-        self.coefficients.is_empty()
+        self.terms().next().is_none()
     }
 
     pub fn as_constant(&self) -> Option<Rational> {
-        self.monomials().all(Monomial::is_one).then(|| self.coefficients.values().cloned().sum())
+        self.monomials().all(Monomial::is_one).then(|| self.terms().map(|(_, coefficient)| coefficient.clone()).sum())
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &Rational)> {
@@ -55,11 +54,11 @@ impl Polynomial {
     }
 
     pub fn monomials(&self) -> impl Iterator<Item = &Monomial> {
-        self.coefficients.keys()
+        self.terms().map(|(monomial, _)| monomial)
     }
 
     pub fn has(&self, monomial: &Monomial) -> bool {
-        self.coefficients.contains_key(monomial)
+        self.coefficients.get(monomial).is_some()
     }
 
     /// With repeats.
@@ -67,25 +66,25 @@ impl Polynomial {
         self.monomials().flat_map(Monomial::atoms)
     }
 
-    fn add_term(&mut self, monomial: Monomial, value: Rational) {
-        let sum = match self.coefficients.remove(&monomial) {
-            Some(present) => present + value,
-            None => value,
-        };
-        if !sum.is_zero() {
-            self.coefficients.insert(monomial, sum);
-        }
+    fn add_term(&mut self, monomial: &Monomial, value: Rational) {
+        self.coefficients.update(monomial, |present| {
+            let sum = match present {
+                Some(present) => present + &value,
+                None => value,
+            };
+            (!sum.is_zero()).then_some(sum)
+        });
     }
 
     /// Adds `scale * other`.
     pub fn add(&mut self, scale: &Rational, other: &Self) {
         for (monomial, coefficient) in other.terms() {
-            self.add_term(monomial.clone(), scale * coefficient);
+            self.add_term(monomial, scale * coefficient);
         }
     }
 
     pub fn offset(mut self, amount: i64) -> Self {
-        self.add_term(Monomial::one(), amount.into());
+        self.add_term(&Monomial::one(), amount.into());
         self
     }
 
@@ -94,7 +93,7 @@ impl Polynomial {
         for (left, left_coefficient) in self.terms() {
             for (right, right_coefficient) in other.terms() {
                 for Multiple { monomial, times } in left.times(right) {
-                    product.add_term(monomial, &(left_coefficient * right_coefficient) * &times.into());
+                    product.add_term(&monomial, &(left_coefficient * right_coefficient) * &times.into());
                 }
             }
         }

@@ -3,15 +3,14 @@
 //! At each point of a body, the resources at hand are at least every worldview that is needed there. So a worldview
 //! may be replaced by a larger one at any time. It *demands* a monomial whose coefficient may turn out positive.
 
-use std::collections::BTreeMap;
-
+use super::coefficients::Coefficients;
 use super::{AtomId, Monomial, Polynomial, Unfolding, picks};
 use crate::rational::Rational;
 use crate::solver::{Expression, System};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Worldview {
-    pub(super) coefficients: BTreeMap<Monomial, Expression>,
+    pub(super) coefficients: Coefficients<Expression>,
 }
 
 /// All that are needed at one point. If there are none, nothing is needed, not even 0.
@@ -49,8 +48,8 @@ impl Worldview {
         Self { coefficients: terms.iter().map(|term| (term.monomial.clone(), term.coefficient.clone())).collect() }
     }
 
-    pub fn into_terms(self) -> Vec<Term> {
-        self.coefficients.into_iter().map(|(monomial, coefficient)| Term { monomial, coefficient }).collect()
+    pub fn into_terms(mut self) -> Vec<Term> {
+        self.take(|_, _| true)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &Expression)> {
@@ -58,11 +57,11 @@ impl Worldview {
     }
 
     pub fn term_count(&self) -> usize {
-        self.coefficients.len()
+        self.coefficients.iter().len()
     }
 
     pub fn monomials(&self) -> impl Iterator<Item = &Monomial> {
-        self.coefficients.keys()
+        self.terms().map(|(monomial, _)| monomial)
     }
 
     /// The monomials whose coefficients may turn out positive.
@@ -89,18 +88,10 @@ impl Worldview {
 
     /// Adds `scale * coefficient * monomial`.
     pub fn add_term(&mut self, monomial: &Monomial, scale: &Rational, coefficient: &Expression) {
-        match self.coefficients.get_mut(monomial) {
-            Some(present) => {
-                *present = present.plus(scale, coefficient);
-                if present.is_zero() {
-                    self.coefficients.remove(monomial);
-                }
-            }
-            None if coefficient.is_zero() => {}
-            None => {
-                self.coefficients.insert(monomial.clone(), coefficient.scaled(scale));
-            }
-        }
+        self.coefficients.update(monomial, |present| match present {
+            Some(present) => Some(present.plus(scale, coefficient)).filter(|sum| !sum.is_zero()),
+            None => (!coefficient.is_zero()).then(|| coefficient.scaled(scale)),
+        });
     }
 
     pub fn subtract_term(&mut self, monomial: &Monomial, coefficient: &Expression) {
@@ -130,8 +121,7 @@ impl Worldview {
 
     /// Removes some terms, and returns them.
     pub fn take(&mut self, is_taken: impl Fn(&Monomial, &Expression) -> bool) -> Vec<Term> {
-        let taken = self.coefficients.extract_if(.., |monomial, coefficient| is_taken(monomial, coefficient));
-        taken.map(|(monomial, coefficient)| Term { monomial, coefficient }).collect()
+        self.coefficients.take(is_taken).map(|(monomial, coefficient)| Term { monomial, coefficient }).collect()
     }
 
     /// Removes the terms that have one of these atoms, and returns them.
