@@ -27,7 +27,7 @@ impl Scanner<'_> {
             _ => None,
         });
         let stores_result =
-            |store: &&Call| is_named(store, ["add", "replace"]) && store.arguments.contains(&call.target);
+            |store: &&Call| store.arguments.contains(&call.target) && is_named(store, ["add", "replace"]);
         let store = calls.clone().filter(stores_result).min_by_key(|store| store.target);
         let Some(store) = store.filter(|_| !self.is_reworked(id, call.target)) else { return Vec::new() };
 

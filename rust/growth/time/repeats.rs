@@ -86,9 +86,14 @@ impl<'p> Scanner<'p> {
                 continue;
             }
             let member = Member::new(id, &self.program.instances[id].body.block, &recursion.edges, &outline);
+            // One call can make hundreds of walks, which all see the same round.
+            let mut rounds = FxHashMap::default();
             for (statement, walk) in walks {
-                let round = member.round(statement, walk.trail.is_passed);
-                seeds.extend(self.repeat(&round, walk, traces).map(|(site, condition)| (id, site, condition)));
+                let is_passed = walk.trail.is_passed;
+                let round = rounds
+                    .entry((std::ptr::from_ref(statement), is_passed))
+                    .or_insert_with(|| member.round(statement, is_passed));
+                seeds.extend(self.repeat(round, walk, traces).map(|(site, condition)| (id, site, condition)));
             }
         }
         seeds
