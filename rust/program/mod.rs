@@ -173,6 +173,7 @@ pub struct Statement {
     pub facts: Facts,
 }
 
+/// A large program has millions of these, so the rare kinds keep their blocks in boxes.
 #[derive(Clone)]
 pub enum Operation {
     /// Builds a node of a recursive type.
@@ -206,7 +207,7 @@ pub enum Operation {
     /// A function whose code is not analysed runs the block: under `amount` frames, or up to `amount` times.
     Callback {
         amount: Amount,
-        block: Block,
+        block: Box<Block>,
     },
     /// One of the blocks.
     Branch {
@@ -217,15 +218,15 @@ pub enum Operation {
     Escape(Vec<Block>),
     Join {
         target: Variable,
-        body: Block,
+        body: Box<Block>,
         label: u32,
         parameters: Vec<Variable>,
-        handler: Block,
+        handler: Box<Block>,
     },
     Try {
         target: Variable,
-        body: Block,
-        handler: Block,
+        body: Box<Block>,
+        handler: Box<Block>,
     },
     /// A cost that is not known. The statements around it pay for one call, and for the functions that it is given.
     Unknown(Arc<Unknown>),
@@ -278,9 +279,9 @@ impl Operation {
         let (many, one): (&[Block], _) = match self {
             Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
             Self::Join { body, handler, .. } | Self::Try { body, handler, .. } => {
-                (std::slice::from_ref(body), Some(handler))
+                (std::slice::from_ref(&**body), Some(&**handler))
             }
-            Self::Callback { block, .. } => (&[], Some(block)),
+            Self::Callback { block, .. } => (&[], Some(&**block)),
             _ => (&[], None),
         };
         many.iter().chain(one)
@@ -290,9 +291,9 @@ impl Operation {
         let (many, one): (&mut [Block], _) = match self {
             Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
             Self::Join { body, handler, .. } | Self::Try { body, handler, .. } => {
-                (std::slice::from_mut(body), Some(handler))
+                (std::slice::from_mut(&mut **body), Some(&mut **handler))
             }
-            Self::Callback { block, .. } => (&mut [], Some(block)),
+            Self::Callback { block, .. } => (&mut [], Some(&mut **block)),
             _ => (&mut [], None),
         };
         many.iter_mut().chain(one)
@@ -300,6 +301,16 @@ impl Operation {
 }
 
 impl Block {
+    fn shrink_to_fit(&mut self) {
+        self.statements.shrink_to_fit();
+        for statement in &mut self.statements {
+            if let Operation::Branch { blocks, .. } | Operation::Escape(blocks) = &mut statement.operation {
+                blocks.shrink_to_fit();
+            }
+            statement.operation.blocks_mut().for_each(Self::shrink_to_fit);
+        }
+    }
+
     /// Every statement at any depth, each before those inside it.
     pub fn all_statements(&self) -> Vec<&Statement> {
         let mut found = Vec::new();
@@ -333,6 +344,14 @@ pub enum Extent {
 }
 
 impl Body {
+    /// Gives back the room that was kept for more code, which is about as much as the code takes.
+    pub fn shrink_to_fit(&mut self) {
+        self.values.shrink_to_fit();
+        self.origins.shrink_to_fit();
+        self.facts.shrink_to_fit();
+        self.block.shrink_to_fit();
+    }
+
     pub fn name<'a>(&self, unit: &'a Unit, variable: Variable) -> Option<&'a str> {
         let origin = (*self.origins.get(variable as usize)?)?;
         Some(&unit.functions[self.function?.index()].variables[origin as usize])

@@ -162,6 +162,7 @@ impl Specialiser<'_> {
         loop {
             let translated = Translation::new(self, id, scope, Some(function)).function(&specialisation);
             self.instances.all[id].body = translated.body;
+            self.instances.all[id].body.shrink_to_fit();
             let progress = &mut self.instances.progress[id];
             progress.exit_tests = translated.exit_tests;
             let grown = self.shapes.join(progress.result, translated.result);

@@ -207,7 +207,7 @@ impl Translation<'_, '_> {
             this.block(handler)
         });
         let target = self.merged([&body.block, &handler].into_iter());
-        self.emit(Operation::Join { target, body: body.block, label, parameters, handler });
+        self.emit(Operation::Join { target, body: body.block.into(), label, parameters, handler: handler.into() });
         Some(target)
     }
 
@@ -218,7 +218,7 @@ impl Translation<'_, '_> {
         self.joins.raising = raising;
         let Arm { block: handler, .. } = self.arm(|this| this.block(handler));
         let target = self.merged([&body, &handler].into_iter());
-        self.emit(Operation::Try { target, body, handler });
+        self.emit(Operation::Try { target, body: body.into(), handler: handler.into() });
         target
     }
 }

@@ -91,7 +91,7 @@ impl Translation<'_, '_> {
     pub(super) fn callback(&mut self, amount: Amount, write: impl FnOnce(&mut Self) -> Variable) -> ShapeId {
         let block = self.arm(|this| End::Yield(write(this))).block;
         let result = self.shape_of_end(&block.end);
-        self.emit(Operation::Callback { amount, block });
+        self.emit(Operation::Callback { amount, block: block.into() });
         result
     }
 
