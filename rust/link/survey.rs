@@ -65,9 +65,18 @@ impl Linker<'_> {
         }
     }
 
+    /// Whether a value of the type can have a function that the type does not show, as one of `'a list` can.
+    pub fn may_hide_function(&mut self, scope: ScopeId, ty: TypeId) -> bool {
+        !self.shows_functions(scope, ty).anywhere && self.may_hold_function(scope, ty)
+    }
+
     /// How many functions a value of the type has, if each list or tree in it has one node.
     pub fn functions_held(&mut self, scope: ScopeId, ty: TypeId) -> usize {
-        self.count_functions(scope, ty, &mut Vec::new())
+        if let Some(&known) = self.types.functions_held.get(&(scope, ty)) {
+            return known;
+        }
+        let count = self.count_functions(scope, ty, &mut Vec::new());
+        *self.types.functions_held.entry((scope, ty)).or_insert(count)
     }
 
     fn count_functions(&mut self, scope: ScopeId, ty: TypeId, around: &mut Vec<Binding>) -> usize {

@@ -54,6 +54,7 @@ pub struct Tables {
     constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
     pub(super) shown: FxHashMap<(ScopeId, TypeId), super::survey::Shown>,
     pub holds_functions: FxHashMap<Binding, bool>,
+    pub functions_held: FxHashMap<(ScopeId, TypeId), usize>,
     pub functions: FxHashMap<(ScopeId, TypeId, Vec<Functions>), Functions>,
 }
 
@@ -75,6 +76,7 @@ impl Tables {
             families: FxHashMap::default(),
             constructors: FxHashMap::default(),
             holds_functions: FxHashMap::default(),
+            functions_held: FxHashMap::default(),
             shown: FxHashMap::default(),
             functions: FxHashMap::default(),
         }

@@ -125,9 +125,12 @@ impl Specialiser<'_> {
         if shape == Shapes::FOREIGN || self.shapes.has_closures(shape) {
             return shape;
         }
+        if self.shapes.is_only_foreign(shape) {
+            return if self.linker.may_hide_function(scope, parameter.ty) { shape } else { Shapes::FOREIGN };
+        }
         let functions = self.linker.functions_in(scope, parameter.ty);
         let is_irrelevant = functions < Functions::Inside
-            && (Shapes::is_plain(shape) || !self.linker.may_hold_function(scope, parameter.ty));
+            && (self.shapes.is_plain(shape) || !self.linker.may_hold_function(scope, parameter.ty));
         if is_irrelevant { Shapes::FOREIGN } else { shape }
     }
 

@@ -46,6 +46,8 @@ pub enum Shape {
 pub struct Traced {
     /// It may be, or hold, a function from the arguments of the analysed function or functor.
     pub foreign: bool,
+    /// How many of those its type showed, before it was passed to code that sees only a type variable.
+    pub shown: usize,
     /// It may have functions of the program in mutable places, where they are not traced.
     pub hides: bool,
     /// Each with what it holds: its captures, then the arguments that it was given so far.
@@ -53,7 +55,7 @@ pub struct Traced {
     pub fields: Vec<(FieldName, ShapeId)>,
 }
 
-const NO_FUNCTION: Traced = Traced { foreign: false, hides: false, closures: Vec::new(), fields: Vec::new() };
+const NO_FUNCTION: Traced = Traced { foreign: false, shown: 0, hides: false, closures: Vec::new(), fields: Vec::new() };
 
 struct Interned {
     shape: Rc<Shape>,
@@ -79,6 +81,10 @@ impl Shape {
 
     pub fn is_foreign(&self) -> bool {
         matches!(self, Self::Traced(Traced { foreign: true, .. }))
+    }
+
+    pub fn shown(&self) -> usize {
+        if let Self::Traced(traced) = self { traced.shown } else { 0 }
     }
 }
 
@@ -108,8 +114,18 @@ impl Shapes {
     }
 
     /// Whether any function in it comes from outside.
-    pub fn is_plain(id: ShapeId) -> bool {
-        [Self::UNREACHED, Self::DATA, Self::FOREIGN].contains(&id)
+    pub fn is_plain(&self, id: ShapeId) -> bool {
+        [Self::UNREACHED, Self::DATA].contains(&id) || self.is_only_foreign(id)
+    }
+
+    /// Whether it is [`Self::FOREIGN`], whatever its type has shown.
+    pub fn is_only_foreign(&self, id: ShapeId) -> bool {
+        let shape = &*self.interned[id.0].shape;
+        matches!(shape, Shape::Traced(Traced { foreign: true, hides: false, .. })) && !self.has_closures(id)
+    }
+
+    pub fn foreign_showing(&mut self, shown: usize) -> ShapeId {
+        self.intern(Shape::Traced(Traced { foreign: true, shown, ..NO_FUNCTION }))
     }
 
     /// Whether it is known to hold a function of the program, traced or not.
@@ -148,7 +164,9 @@ impl Shapes {
         }
         let mut key = match &shape {
             Shape::Unreached => Key::of("unreached"),
-            Shape::Traced(traced) => Key::default().and(u64::from(traced.foreign) + 2 * u64::from(traced.hides)),
+            Shape::Traced(Traced { foreign, hides, shown, .. }) => {
+                Key::default().and(u64::from(*foreign) + 2 * u64::from(*hides) + 4 * *shown as u64)
+            }
             Shape::Untraced { source, is_functional } => Key::of_value(&(source, is_functional)),
         };
         let (mut depth, mut weight) = (0, 0);
@@ -229,14 +247,14 @@ impl Shapes {
     /// A field that the shape does not list has no function in it. So if its type is a function's, it is not reached.
     pub fn project(&mut self, id: ShapeId, name: &str, at: usize) -> ShapeId {
         let shape = self.get(id);
-        let Shape::Traced(Traced { foreign, hides, fields, .. }) = &*shape else { return id };
+        let Shape::Traced(Traced { foreign, shown, hides, fields, .. }) = &*shape else { return id };
         if Self::is_list_tail(name, at) && id != Self::DATA {
             return id;
         }
         let listed = fields.iter().filter(|((constructor, index), _)| &**constructor == name && *index == at);
         let unlisted = match (*foreign, *hides) {
             (false, false) => Self::UNREACHED,
-            (foreign, hides) => self.intern(Shape::Traced(Traced { foreign, hides, ..NO_FUNCTION })),
+            (foreign, hides) => self.intern(Shape::Traced(Traced { foreign, shown: *shown, hides, ..NO_FUNCTION })),
         };
         listed.fold(unlisted, |all, (_, field)| self.join(all, *field))
     }
@@ -260,6 +278,7 @@ impl Shapes {
 
     fn join_traced(&mut self, mut joined: Traced, other: &Traced) -> ShapeId {
         joined.foreign |= other.foreign;
+        joined.shown = joined.shown.max(other.shown);
         joined.hides |= other.hides;
         for (callee, held) in &other.closures {
             match joined.closures.binary_search_by_key(&(*callee, held.len()), |(callee, held)| (*callee, held.len())) {

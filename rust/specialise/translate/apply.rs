@@ -180,6 +180,9 @@ impl Translation<'_, '_> {
     fn enter_code(&mut self, code: Code, applied: Applied) -> Variable {
         let loaded = self.specialiser.linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
+        let awaited = function.captures.iter().chain(&function.parameters).skip(applied.held.len());
+        let new = &self.shown_to(code.scope, awaited, &applied);
+        let applied = Applied { new, ..applied };
         let (mut arguments, arity) = (applied.all(), function.captures.len() + function.parameters.len());
         if arguments.len() < arity {
             return self.partial(&applied);
@@ -276,7 +279,7 @@ impl Translation<'_, '_> {
 
     /// The shape of what a function returns whose code is not analysed. It may hand back a function that it was given.
     pub(super) fn opaque_result(&mut self, source: &Source, arguments: &[Variable]) -> ShapeId {
-        if arguments.iter().all(|&argument| Shapes::is_plain(self.shape(argument))) {
+        if arguments.iter().all(|&argument| self.specialiser.shapes.is_plain(self.shape(argument))) {
             return Shapes::FOREIGN;
         }
         self.specialiser.shapes.untraced(source, false)

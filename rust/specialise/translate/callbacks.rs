@@ -9,7 +9,8 @@
 
 use super::apply::Applied;
 use super::{Application, Translation};
-use crate::link::Functions;
+use crate::ir::Parameter;
+use crate::link::{Functions, ScopeId};
 use crate::measure::Variable;
 use crate::outcome::{Assumption, Limit, Name, Opaque, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, End, Operation, Value};
@@ -67,12 +68,14 @@ impl Translation<'_, '_> {
         for (position, &argument) in arguments.iter().enumerate() {
             let is_foreign = self.specialiser.shapes.get(self.shape(argument)).is_foreign();
             let is_itself = self.functions_at(application, position) == Functions::Itself;
-            let held = if is_foreign && !is_itself { self.functions_held_at(application, position) } else { 0 };
+            let held =
+                if is_foreign && !is_itself { self.foreign_functions(argument, application, position) } else { 0 };
             let is_container = held > 0;
             if is_container && !self.specialiser.metric.is_transient() {
                 self.body.assumes.push(Assumption::CallsOneInside);
             }
-            let is_from_outside = is_container || is_itself && self.shape(argument) == Shapes::FOREIGN;
+            let is_from_outside =
+                is_container || is_itself && self.specialiser.shapes.is_only_foreign(self.shape(argument));
             if is_from_outside || self.any_functional(&[argument]) {
                 let amount = if self.specialiser.metric.is_transient() {
                     price.clone()
@@ -85,6 +88,38 @@ impl Translation<'_, '_> {
             }
         }
         calls_back
+    }
+
+    /// How many functions from outside an argument holds, by its type here or in a caller.
+    fn foreign_functions(&mut self, argument: Variable, application: Application, position: usize) -> usize {
+        let shown = self.specialiser.shapes.get(self.shape(argument)).shown();
+        let is_hidden = |this: &mut Self, ty| this.specialiser.linker.may_hide_function(this.scope, ty);
+        match application.types.get(position) {
+            Some(&ty) if shown == 0 || !is_hidden(self, ty) => self.functions_held_at(application, position),
+            _ => shown,
+        }
+    }
+
+    /// The new arguments of a call. Polymorphic code may hand one from outside to an opaque function, so each tells
+    /// of the functions in it that its parameter's type hides.
+    pub(super) fn shown_to<'p>(
+        &mut self,
+        scope: ScopeId,
+        parameters: impl Iterator<Item = &'p Parameter>,
+        applied: &Applied,
+    ) -> Vec<Variable> {
+        let mut arguments = applied.new.to_vec();
+        for (position, (argument, parameter)) in arguments.iter_mut().zip(parameters).enumerate() {
+            if self.shape(*argument) != Shapes::FOREIGN {
+                continue;
+            }
+            let held = self.functions_held_at(applied.application, position);
+            if held > 0 && self.specialiser.linker.may_hide_function(scope, parameter.ty) {
+                let shape = self.specialiser.shapes.foreign_showing(held);
+                *argument = self.reshaped(*argument, shape);
+            }
+        }
+        arguments
     }
 
     /// Runs what `write` emits under `amount` frames, or up to `amount` times. Returns the shape of its result.

@@ -13,7 +13,7 @@ use crate::link::Functions;
 use crate::measure::Variable;
 use crate::outcome::Source;
 use crate::program::Value;
-use crate::specialise::flow::{Shape, ShapeId, Shapes};
+use crate::specialise::flow::{Shape, ShapeId};
 
 /// What a body has met so far.
 #[derive(Default)]
@@ -38,7 +38,8 @@ impl Translation<'_, '_> {
 
     fn shape_at_type(&mut self, value: Variable, ty: TypeId) -> ShapeId {
         let (id, (whole, _)) = (self.shape(value), self.body.whole(value));
-        let is_from_outside = id == Shapes::FOREIGN && matches!(self.body.values[whole as usize], Value::Parameter);
+        let is_from_outside =
+            self.specialiser.shapes.is_only_foreign(id) && matches!(self.body.values[whole as usize], Value::Parameter);
         let (shapes, linker, scope) = (&mut self.specialiser.shapes, &mut self.specialiser.linker, self.scope);
         match &*shapes.get(id) {
             Shape::Unreached => id,

@@ -184,7 +184,7 @@ impl Translation<'_, '_> {
         }
         self.note_printed(callbacks.declared, &all[..fixed], None);
         let mut returned = self.continue_printer(callbacks, &all[..fixed], None);
-        if !Shapes::is_plain(returned) && all.len() > fixed {
+        if !self.specialiser.shapes.is_plain(returned) && all.len() > fixed {
             // The continuation's result may take the last arguments.
             let result = self.printed(callbacks, returned);
             self.declared_callback(callbacks, |this| this.call_function(result, OpaqueKind::Declared));

@@ -124,7 +124,9 @@ impl Translation<'_, '_> {
             Written::Member { module, written } => {
                 let module = self.variable(*module);
                 let member = match self.shape(module) {
-                    Shapes::FOREIGN => self.sizeless(Source::PackedMember, Shapes::FOREIGN),
+                    shape if self.specialiser.shapes.is_only_foreign(shape) => {
+                        self.sizeless(Source::PackedMember, Shapes::FOREIGN)
+                    }
                     _ => self.untraced(Source::PackedMember),
                 };
                 self.named(member, written)

@@ -19,6 +19,11 @@ type lookup = { find : int list -> int; keys : int list }
 
 let given_a_record around (lookup : lookup) = 1 + around lookup
 let given_two_from_outside around (pair : (int -> int) * (int -> int)) = 1 + around pair
+let pass around x = 1 + around x
+let pass_on around x = 1 + pass around x
+let passed_at_a_type_variable around (f : int -> int) = pass_on around f
+let passed_in_a_record around (lookup : lookup) = pass around lookup
+let passed_by_an_iterator around (f : int -> int) = List.iter around [ f ]
 let from_a_field visitor l = visitor.visit (fun _ -> ignore (depth l))
 
 module type Graph = sig
