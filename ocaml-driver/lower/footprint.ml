@@ -46,6 +46,9 @@ let closure ~arities ~environment =
   if environment = 0 then 0
   else List.fold_left (fun total arity -> total + if arity = 1 then 3 else 4) environment arities
 
+(* A call of an unknown function passes them one at a time, and each closure holds one argument and the closure before. *)
+let partial_application ~arguments = arguments * closure ~arities:[ 2 ] ~environment:2
+
 let rec coercion = function
   | Tcoerce_none | Tcoerce_primitive _ -> 0
   | Tcoerce_alias (_, _, inner) -> coercion inner

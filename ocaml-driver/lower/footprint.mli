@@ -9,6 +9,9 @@ val environment : Scope.t -> own:Ident.t list -> expression list -> int
 (** The block for functions of these arities that share an environment. Closed functions need none. *)
 val closure : arities:int list -> environment:int -> int
 
+(** The closures that giving a function this many arguments can build, if it awaits more. *)
+val partial_application : arguments:int -> int
+
 (** The copies that fit a module to a signature. *)
 val coercion : module_coercion -> int
 

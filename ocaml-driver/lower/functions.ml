@@ -38,7 +38,7 @@ let words_allocated ({ statements; _ } : Code.block) =
 let allow_for_merging (func : Code.func) =
   match func.body.statements with
   | [ ({ operation = Closure closure; _ } as statement) ] when Compat.merges_returned_functions ->
-      let words = closure.words + Footprint.closure ~arities:[ 2 ] ~environment:(1 + List.length func.parameters) in
+      let words = closure.words + Footprint.partial_application ~arguments:(List.length func.parameters) in
       let statement = { statement with operation = Closure { closure with words } } in
       { func with body = { func.body with statements = [ statement ] } }
   | _ -> func

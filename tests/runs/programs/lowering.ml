@@ -48,6 +48,9 @@ let branches a = let x = if a > 0. then a +. 1. else a -. 1. in (x, x, x)
 (* Closures. *)
 let merged a = let b = a in fun c -> b + c
 let applied_once n = ignore (Sys.opaque_identity (merged n))
+let merged_after_three a b c = let sum = a in fun d -> sum + b + c + d
+let apply_to_three f n = ignore (Sys.opaque_identity (f n n n)) [@@inline never]
+let applied_unseen n = apply_to_three merged_after_three (n + 1)
 let with_default n = let f ?(step = n) x = x + step in ignore (Sys.opaque_identity f)
 let with_exception n = let exception Stop in ignore (Sys.opaque_identity (fun () -> if n > 0 then raise Stop))
 let forced (lazy a, lazy b) = a + b
