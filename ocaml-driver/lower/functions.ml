@@ -34,14 +34,29 @@ let words_allocated ({ statements; _ } : Code.block) =
   in
   List.fold_left (fun total statement -> total + words statement) 0 statements
 
+(* Whether simplifying may leave nothing of a body but a [fun]: unused bindings go, and a local function that is applied
+   once is inlined. *)
+let may_simplify_to_function ~returns_function ({ statements; _ } : Code.block) =
+  let is_closure ({ operation; _ } : Code.statement) = match operation with Closure _ -> true | _ -> false in
+  let is_local var = List.exists (fun (other : Code.statement) -> other.target == var && is_closure other) statements in
+  let may_vanish ({ operation; _ } : Code.statement) =
+    match operation with
+    | Closure _ | Field _ | Integer _ | Text _ | Scalar | Global _ -> true
+    | Construct { words; _ } -> words = 0
+    | Apply { callee; _ } -> is_local callee
+    | _ -> false
+  in
+  match statements with
+  | [ only ] -> is_closure only
+  | _ -> returns_function && List.exists is_closure statements && List.for_all may_vanish statements
+
 (* Where the compiler merges a function with the one that it returns, what is built is a partial application. *)
-let allow_for_merging (func : Code.func) =
-  match func.body.statements with
-  | [ ({ operation = Closure closure; _ } as statement) ] when Compat.merges_returned_functions ->
-      let words = closure.words + Footprint.partial_application ~arguments:(List.length func.parameters) in
-      let statement = { statement with operation = Closure { closure with words } } in
-      { func with body = { func.body with statements = [ statement ] } }
-  | _ -> func
+let allow_for_merging (scope : Scope.t) ~returns_function (func : Code.func) =
+  if Compat.merges_returned_functions && may_simplify_to_function ~returns_function func.body then
+    let operation : Code.operation = Allocate (Footprint.partial_application ~arguments:(List.length func.parameters)) in
+    let first = { Code.target = Builder.fresh scope.builder; operation; span = func.location } in
+    { func with body = { func.body with statements = first :: func.body.statements } }
+  else func
 
 let rec enter scope position span (f : Compat.func) steps vars =
   let next steps vars scope = enter scope position span f steps vars in
@@ -67,7 +82,9 @@ and lower ?(version = Plain) ?running scope ~title ~environment e f =
   in
   let func = synthetic scope Function ~title e.exp_loc (List.map (fun (_, ty) -> Some ty) described) body in
   let destination = if version = Destination_passing then 2 else 0 in
-  allow_for_merging { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
+  let returns_function = List.length signature > Parameters.arity f in
+  allow_for_merging scope ~returns_function
+    { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
 
 and let_ scope binding body =
   match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with

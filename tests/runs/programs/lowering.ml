@@ -51,6 +51,10 @@ let applied_once n = ignore (Sys.opaque_identity (merged n))
 let merged_after_three a b c = let sum = a in fun d -> sum + b + c + d
 let apply_to_three f n = ignore (Sys.opaque_identity (f n n n)) [@@inline never]
 let applied_unseen n = apply_to_three merged_after_three (n + 1)
+let merged_after_a_redex (_ : int) (_ : int) (c : int) = (fun (_ : int) -> (ignore : int -> unit)) @@ c
+let applied_redex n = apply_to_three merged_after_a_redex (n + 1)
+let merged_after_a_field (_ : int) (_ : int) ((_unused, _) : int * int) = let same = 0 in fun d -> d + same
+let applied_field n = ignore (Sys.opaque_identity (merged_after_a_field n n (1, 2)))
 let with_default n = let f ?(step = n) x = x + step in ignore (Sys.opaque_identity f)
 let with_exception n = let exception Stop in ignore (Sys.opaque_identity (fun () -> if n > 0 then raise Stop))
 let forced (lazy a, lazy b) = a + b
