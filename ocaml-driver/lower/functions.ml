@@ -36,23 +36,36 @@ let words_allocated ({ statements; _ } : Code.block) =
 
 (* Whether simplifying may leave nothing of a body but a [fun]: unused bindings go, and a local function that is applied
    once is inlined. *)
-let may_simplify_to_function ~returns_function ({ statements; _ } : Code.block) =
-  let is_closure ({ operation; _ } : Code.statement) = match operation with Closure _ -> true | _ -> false in
-  let is_local var = List.exists (fun (other : Code.statement) -> other.target == var && is_closure other) statements in
+let rec may_simplify_to_function ({ statements; ending } : Code.block) =
+  let definition var = List.find_opt (fun (statement : Code.statement) -> statement.target == var) statements in
+  let local_function var =
+    match definition var with
+    | Some { operation = Closure { group; member; _ }; _ } -> Some (snd (List.nth group.members member))
+    | _ -> None
+  in
   let may_vanish ({ operation; _ } : Code.statement) =
     match operation with
-    | Closure _ | Field _ | Integer _ | Text _ | Scalar | Global _ -> true
+    | Closure _ | Field _ | Integer _ | Text _ | Scalar | Global _ | Allocate _ -> true
     | Construct { words; _ } -> words = 0
-    | Apply { callee; _ } -> is_local callee
+    | Apply { callee; _ } -> Option.is_some (local_function callee)
     | _ -> false
   in
-  match statements with
-  | [ only ] -> is_closure only
-  | _ -> returns_function && List.exists is_closure statements && List.for_all may_vanish statements
+  let rec is_function var =
+    match definition var with
+    | Some { operation = Closure _; _ } -> true
+    | Some { operation = Apply { callee; arguments; _ }; _ } -> (
+        match local_function callee with
+        | Some func -> may_simplify_to_function func.body || List.exists is_function arguments && returns_parameter func
+        | None -> false)
+    | _ -> false
+  and returns_parameter (func : Code.func) =
+    match func.body.ending with Yield result -> List.memq result func.parameters | Jump _ | Raise -> false
+  in
+  match ending with Yield result -> is_function result && List.for_all may_vanish statements | Jump _ | Raise -> false
 
 (* Where the compiler merges a function with the one that it returns, what is built is a partial application. *)
-let allow_for_merging (scope : Scope.t) ~returns_function (func : Code.func) =
-  if Compat.merges_returned_functions && may_simplify_to_function ~returns_function func.body then
+let allow_for_merging (scope : Scope.t) (func : Code.func) =
+  if Compat.merges_returned_functions && may_simplify_to_function func.body then
     let operation : Code.operation = Allocate (Footprint.partial_application ~arguments:(List.length func.parameters)) in
     let first = { Code.target = Builder.fresh scope.builder; operation; span = func.location } in
     { func with body = { func.body with statements = first :: func.body.statements } }
@@ -82,9 +95,7 @@ and lower ?(version = Plain) ?running scope ~title ~environment e f =
   in
   let func = synthetic scope Function ~title e.exp_loc (List.map (fun (_, ty) -> Some ty) described) body in
   let destination = if version = Destination_passing then 2 else 0 in
-  let returns_function = List.length signature > Parameters.arity f in
-  allow_for_merging scope ~returns_function
-    { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
+  allow_for_merging scope { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
 
 and let_ scope binding body =
   match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with

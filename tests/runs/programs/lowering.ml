@@ -51,7 +51,8 @@ let applied_once n = ignore (Sys.opaque_identity (merged n))
 let merged_after_three a b c = let sum = a in fun d -> sum + b + c + d
 let apply_to_three f n = ignore (Sys.opaque_identity (f n n n)) [@@inline never]
 let applied_unseen n = apply_to_three merged_after_three (n + 1)
-let merged_after_a_redex (_ : int) (_ : int) (c : int) = (fun (_ : int) -> (ignore : int -> unit)) @@ c
+type sink = int -> unit
+let merged_after_a_redex (_ : int) (_ : int) (c : int) : sink = (fun (_ : int) -> (ignore : sink)) @@ c
 let applied_redex n = apply_to_three merged_after_a_redex (n + 1)
 let merged_after_a_field (_ : int) (_ : int) ((_unused, _) : int * int) = let same = 0 in fun d -> d + same
 let applied_field n = ignore (Sys.opaque_identity (merged_after_a_field n n (1, 2)))
