@@ -16,6 +16,10 @@ let close (scope : Scope.t) (func : Code.func) ~words =
   let group = Builder.group scope.builder [ (Builder.fresh scope.builder, func) ] in
   Scope.emit scope func.location (Closure { group; member = 0; words })
 
+let starting_with (scope : Scope.t) (operation : Code.operation) (func : Code.func) =
+  let first = { Code.target = Builder.fresh scope.builder; operation; span = func.location } in
+  { func with body = { func.body with statements = first :: func.body.statements } }
+
 let with_default (scope : Scope.t) option default =
   let owner = Tables.Type (Tables.path scope.tables Predef.path_option) in
   let arm name fields body : Code.arm =
@@ -66,9 +70,7 @@ let rec may_simplify_to_function ({ statements; ending } : Code.block) =
 (* Where the compiler merges a function with the one that it returns, what is built is a partial application. *)
 let allow_for_merging (scope : Scope.t) (func : Code.func) =
   if Compat.merges_returned_functions && may_simplify_to_function func.body then
-    let operation : Code.operation = Allocate (Footprint.partial_application ~arguments:(List.length func.parameters)) in
-    let first = { Code.target = Builder.fresh scope.builder; operation; span = func.location } in
-    { func with body = { func.body with statements = first :: func.body.statements } }
+    starting_with scope (Allocate (Footprint.partial_application ~arguments:(List.length func.parameters))) func
   else func
 
 let rec enter scope position span (f : Compat.func) steps vars =

@@ -30,6 +30,9 @@ val synthetic :
 (** The closure of a function that does not call itself. *)
 val close : Scope.t -> Code.func -> words:int -> Code.var
 
+(** The same function, with one more operation before its body. *)
+val starting_with : Scope.t -> Code.operation -> Code.func -> Code.func
+
 (** The title of a function inside the current top-level value. *)
 val local_title : Scope.t -> string -> string
 

@@ -28,9 +28,7 @@ let statement tables ~name e =
   Tables.define tables (Tables.binder tables name) (computed scope e.exp_loc (fun () -> Scope.value scope e))
 
 (* Under [ticks], whatever reaches the code of [Raml.tick] is no application to a literal. *)
-let with_unknown_tick (scope : Scope.t) (func : Code.func) =
-  let first = { Code.target = Builder.fresh scope.builder; operation = Unknown_tick; span = func.location } in
-  { func with body = { func.body with statements = first :: func.body.statements } }
+let with_unknown_tick scope func = Functions.starting_with scope Unknown_tick func
 
 (* [own] are the names of the [let rec] that the value belongs to. *)
 let definition ?version ?running ?(needs_own_closure = false) tables ~name ~own binding =

@@ -58,15 +58,16 @@ impl Signs {
 }
 
 fn without_covered(views: Worldviews, system: &System) -> Worldviews {
-    let covers = |(larger, its_signs): &(Worldview, Signs), (smaller, signs): &(Worldview, Signs)| {
-        its_signs.may_cover(signs) && covers(larger, smaller, system)
+    let makes_redundant = |(larger, larger_signs): &(Worldview, Signs),
+                           (smaller, smaller_signs): &(Worldview, Signs)| {
+        larger_signs.may_cover(smaller_signs) && covers(larger, smaller, system)
     };
     let mut kept = Vec::new();
     for view in views {
         let signs = Signs::of(&view);
         let signed = (view, signs);
-        if !kept.iter().any(|other| covers(other, &signed)) {
-            kept.retain(|other| !covers(&signed, other));
+        if !kept.iter().any(|other| makes_redundant(other, &signed)) {
+            kept.retain(|other| !makes_redundant(&signed, other));
             kept.push(signed);
         }
     }

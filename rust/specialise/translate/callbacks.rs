@@ -93,9 +93,10 @@ impl Translation<'_, '_> {
     /// How many functions from outside an argument holds, by its type here or in a caller.
     fn foreign_functions(&mut self, argument: Variable, application: Application, position: usize) -> usize {
         let shown = self.specialiser.shapes.get(self.shape(argument)).shown();
-        let is_hidden = |this: &mut Self, ty| this.specialiser.linker.may_hide_function(this.scope, ty);
         match application.types.get(position) {
-            Some(&ty) if shown == 0 || !is_hidden(self, ty) => self.functions_held_at(application, position),
+            Some(&ty) if shown == 0 || !self.specialiser.linker.may_hide_function(self.scope, ty) => {
+                self.functions_held_at(application, position)
+            }
             _ => shown,
         }
     }
