@@ -24,7 +24,7 @@ type cell = Create of var | Get of var | Set of var * var
 
 type relation = Less | Less_or_equal | Equal | Not_equal
 type kind = Function | Loop | Value
-type linkage = Itself | Direct | Generic | Charge
+type linkage = Itself | Direct | Generic | Charge | Engine | Sequence of Types.type_expr
 
 type conversion =
   | Scalar_value
@@ -64,6 +64,8 @@ type operation =
   | Unknown_tick
   | Allocate of int
   | Iterate
+  | Token of { buffer : var; may_be_empty : bool; lookahead : int; is_far : bool }
+  | Refill
   | If of var * block * block
   | Match of var * arm list * block option
   | Switch of var * (int * block) list * block

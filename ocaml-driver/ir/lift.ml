@@ -44,8 +44,6 @@ let rec position t : position -> Json.t = function
 let relation = function Less -> "Less" | Less_or_equal -> "LessOrEqual" | Equal -> "Equal" | Not_equal -> "NotEqual"
 let kind = function Function -> "Function" | Loop -> "Loop" | Value -> "Value"
 
-let linkage = function Itself -> "Itself" | Direct -> "Direct" | Generic -> "Generic" | Charge -> "Charge"
-
 let conversion : conversion -> Json.t = function
   | Scalar_value -> String "Scalar"
   | String_value -> String "Text"
@@ -60,6 +58,14 @@ let conversion : conversion -> Json.t = function
 
 let type_number t ty = Json.Int (Type_lowering.optional t.tables ty :> int)
 let types t = Json.list (fun (v : var) -> type_number t v.ty)
+
+let linkage t : linkage -> Json.t = function
+  | Itself -> String "Itself"
+  | Direct -> String "Direct"
+  | Generic -> String "Generic"
+  | Charge -> String "Charge"
+  | Engine -> String "Engine"
+  | Sequence node -> Variant ("Sequence", type_number t (Some node))
 
 let parameter t v =
   let name = if v.name = "" then Json.Null else String v.name in
@@ -167,7 +173,7 @@ and operation t numbering op : Json.t =
   | Lazy { thunk; words } -> variant "Lazy" [ var thunk; Int words ]
   | Force suspension -> Variant ("Force", var suspension)
   | Apply { callee; arguments; position = p; linkage = l } ->
-      variant "Apply" [ var callee; vars arguments; types t arguments; position t p; String (linkage l) ]
+      variant "Apply" [ var callee; vars arguments; types t arguments; position t p; linkage t l ]
   | Format (data, conversions) -> variant "Format" [ var data; Json.list conversion conversions ]
   | Primitive p ->
       let path = Json.Int (p.path :> int) and types = types t p.arguments in
@@ -178,6 +184,9 @@ and operation t numbering op : Json.t =
   | Unknown_tick -> String "UnknownTick"
   | Allocate words -> Variant ("Allocate", Int words)
   | Iterate -> String "Iterate"
+  | Token { buffer; may_be_empty; lookahead; is_far } ->
+      variant "Token" [ var buffer; Bool may_be_empty; Int lookahead; Bool is_far ]
+  | Refill -> String "Refill"
   | If (test, yes, no) ->
       let yes = block yes in
       variant "If" [ var test; yes; block no ]

@@ -8,6 +8,7 @@ type func = int
 type owner = Tuple | Type of path | Extension
 type copy = { copy : Ident.t; arity : int; tupled : bool }
 type convention = { parameters : int; takes_tuple : bool; has_wrapper : bool }
+type lexer_rule = { empty : int list; lookahead : int; is_far : bool }
 type settings = { restore : Env.t -> Env.t; may_skip_assertions : bool }
 
 (* Equal items share a number, and numbers count from 0. *)
@@ -32,6 +33,7 @@ type t = {
   annotations : Annotations.t;
   copies : copy Ident.Tbl.t;
   conventions : convention Ident.Tbl.t;
+  lexer_rules : lexer_rule Ident.Tbl.t;
   mutable lacks_interface : bool;
 }
 
@@ -55,6 +57,7 @@ let create ~name settings lines =
     annotations = Annotations.create lines;
     copies = Ident.Tbl.create 1;
     conventions = Ident.Tbl.create 64;
+    lexer_rules = Ident.Tbl.create 1;
     lacks_interface = false;
   }
 
@@ -110,6 +113,8 @@ let is_captured t id = Ident.Tbl.mem t.captured id
 let set_captured t id captured = if captured then Ident.Tbl.replace t.captured id () else Ident.Tbl.remove t.captured id
 let copy t id = Ident.Tbl.find_opt t.copies id
 let add_copy t id copy = Ident.Tbl.replace t.copies id copy
+let lexer_rule t = Ident.Tbl.find_opt t.lexer_rules
+let add_lexer_rule t = Ident.Tbl.replace t.lexer_rules
 let convention t id = Ident.Tbl.find_opt t.conventions id
 let add_convention t id convention = Ident.Tbl.replace t.conventions id convention
 let declaration t id = Ident.Tbl.find_opt t.declarations id

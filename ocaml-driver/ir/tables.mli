@@ -59,6 +59,16 @@ type convention = { parameters : int; takes_tuple : bool; has_wrapper : bool }
 val convention : t -> Ident.t -> convention option
 val add_convention : t -> Ident.t -> convention -> unit
 
+(** A rule of ocamllex, by its generated function: see {!Lexers}. *)
+type lexer_rule = {
+  empty : int list;  (** The actions whose token may have no byte. *)
+  lookahead : int;  (** The most symbols that it reads past a token. *)
+  is_far : bool;  (** Whether it may also read all the rest of the input. *)
+}
+
+val lexer_rule : t -> Ident.t -> lexer_rule option
+val add_lexer_rule : t -> Ident.t -> lexer_rule -> unit
+
 (** The right-hand sides of the unit's type declarations, as far as {!Shapes} and {!Arrows} need them. *)
 val declaration : t -> Ident.t -> Types.type_declaration option
 

@@ -3,14 +3,14 @@ open Code
 let operands = function
   | Construct { fields = vars; _ } | Primitive { arguments = vars; _ } | Unsupported (_, vars) -> vars
   | Field { subject = v; _ } | Member (v, _) | Lazy { thunk = v; _ } | Force v | Format (v, _) -> [ v ]
-  | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
+  | Token { buffer = v; _ } | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
   | Apply { callee; arguments; _ } -> callee :: arguments
   | Compare (_, left, right) -> [ left; right ]
   | Cell (Create v | Get v) -> [ v ]
   | Cell (Set (cell, content)) | Write { cell = cell, _; content } -> [ cell; content ]
   | Read { cell; _ } -> Option.to_list (Option.map fst cell)
   | Integer _ | Text _ | Scalar | Global _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
-  | Choice _ | Join _ | Try _ | Unknown_tick ->
+  | Choice _ | Join _ | Try _ | Unknown_tick | Refill ->
       []
 
 let bound = function

@@ -32,8 +32,16 @@ let reboxing (scope : Scope.t) callee arguments =
   in
   List.fold_left ( + ) 0 (List.mapi words arguments)
 
-let call scope position span callee arguments =
-  let linkage = linkage scope callee arguments and boxes = reboxing scope callee arguments in
+(* The type of the result, if it may be a node of a sequence. The linker sees whether it is the standard library's. *)
+let node_type ty =
+  match Compat.type_desc ty with Tconstr (path, [ _ ], _) when Path.last path = "node" -> Some ty | _ -> None
+
+let call ?result scope position span callee arguments =
+  let linkage : Code.linkage =
+    match (linkage scope callee arguments, arguments, Option.bind result node_type) with
+    | Generic, [ _ ], Some node -> Sequence node
+    | linkage, _, _ -> linkage
+  and boxes = reboxing scope callee arguments in
   let finish callee arguments =
     Scope.allocate scope span boxes;
     Scope.emit scope span (Apply { callee; arguments; position; linkage })
@@ -60,12 +68,12 @@ type slot = { optional : bool; domain : Types.type_expr option; operand : operan
 
 (* An application that omits a label calls the function on the arguments before the gap, unless they are all
    optional, and returns a closure that waits for the missing one. [given] is in reverse. *)
-let rec with_gaps (scope : Scope.t) position span callee given slots =
+let rec with_gaps ?result (scope : Scope.t) position span callee given slots =
   let operands slots = List.filter_map (fun slot -> slot.operand) slots in
   match slots with
-  | [] -> call scope position span callee (operands (List.rev given))
+  | [] -> call ?result scope position span callee (operands (List.rev given))
   | ({ operand = Some _; _ } as slot) :: rest ->
-      with_gaps scope position span callee (slot :: given) rest
+      with_gaps ?result scope position span callee (slot :: given) rest
   | gap :: rest ->
       let now, delayed = if List.for_all (fun slot -> slot.optional) given then ([], given) else (given, []) in
       let ready slot =
@@ -102,5 +110,5 @@ let slots callee arguments =
   in
   List.mapi slot arguments
 
-let labelled scope position span callee arguments =
-  with_gaps scope position span (Pending callee) [] (slots callee arguments)
+let labelled ?result scope position span callee arguments =
+  with_gaps ?result scope position span (Pending callee) [] (slots callee arguments)

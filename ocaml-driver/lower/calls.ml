@@ -79,7 +79,7 @@ let application (scope : Scope.t) position e =
       Application.labelled scope position span saturated extra
   | _ ->
       let position, callee = redirect scope position e callee in
-      Application.labelled scope position span callee arguments
+      Application.labelled ~result:e.exp_type scope position span callee arguments
 
 let binding_operators scope position first others case partial =
   let apply position op arguments =

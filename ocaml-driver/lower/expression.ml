@@ -20,7 +20,8 @@ and described scope position e =
   let span = e.exp_loc in
   match Compat.expression e with
   | Function f -> Functions.anonymous scope e f
-  | Match (subject, cases, partial) -> Matching.match_ scope position span subject cases partial
+  | Match (subject, cases, partial) ->
+      Matching.match_ (Lexers.marking scope subject cases) position span subject cases partial
   | Try (body, cases) -> Matching.try_ scope position span body cases
   | Effect_handler -> Scope.unsupported scope span Effect_handler ~given:(pieces scope e)
   | Assert condition -> assertion scope span condition

@@ -185,6 +185,7 @@ let unit ?(settings = { Tables.restore = Fun.id; may_skip_assertions = false }) 
 
 let implementation ?settings ~name ~source ~text s =
   unit ?settings ~name ~source ~text @@ fun tables ->
+  Lexers.find tables s;
   let place = { Values.prefix = ""; role = Listed; is_visible = Fun.const true } in
   let root = structure { tables; place; extent = None; global = true } s in
   Annotations.add_rest_of_structure (Tables.annotations tables) s;

@@ -41,6 +41,7 @@ let add_bytes buffer bytes = grow buffer (Bytes.length bytes)
 let add_substring buffer (_ : string) (_ : int) count = grow buffer count
 let add_subbytes buffer (_ : bytes) (_ : int) count = grow buffer count
 let add_buffer buffer other = grow buffer other.position
+let add_channel buffer (_ : in_channel) count = read count; grow buffer count
 let add_char buffer (_ : char) = grow buffer 1
 let add_seq buffer characters = Seq.iter (add_char buffer) characters
 

@@ -16,6 +16,10 @@ external copy : int -> unit = "copy"
 [@@bounds.assume.stack "4"] [@@bounds.assume.stack_naive "6"] [@@bounds.assume.calls "64"]
 [@@bounds.assume.time "8*max(0, arg0) + 64"] [@@bounds.assume.heap "max(0, arg0) + 16"] [@@bounds.assume.ticks "0"]
 
+external read : int -> unit = "read"
+[@@bounds.assume.stack "4"] [@@bounds.assume.stack_naive "max(0, arg0) + 8"] [@@bounds.assume.calls "2*max(0, arg0) + 8"]
+[@@bounds.assume.time "4*max(0, arg0) + 16"] [@@bounds.assume.heap "max(0, arg0) + 32"] [@@bounds.assume.ticks "0"]
+
 external set_up : unit -> unit = "set_up"
 [@@bounds.assume.stack "8"] [@@bounds.assume.stack_naive "72"] [@@bounds.assume.calls "80"]
 [@@bounds.assume.time "112"] [@@bounds.assume.heap "48"] [@@bounds.assume.ticks "0"]
@@ -34,6 +38,12 @@ external at_most : int -> int = "at_most"
 [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 [@@bounds.assume.size "arg0"]
 
+external any : unit -> 'a = "any"
+[@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
+[@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
+
+external elements : 'a array -> 'a list = "%ghost_elements"
+
 let either () = Sys.opaque_identity true [@@bounds.primitive]
 
 let rec count = function [] -> 0 | _ :: rest -> 1 + count rest [@@bounds.primitive]
@@ -45,3 +55,27 @@ let rec fold f total = function
       fold f (Sys.opaque_identity (f total element)) rest
 
 let fold_any f total elements = Sys.opaque_identity (fold f total (some_of elements))
+
+let rec in_order elements () =
+  step ();
+  match elements with [] -> Seq.Nil | element :: rest -> Seq.Cons (element, in_order rest)
+
+let sequence slots elements () =
+  walk slots;
+  in_order (some_of elements) ()
+
+type input = { mutable unread : int }
+
+let rec take_some input =
+  let unread = input.unread in
+  if unread > 0 && either () then begin
+    input.unread <- unread - 1;
+    1 + take_some input
+  end
+  else 0
+[@@bounds.primitive]
+
+let take_one input =
+  let unread = input.unread in
+  if unread > 0 then input.unread <- unread - 1 else raise_notrace End_of_file
+[@@bounds.primitive]

@@ -13,6 +13,9 @@ external walk : int -> unit = "walk"
 (** Copying this many bytes, and a share of growing the buffer. *)
 external copy : int -> unit = "copy"
 
+(** Fetching this many bytes of input, and handing them over. *)
+external read : int -> unit = "read"
+
 (** Finding the size of a new table. *)
 external set_up : unit -> unit = "set_up"
 
@@ -25,6 +28,12 @@ external some_of : 'a list -> 'a list = "some_of"
 (** Any number from 0 to this one. *)
 external at_most : int -> int = "at_most"
 
+(** A value of which nothing is known. *)
+external any : unit -> 'a = "any"
+
+(** What an array holds, for as long as nothing writes to any. *)
+external elements : 'a array -> 'a list = "%ghost_elements"
+
 (** An answer that the analysis cannot know. *)
 val either : unit -> bool
 
@@ -33,3 +42,16 @@ val count : 'a list -> int
 
 (** Over the elements in any order, with a frame to spare. *)
 val fold_any : ('total -> 'a -> 'total) -> 'total -> 'a list -> 'total
+
+(** The elements in any order. Going over this many empty slots is charged to the first. *)
+val sequence : int -> 'a list -> 'a Seq.t
+
+(** A channel or a lexer's buffer, with at least the number of bytes that it has yet to give. A read that the analysis
+    misses leaves that true, so only {!take_some} and {!take_one} may set it. *)
+type input = { mutable unread : int }
+
+(** Takes any number of bytes, free of charge, and says how many. *)
+val take_some : input -> int
+
+(** Raises at the end of the input. *)
+val take_one : input -> unit

@@ -68,6 +68,9 @@ module Table (Keys : Keys) = struct
     let keep key data kept = match f key data with None -> kept | Some data -> (key, data) :: kept in
     table.bindings <- fold keep table []
 
+  let to_seq table = sequence table.buckets table.bindings
+  let to_seq_keys table = Seq.map fst (to_seq table)
+  let to_seq_values table = Seq.map snd (to_seq table)
   let add_seq table bindings = Seq.iter (fun (key, data) -> add table key data) bindings
   let replace_seq = add_seq
 

@@ -53,6 +53,7 @@ let transfer source target =
   target.queued <- joined source.queued target.queued;
   source.queued <- []
 
+let to_seq queue = sequence 0 queue.queued
 let add_seq queue elements = Seq.iter (fun element -> add element queue) elements
 
 let of_seq elements =

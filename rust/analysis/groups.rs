@@ -102,11 +102,12 @@ impl Groups {
         let mut group = Group { id, is_standard, ..Group::default() };
         let mut paid = FxHashSet::default();
         group.halves = matches!(members[..], [only] if program.instances[only].body.halves);
-        for Instance { body, loaded, .. } in members.iter().map(|&member| &program.instances[member]) {
-            let has_model = loaded.has_model_of_state();
+        for Instance { body, .. } in members.iter().map(|&member| &program.instances[member]) {
+            let has_model = body.has_model;
             group.assume(&body.assumes);
-            group.has_logarithms |=
-                body.halves || body.assumes.iter().any(|assumed| matches!(assumed, Assumption::Balanced(..)));
+            group.has_logarithms |= body.halves
+                || body.division.is_some()
+                || body.assumes.iter().any(|assumed| matches!(assumed, Assumption::Balanced(..)));
             group.reads_state |= has_model
                 || body
                     .values

@@ -177,7 +177,7 @@ impl<'a> DeclaredCosts<'a> {
             |key: &str| declaration.payloads.iter().rfind(|(name, _)| name == key).map(|(_, text)| text.as_str());
         let (metric, name, cost) = (self.metric, Name::from(name), text(self.metric.attribute_name())?);
         // It exempts a function from what its module declares under the other metrics.
-        if text("only").is_some_and(|only| only != metric.attribute_name()) {
+        if text("only").is_some_and(|only| only.split(' ').all(|listed| listed != metric.attribute_name())) {
             return None;
         }
         let Signature { names, sorts, mut functions } = signature(linker, declaration, binding);
@@ -191,8 +191,8 @@ impl<'a> DeclaredCosts<'a> {
             };
             // Each call is a step, so the steps are at least the calls.
             let calls = text("calls").filter(|calls| *calls != NO_BOUND).or((metric == Metric::Time).then_some(cost));
-            let on_time = text("time_provided").filter(|_| metric == Metric::Time);
-            let provisos: Vec<_> = text("provided").into_iter().chain(on_time).collect();
+            let on_loops = text("loops_provided").filter(|_| metric.sees_loops());
+            let provisos: Vec<_> = text("provided").into_iter().chain(on_loops).collect();
             let (size, proviso) =
                 (text("size").map(str::to_owned), (!provisos.is_empty()).then(|| provisos.join("; that ")));
             Ok(Terms {

@@ -11,6 +11,7 @@ pub use declared::{Declared, DeclaredCosts, ResultSize, Terms};
 use primitives::Allocation;
 pub use primitives::{Arithmetic, Effects, Primitive, Time, Yield};
 
+use crate::frontend::Loaded;
 use crate::measure::{Measure, Variable};
 use crate::outcome::Metric;
 use crate::program::{Amount, Factor};
@@ -93,6 +94,17 @@ pub fn price(metric: Metric, event: Event) -> Option<Amount> {
             characters.scaled(&printing::CALLS_PER_CHARACTER.into())
         }
         (Event::Reprint { .. }, Stack | Ticks) => Amount::NOTHING,
+    })
+}
+
+/// Whether it is a function of the standard library, or of a model, whose result is never negative.
+pub fn returns_count(loaded: &Loaded, function: &str) -> bool {
+    const COUNTED: [&str; 4] = ["List", "Hashtbl", "Buffer", "Queue"];
+    let module = loaded.stands_for().or(loaded.is_standard.then(|| loaded.unit.name.trim_start_matches("Stdlib__")));
+    module.is_some_and(|module| match function {
+        "length" => COUNTED.contains(&module),
+        "input" => module == "In_channel",
+        _ => false,
     })
 }
 

@@ -25,6 +25,10 @@ module Stdlib : sig
     [@@bounds.assume.calls "6*length(arg1)*log(N) + 12*length(arg1) + 4"]
     [@@bounds.assume.time "6*length(arg1)*log(N) + 12*length(arg1) + 4"]
 
+    val concat : 'a array list -> 'a array
+    [@@bounds.assume.time "sum(length(arg0[*])) + length(arg0) + 1"] [@@bounds.assume.heap "sum(length(arg0[*])) + 17"]
+    [@@bounds.assume.size "sum(length(arg0[*]))"]
+
     val stable_sort : ('a -> 'a -> int) -> 'a array -> unit
     [@@bounds.assume.calls "2*length(arg1)*log(N) + 12*length(arg1) + 8"]
     [@@bounds.assume.time "3*length(arg1)*log(N) + 12*length(arg1) + 8"]
@@ -102,63 +106,83 @@ module Stdlib : sig
     val pp_string_width : formatter -> string -> int [@@bounds.assume.stack "8"]
     val pp_substring_width : formatter -> pos:int -> len:int -> string -> int [@@bounds.assume.stack "8"]
     val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
+
     val pp_open_stag : formatter -> stag -> unit [@@bounds.assume.stack "40"]
+    [@@bounds.assume.stack_naive "1024"] [@@bounds.assume.calls "1024"] [@@bounds.assume.heap "1024"]
+
     val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
+    [@@bounds.assume.stack_naive "1024"] [@@bounds.assume.calls "1024"] [@@bounds.assume.heap "1024"]
 
     val pp_print_flush : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.time "8192"]
+    [@@bounds.assume.stack_naive "8192"] [@@bounds.assume.calls "8192"]
+    [@@bounds.assume.time "8192"] [@@bounds.assume.heap "8192"]
 
     val pp_print_newline : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.time "8192"]
+    [@@bounds.assume.stack_naive "8192"] [@@bounds.assume.calls "8192"]
+    [@@bounds.assume.time "8192"] [@@bounds.assume.heap "8192"]
 
     val kfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 64"]
-    [@@bounds.assume.time "2048*size(arg2) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg2) + 8192"] [@@bounds.assume.calls "2048*size(arg2) + 8192"]
+    [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "2048*size(arg2) + 8192"]
 
     val ikfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 64"]
-    [@@bounds.assume.time "2048*size(arg2) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg2) + 8192"] [@@bounds.assume.calls "2048*size(arg2) + 8192"]
+    [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "2048*size(arg2) + 8192"]
 
     val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
 
     val printf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 64"]
-    [@@bounds.assume.time "2048*size(arg0) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg0) + 8192"] [@@bounds.assume.calls "2048*size(arg0) + 8192"]
+    [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "2048*size(arg0) + 8192"]
 
     val eprintf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 64"]
-    [@@bounds.assume.time "2048*size(arg0) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg0) + 8192"] [@@bounds.assume.calls "2048*size(arg0) + 8192"]
+    [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "2048*size(arg0) + 8192"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
 
     val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.time "2048*size(arg1) + 8192"]
+    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
+
+    (* The calls that print a token count where it is queued. *)
+    val pp_enqueue : formatter -> pp_queue_elem -> unit [@@bounds.assume.calls "1024"] [@@bounds.assume.only "calls"]
+    val advance_left : formatter -> unit [@@bounds.assume.calls "8"] [@@bounds.assume.only "calls"]
 
     (* Each pays for the token that it queues, which a later call may print. *)
     val pp_print_string : formatter -> string -> unit
-    [@@bounds.assume.time "8*length(arg1) + 1024"] [@@bounds.assume.only "time"]
+    [@@bounds.assume.time "8*length(arg1) + 1024"] [@@bounds.assume.heap "length(arg1) + 1024"]
+    [@@bounds.assume.only "time heap"]
 
     val pp_print_as : formatter -> int -> string -> unit
-    [@@bounds.assume.time "8*length(arg2) + 1024"] [@@bounds.assume.only "time"]
+    [@@bounds.assume.time "8*length(arg2) + 1024"] [@@bounds.assume.heap "length(arg2) + 1024"]
+    [@@bounds.assume.only "time heap"]
 
     val pp_print_break : formatter -> int -> int -> unit
-    [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.only "time"]
+    [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.heap "max(0, arg1) + 1024"]
+    [@@bounds.assume.calls "max(0, arg1) + 1024"] [@@bounds.assume.only "time heap calls"]
 
     val pp_open_box_gen : formatter -> int -> box_type -> unit
-    [@@bounds.assume.time "1024"] [@@bounds.assume.only "time"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"] [@@bounds.assume.only "time heap"]
 
     val pp_force_newline : formatter -> unit -> unit
-    [@@bounds.assume.time "1024"] [@@bounds.assume.only "time"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"] [@@bounds.assume.only "time heap"]
   end
   [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"]
   [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
-  [@@bounds.assume.time_provided
+  [@@bounds.assume.loops_provided
     "the margin and a format's breaks are at most 100 wide, and that a token is paid for by the call that queues it"]
 
   (* These are chosen for the operating system, through a first-class module. *)

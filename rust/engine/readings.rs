@@ -13,7 +13,7 @@ use crate::analysis::{Analysis, Job};
 use crate::formula::Formula;
 use crate::ir;
 use crate::link::{Functions, Linker, Reading, is_inside_balanced};
-use crate::outcome::{Assumption, Derivation, FunctionReport, Metric};
+use crate::outcome::{Assumption, Derivation, FunctionReport, Metric, Unknown};
 use crate::program::{InstanceId, Program};
 use crate::solver::{Oracle, Unproved};
 use crate::specialise::Specialiser;
@@ -24,23 +24,28 @@ type Answer = Result<FunctionReport, Unproved>;
 
 impl Subject<'_> {
     fn first_reading(self) -> Reading {
-        Reading { has_logarithms: !is_inside_balanced(self.loaded, &self.entry().name), follows_state: false }
+        Reading { has_logarithms: !is_inside_balanced(self.loaded, &self.entry().name), ..Reading::PLAIN }
     }
 }
 
-/// Whether another reading could help a function.
-type MayGain<'a> = fn(&Analysis<'a>, InstanceId) -> bool;
+/// Whether another reading could help a function that has no bound for this reason.
+type MayGain<'a> = fn(&Analysis<'a>, InstanceId, Option<&Unknown>) -> bool;
 
 /// The readings to try after the first.
-fn later_readings<'a>(first: Reading) -> [(Reading, MayGain<'a>); 2] {
+fn later_readings<'a>(first: Reading) -> [(Reading, MayGain<'a>); 3] {
+    let with_state = Reading { follows_state: true, counts_input: true, ..first };
     [
-        (Reading { follows_state: true, ..first }, Analysis::may_gain_from_state),
-        (Reading::PLAIN, Analysis::may_gain_without_logarithms),
+        (with_state, |analysis, root, _| analysis.may_gain_from_state(root)),
+        (Reading { has_logarithms: false, ..first }, |analysis, root, _| analysis.may_gain_without_logarithms(root)),
+        (Reading { follows_elements: true, ..with_state }, |_, _, reason| {
+            reason.is_some_and(Unknown::is_of_an_element)
+        }),
     ]
 }
 
-fn lacks_bound(answer: &Answer) -> bool {
-    answer.as_ref().is_ok_and(|report| report.outcome.bound().is_none())
+/// Why there is no bound.
+fn reason(answer: &Answer) -> Option<&Unknown> {
+    answer.as_ref().ok()?.outcome.unknown()
 }
 
 impl Engine {
@@ -52,6 +57,9 @@ impl Engine {
             true => state::thread(&mut program, &roots),
             false => roots.into_iter().map(|instance| Root { instance, code: instance, globals: Vec::new() }).collect(),
         };
+        if reading.has_logarithms {
+            program.add_probes();
+        }
         (program, roots)
     }
 
@@ -98,13 +106,15 @@ impl Engine {
         let mut answers = self.answers(&analysis, subjects, &roots, tick);
 
         for (reading, may_gain) in later_readings(first) {
-            let is_hopeful = |at: &usize| lacks_bound(&answers[*at]) && may_gain(&analysis, roots[*at].instance);
+            let is_hopeful = |at: &usize| {
+                reason(&answers[*at]).is_some_and(|reason| may_gain(&analysis, roots[*at].instance, Some(reason)))
+            };
             let positions: Vec<_> = (0..subjects.len()).filter(is_hopeful).collect();
             let hopeful: Vec<_> = positions.iter().map(|&at| subjects[at]).collect();
             let (program, roots) = self.read_as(reading, options.metric, &hopeful);
             let later = self.answers(&Analysis::new(&program, options.settings(), oracle), &hopeful, &roots, &|| ());
             // The reason for no bound stays that of the first reading, which speaks of the user's own code.
-            for (at, answer) in positions.into_iter().zip(later).filter(|(_, answer)| !lacks_bound(answer)) {
+            for (at, answer) in positions.into_iter().zip(later).filter(|(_, answer)| reason(answer).is_none()) {
                 answers[at] = answer;
             }
         }
@@ -137,8 +147,10 @@ impl Engine {
         let (program, roots) = self.read_as(first, options.metric, &[subject]);
         let analysis = Analysis::new(&program, options.settings(), &oracle);
         question(analysis.job(), &roots[0]).or_else(|| {
+            let outcome = analysis.job().outcome(roots[0].instance).ok()?;
+            let readings = later_readings(first).into_iter();
             let mut hopeful =
-                later_readings(first).into_iter().filter(|(_, may_gain)| may_gain(&analysis, roots[0].instance));
+                readings.filter(|(_, may_gain)| may_gain(&analysis, roots[0].instance, outcome.unknown()));
             hopeful.find_map(|(reading, _)| {
                 let (program, roots) = self.read_as(reading, options.metric, &[subject]);
                 question(Analysis::new(&program, options.settings(), &oracle).job(), &roots[0])

@@ -26,6 +26,7 @@ use inputs::InputDirectory;
 use layout::{directory_of, has_extension};
 pub use locations::Locations;
 use parking_lot::Mutex;
+pub use prelude::{LEXERS, Module, Overlay, Purpose};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use search::Imports;
@@ -64,12 +65,22 @@ impl Loaded {
 
     /// The module of the standard library that it is the model of.
     pub fn stands_for(&self) -> Option<&'static str> {
-        prelude::MODELS.iter().find(|module| self.path == Path::new(module.file)).map(|module| module.name)
+        prelude::models().find(|module| self.path == Path::new(module.file)).map(|module| module.name)
     }
 
     /// Whether it is a mutable container of the installed standard library that has a model.
     pub fn has_model_of_state(&self) -> bool {
         self.model().is_some_and(|model| !prelude::TREES.contains(&model.name))
+    }
+
+    /// Whether it is the standard library's `Seq`.
+    pub fn is_sequences(&self) -> bool {
+        self.is_standard && ["Stdlib__Seq", "Seq"].contains(&self.unit.name.as_str())
+    }
+
+    /// The model of some of its functions, if it has one.
+    pub fn overlay(&self) -> Option<&'static Overlay> {
+        prelude::OVERLAYS.iter().find(|overlay| self.is_standard && overlay.unit == self.unit.name)
     }
 
     fn model(&self) -> Option<&'static prelude::Module> {

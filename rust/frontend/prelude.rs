@@ -49,8 +49,38 @@ pub static MODELS: [Module; 6] = [
 /// The models of these rest on logarithms, and the others on mutable state.
 pub const TREES: [&str; 2] = ["Set", "Map"];
 
+/// A model of some of a unit's functions. Each stands for the function that the unit exports under its name.
+pub struct Overlay {
+    pub model: &'static Module,
+    /// The standard library's unit.
+    pub unit: &'static str,
+    pub purpose: Purpose,
+}
+
+/// What an overlay gives a size to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Input,
+    Elements,
+}
+
+static CHANNELS: Module = module!("In_channel", "models", "channel_model.ml");
+pub static LEXERS: Module = module!("Lexing", "models", "lexing_model.ml");
+static ARRAYS: Module = module!("Array", "models", "array_model.ml");
+
+pub static OVERLAYS: [Overlay; 4] = [
+    Overlay { model: &CHANNELS, unit: "Stdlib", purpose: Purpose::Input },
+    Overlay { model: &CHANNELS, unit: "Stdlib__In_channel", purpose: Purpose::Input },
+    Overlay { model: &LEXERS, unit: "Stdlib__Lexing", purpose: Purpose::Input },
+    Overlay { model: &ARRAYS, unit: "Stdlib__Array", purpose: Purpose::Elements },
+];
+
+pub fn models() -> impl Iterator<Item = &'static Module> {
+    MODELS.iter().chain(OVERLAYS.iter().map(|overlay| overlay.model))
+}
+
 pub fn embedded() -> impl Iterator<Item = &'static Module> {
-    ALL.iter().chain(&GHOST).chain(&MODELS)
+    ALL.iter().chain(&GHOST).chain(models())
 }
 
 /// What an `.ml` file may use.

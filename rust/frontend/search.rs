@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::driver::Origin;
 use super::dune::BuildContext;
 use super::layout::{self, directory_of, has_extension};
-use super::{Loaded, Loader, canonical};
+use super::{Loaded, Loader, Module, canonical};
 use crate::ir::Interface;
 use crate::outcome::Missing;
 
@@ -40,7 +40,11 @@ impl Loader {
 
     /// The model of a unit if it has one, and otherwise the unit.
     pub fn modelled(&self, unit: Arc<Loaded>) -> Result<Arc<Loaded>, Missing> {
-        unit.model().map_or(Ok(unit), |model| self.read_prelude(model, &super::prelude::GHOST).map_err(unreadable))
+        unit.model().map_or(Ok(unit), |model| self.model(model))
+    }
+
+    pub fn model(&self, model: &Module) -> Result<Arc<Loaded>, Missing> {
+        self.read_prelude(model, &super::prelude::GHOST).map_err(unreadable)
     }
 
     /// Every import so far: what the results of an analysis can depend on.

@@ -23,7 +23,7 @@ impl Loader {
             |directory: &PathBuf| layout::unit_files(directory, "Raml", "cmi").iter().any(|cmi| cmi.is_file());
         if has_extension(file, "raml") || prelude::ALL.iter().any(|module| file == Path::new(module.file)) {
             &prelude::ALL
-        } else if prelude::MODELS.iter().any(|module| file == Path::new(module.file)) {
+        } else if prelude::models().any(|module| file == Path::new(module.file)) {
             &prelude::GHOST
         } else if has_extension(file, "ml")
             && !self.source_directories(file).iter().any(has_own)

@@ -178,6 +178,10 @@ pub enum Operation {
     Allocate(u32),
     /// The start of a loop's iteration.
     Iterate,
+    /// The start of an action of ocamllex.
+    Token(Token),
+    /// The start of the code with which a rule of ocamllex fetches more input, and tries again.
+    Refill,
     If {
         test: Var,
         then: Block,
@@ -239,6 +243,21 @@ pub enum Linkage {
     Generic,
     /// It is the `Raml.tick` behind the [`Operation::Tick`] before it.
     Charge,
+    /// It is the `Lexing.engine` of a rule of ocamllex. Its last argument is the buffer.
+    Engine,
+    /// As `Generic`, with one argument, and a result of this type, which may be `Seq.node`.
+    Sequence(TypeId),
+}
+
+/// What the tables of ocamllex show of a token.
+#[derive(Debug, Deserialize)]
+pub struct Token {
+    pub buffer: Var,
+    pub may_be_empty: bool,
+    /// The most symbols that the rule reads past the token.
+    pub lookahead: u32,
+    /// Whether it may also read all the rest of the input.
+    pub is_far: bool,
 }
 
 /// Each takes one argument, except `Digits` and `Characters`.

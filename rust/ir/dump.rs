@@ -187,6 +187,8 @@ impl Printer<'_> {
             Operation::Tick(amount) => format!("tick {amount}"),
             Operation::Allocate(words) => format!("allocate {words} words"),
             Operation::Iterate => "iterate".into(),
+            Operation::Token(token) => format!("token of {}", self.var(token.buffer)),
+            Operation::Refill => "refill".into(),
             Operation::If { test, .. } => format!("if {}", self.var(*test)),
             Operation::Match { subject, .. } => format!("match {}", self.var(*subject)),
             Operation::Switch { subject, .. } => format!("switch {}", self.var(*subject)),

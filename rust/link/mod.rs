@@ -5,6 +5,7 @@
 
 mod balanced;
 mod functions;
+mod overlay;
 mod sizes;
 mod survey;
 mod types;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub use balanced::is_inside_balanced;
 pub use functions::Functions;
+pub use overlay::Replacement;
 use rustc_hash::FxHashMap;
 pub use types::Sort;
 pub use whole::Whole;
@@ -72,10 +74,15 @@ pub struct Reading {
     pub has_logarithms: bool,
     /// Whether mutable fields are followed, and models stand for the standard library's mutable containers.
     pub follows_state: bool,
+    /// Whether what is left in a channel, a lexer's buffer or a sequence from outside is a size. It needs the state.
+    pub counts_input: bool,
+    /// Whether an array is measured with its elements, and so a write to any has no bound. It needs the state.
+    pub follows_elements: bool,
 }
 
 impl Reading {
-    pub const PLAIN: Self = Self { has_logarithms: false, follows_state: false };
+    pub const PLAIN: Self =
+        Self { has_logarithms: false, follows_state: false, counts_input: false, follows_elements: false };
 }
 
 pub struct Linker<'a> {
@@ -87,6 +94,7 @@ pub struct Linker<'a> {
     /// `None` while it is being resolved.
     bindings: FxHashMap<Binding, Option<Resolved>>,
     types: types::Tables,
+    replaced: FxHashMap<ScopeId, overlay::Replaced>,
     pub reading: Reading,
 }
 
@@ -109,6 +117,7 @@ impl<'a> Linker<'a> {
             paths: FxHashMap::default(),
             bindings: FxHashMap::default(),
             types: types::Tables::new(),
+            replaced: FxHashMap::default(),
             reading,
         }
     }

@@ -56,6 +56,10 @@ impl Linker<'_> {
         let mut sort = sorts.get(place.arg).with_context(|| format!("there is no argument {}", place.arg))?.clone();
         let mut slots = Vec::new();
         for step in &place.path {
+            if let (Sort::Sized(Some(element)), Step::Each { .. }) = (&sort, step) {
+                slots.push(self.elements_slot());
+                sort = self.predefined("list", vec![(**element).clone()]);
+            }
             let (name, selector) = match step {
                 Step::Part(field) => ("", field),
                 Step::Case { constructor: name, field } | Step::Each { each: name, field } => (name.as_str(), field),

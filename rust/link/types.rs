@@ -33,21 +33,25 @@ impl Sort {
     fn arguments(&self) -> &[Sort] {
         match self {
             Self::Builtin(_, arguments) | Self::Declared(_, arguments) => arguments,
+            Self::Sized(Some(element)) => std::slice::from_ref(element),
             _ => &[],
         }
     }
 
-    fn collect_bindings(&self, found: &mut Vec<Binding>) {
-        if let Self::Declared(binding, _) = self {
-            found.push(*binding);
+    fn collect_bindings(&self, in_arrays: bool, found: &mut Vec<Binding>) {
+        match self {
+            Self::Declared(binding, _) => found.push(*binding),
+            Self::Sized(_) if !in_arrays => return,
+            _ => {}
         }
-        self.arguments().iter().for_each(|argument| argument.collect_bindings(found));
+        self.arguments().iter().for_each(|argument| argument.collect_bindings(in_arrays, found));
     }
 }
 
 pub struct Tables {
     list: Arc<Family>,
     option: Arc<Family>,
+    array: Arc<Family>,
     tuples: FxHashMap<usize, Constructor>,
     /// Each type's family, and where its cases start in it.
     families: FxHashMap<Binding, (Arc<Family>, usize)>,
@@ -69,8 +73,10 @@ impl Tables {
             };
             Family::declared(Key::of(owner), cases.map(case).into(), None)
         };
+        let list = builtin("list", [("[]", vec![]), ("::", vec![Layout::Parameter(0), Layout::Node])]);
         Self {
-            list: builtin("list", [("[]", vec![]), ("::", vec![Layout::Parameter(0), Layout::Node])]),
+            array: Family::array(list.clone()),
+            list,
             option: builtin("option", [("None", vec![]), ("Some", vec![Layout::Parameter(0)])]),
             tuples: FxHashMap::default(),
             families: FxHashMap::default(),
@@ -127,9 +133,11 @@ impl Linker<'_> {
         };
         let arguments: Vec<_> = arguments.iter().map(|&part| self.expand(scope, part, actual, state)).collect();
         let Some(path) = path else { return Sort::Builtin(self.types.tuple(arguments.len()).family, arguments) };
-        let ground = arguments
-            .iter()
-            .all(|sort| matches!(sort, Sort::Integer | Sort::Scalar | Sort::Sized(_) | Sort::Variable | Sort::Other));
+        let ground = arguments.iter().all(|sort| match sort {
+            Sort::Sized(Some(_)) => !self.reading.follows_elements,
+            Sort::Integer | Sort::Scalar | Sort::Sized(None) | Sort::Variable | Sort::Other => true,
+            Sort::Parameter(_) | Sort::Builtin(..) | Sort::Declared(..) => false,
+        });
         if state.skip_imports && ground && self.spell(scope, path).is_some() {
             return Sort::Other;
         }
@@ -172,12 +180,12 @@ impl Linker<'_> {
     fn find_families(&mut self, start: Binding) {
         let mut graph: DiGraph<(Binding, Vec<Vec<Sort>>), ()> = DiGraph::new();
         let mut nodes = FxHashMap::from_iter([(start, graph.add_node((start, Vec::new())))]);
-        let mut next = 0;
+        let (mut next, in_arrays) = (0, self.reading.follows_elements);
         while next < graph.node_count() {
             let node = NodeIndex::new(next);
             graph[node].1 = self.field_sorts(graph[node].0);
             let mut mentioned = Vec::new();
-            graph[node].1.iter().flatten().for_each(|sort| sort.collect_bindings(&mut mentioned));
+            graph[node].1.iter().flatten().for_each(|sort| sort.collect_bindings(in_arrays, &mut mentioned));
             for binding in mentioned.into_iter().filter(|binding| !self.types.families.contains_key(binding)) {
                 let target = *nodes.entry(binding).or_insert_with(|| graph.add_node((binding, Vec::new())));
                 graph.add_edge(node, target, ());
@@ -211,6 +219,7 @@ impl Linker<'_> {
     /// Families are built from the leaves up, so a type that has none yet is in the one being built.
     fn layout(&self, sort: &Sort) -> Layout {
         let family = match sort {
+            Sort::Sized(Some(_)) if self.reading.follows_elements => &self.types.array,
             Sort::Integer | Sort::Scalar | Sort::Sized(_) | Sort::Variable | Sort::Other => return Layout::Other,
             Sort::Parameter(at) => return Layout::Parameter(*at),
             Sort::Builtin(family, _) => family,
@@ -220,6 +229,16 @@ impl Linker<'_> {
             },
         };
         Layout::container(family.clone(), sort.arguments().iter().map(|argument| self.layout(argument)).collect())
+    }
+
+    /// The constructor `::`.
+    pub fn list_cell(&self) -> Constructor {
+        Constructor { family: self.types.list.clone(), index: 1 }
+    }
+
+    /// Where an array has the list of its elements, for a reading that follows them.
+    pub fn elements_slot(&self) -> Slot {
+        Slot { constructor: Constructor { family: self.types.array.clone(), index: 0 }, field: 0 }
     }
 
     /// The constructors of one type, which may be only some of its family's.
@@ -292,7 +311,7 @@ impl Linker<'_> {
         let types: Vec<_> = self.cases(*binding).iter().flat_map(|case| &case.fields).map(|field| field.ty).collect();
         let mut mentioned = Vec::new();
         for ty in types {
-            self.sort(binding.scope, ty).collect_bindings(&mut mentioned);
+            self.sort(binding.scope, ty).collect_bindings(false, &mut mentioned);
         }
         let candidates = mentioned.into_iter().map(|binding| Sort::Declared(binding, Vec::new()));
         candidates.filter_map(|sort| self.named_constructor(&sort, wanted)).find(|found| found.family.recursive)

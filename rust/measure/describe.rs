@@ -47,7 +47,9 @@ fn step(slot: &Slot) -> Step {
 }
 
 fn inside(place: &Place, slots: &[Slot]) -> Place {
-    Place { arg: place.arg, path: place.path.iter().cloned().chain(slots.iter().map(step)).collect() }
+    // The elements of an array read as those of a list.
+    let steps = slots.iter().filter(|slot| slot.constructor.family.kind != FamilyKind::Array).map(step);
+    Place { arg: place.arg, path: place.path.iter().cloned().chain(steps).collect() }
 }
 
 /// `place_of` says where each variable of the expression is.

@@ -38,6 +38,8 @@ pub enum FamilyKind {
     Declared,
     /// A closure is a constructor whose fields are what it holds.
     Closure,
+    /// An array that nothing writes to is a record that holds a list of its elements.
+    Array,
 }
 
 #[derive(Debug)]
@@ -143,6 +145,12 @@ impl Family {
         let case = Case { name: String::new(), owner: String::new(), fields, mutable: Vec::new() };
         let family = Self::new(key.and(arity as u64), kind, vec![case], None);
         Constructor { family, index: 0 }
+    }
+
+    pub fn array(list: Arc<Family>) -> Arc<Self> {
+        let fields = vec![(None, Layout::Container(list, vec![Layout::Parameter(0)]))];
+        let case = Case { name: String::new(), owner: "array".into(), fields, mutable: Vec::new() };
+        Self::new(Key::of("array"), FamilyKind::Array, vec![case], None)
     }
 
     /// The one constructor of a record with one mutable field.

@@ -87,6 +87,10 @@ impl Measure {
         }
     }
 
+    pub fn is_of_list(&self) -> bool {
+        self.family().is_some_and(|family| family.constructors().any(|constructor| constructor.is_list_cell()))
+    }
+
     /// The measure that this one wraps, if it is a single one.
     pub fn inner(&self) -> Option<&Measure> {
         match self {

@@ -36,6 +36,8 @@ pub enum Assumption {
     Model(Name),
     /// A function that is assumed to cost one call changes no mutable value that the bound depends on.
     LeavesState,
+    /// A sequence from outside has a length.
+    FiniteSequence,
     /// The compiler has flambda, and makes code that costs no more than it would without.
     Flambda,
 }

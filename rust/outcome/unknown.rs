@@ -172,6 +172,13 @@ pub enum UnknownKind {
     Limit,
 }
 
+impl Unknown {
+    /// Whether it is the size of an array's element.
+    pub fn is_of_an_element(&self) -> bool {
+        matches!(self.origin, Origin::Size(Untraced { source: Source::Element, .. }))
+    }
+}
+
 impl Origin {
     /// The function that is called, where the unknown is a call and that has a name.
     pub fn callee_name(&self) -> Option<Name> {

@@ -2,6 +2,7 @@
 
 mod amount;
 mod components;
+mod division;
 mod dump;
 mod relaxed;
 mod renumber;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 pub use amount::{Amount, Factor};
 pub use components::components;
+pub use division::Division;
 pub use dump::dump;
 pub use relaxed::{Relaxed, Site};
 pub use renumber::Renumbering;
@@ -19,7 +21,7 @@ use crate::frontend::Loaded;
 use crate::ir::{self, FunctionId, Span, Unit};
 use crate::key::Key;
 use crate::location::Location;
-use crate::measure::{Constructor, Linear, Measure, Slot, Variable};
+use crate::measure::{Constructor, FamilyKind, Linear, Measure, Slot, Variable};
 use crate::outcome::{Assumption, Limit, Origin, Unknown, Untraced};
 
 /// Indexes [`Program::instances`].
@@ -111,6 +113,13 @@ pub struct Body {
     pub tested: Vec<Variable>,
     /// Whether every call of itself halves or doubles one number, so that they nest a logarithm deep.
     pub halves: bool,
+    pub division: Option<Division>,
+    /// The function that it is the probe of.
+    pub probes: Option<InstanceId>,
+    /// Whether a reading that follows state and input puts a model in the place of some of it, or of what it calls.
+    pub has_model: bool,
+    /// The parameters that say how much input is left.
+    pub counters: Vec<Variable>,
 }
 
 #[derive(Clone)]
@@ -238,6 +247,15 @@ pub enum Operation {
         name: Arc<str>,
         class: Class,
     },
+}
+
+/// The label of the field that the models give to a channel and to a lexer's buffer. No source can spell it. It only
+/// ever falls, so an old content is still an upper bound.
+pub const UNREAD: &str = "#unread";
+
+/// The label by which a unit's code knows a field.
+pub fn cell_label(loaded: &Loaded, written: &str) -> Arc<str> {
+    if written == &UNREAD[1..] && loaded.is_prelude() { UNREAD.into() } else { written.into() }
 }
 
 /// What happens to mutable fields, which go by their labels.
@@ -406,6 +424,10 @@ impl Body {
             }
             (Value::Alias(same), _) => self.extent(*same, measure),
             (Value::Part(subject, slot), _) => self.extent(*subject, &Measure::field(slot.clone(), measure.clone())),
+            // A sequence from outside is measured as a list, and one of the program's closures is not that sequence.
+            (Value::Built(built, _), _) if built.family.kind == FamilyKind::Closure && measure.is_of_list() => {
+                Extent::Constant(0)
+            }
             (Value::Built(built, fields), Measure::Field(slot, inner)) => match slot.constructor.matches(built) {
                 Some(true) => self.extent(fields[slot.field], inner),
                 Some(false) => Extent::Constant(0),

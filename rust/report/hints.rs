@@ -39,7 +39,8 @@ fn repeated_walk_repair(callee: &str) -> Option<&'static str> {
         }
         "List.nth" | "List.nth_opt" => "`List.nth` walks the list each time. Index an array from `Array.of_list`.",
         "List.length" => "`List.length` walks the list each time. Carry the length along, or match on `[]`.",
-        "^" | "(^)" | "( ^ )" | "String.concat" | "String.cat" | "Bytes.cat" | "Printf.sprintf" | "Filename.concat" => {
+        "^" | "(^)" | "( ^ )" | "String.concat" | "String.cat" | "Bytes.cat" | "Printf.sprintf" | "Format.sprintf"
+        | "Format.asprintf" | "Filename.concat" => {
             "The string is copied each time. Add the pieces to a `Buffer`, or collect them and call `String.concat` once."
         }
         "String.sub" | "Bytes.sub" | "Array.sub" => "The rest is copied each time. Pass on a position in the original.",

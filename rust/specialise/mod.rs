@@ -54,6 +54,7 @@ impl<'a> Specialiser<'a> {
             && resolved == Resolved::Defined(binding)
             && entry.is_complete
             && loaded.unit.functions[function.index()].parameters.len() == arity
+            && !self.linker.has_model(&resolved)
             && self.declared.find(&mut self.linker, &resolved, None).is_none()
         {
             return self.general_instance(Code { scope: binding.scope, function });

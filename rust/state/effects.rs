@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::pointers::{Cell, Found, Pointers};
-use crate::program::{CellStep, InstanceId, Operation, Program};
+use crate::program::{CellStep, InstanceId, Operation, Program, UNREAD};
 
 /// Each is one more argument. Past this, a cell is not followed.
 const MOST_CELLS: usize = 16;
@@ -30,6 +30,11 @@ impl Effects {
         self.written.iter().any(|cell| &*cell.field == field)
     }
 
+    /// Whether it matters that two cells with this label may be one.
+    pub fn may_confuse(&self, field: &str) -> bool {
+        field != UNREAD && self.writes(field)
+    }
+
     pub fn may_change(&self, field: &str) -> bool {
         self.disturbs(field) || self.writes(field)
     }
@@ -45,7 +50,7 @@ impl Effects {
                 self.written.extend(is_write.then(|| cell.clone()));
                 self.cells.insert(cell);
             }
-            None => self.disturbed.extend(is_write.then(|| field.clone())),
+            None => self.disturbed.extend((is_write && **field != *UNREAD).then(|| field.clone())),
         }
     }
 }

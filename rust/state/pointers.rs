@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::FunctionKind;
 use crate::key::Key;
 use crate::measure::{Slot, Variable};
-use crate::program::{Call, End, Instance, InstanceId, Program, Value, components};
+use crate::program::{Call, End, Instance, InstanceId, Program, Value, cell_label, components};
 
 /// A recursion that wraps its argument would make ever longer paths.
 const LONGEST_PATH: usize = 8;
@@ -141,7 +141,7 @@ impl<'p> Pointers<'p> {
         };
         let case = constructor.case();
         let cell = |&at: &usize| {
-            let field = case.fields[at].0.as_deref()?.into();
+            let field = cell_label(&self.program.instances[id].loaded, case.fields[at].0.as_deref()?);
             Some((Cell { pointer: Pointer::Local(record), field }, fields[at]))
         };
         case.mutable.iter().filter_map(cell).collect()

@@ -20,7 +20,7 @@ impl Threader<'_> {
         // A caller may pass one record twice, or pass a module's own.
         let can_follow = |cell: &&Cell| {
             let alike: Vec<_> = effects.cells.iter().filter(|other| other.field == cell.field).collect();
-            !effects.writes(&cell.field)
+            !effects.may_confuse(&cell.field)
                 || alike.len() == 1
                 || alike.iter().all(|other| matches!(other.pointer, Pointer::Global(..)))
         };
@@ -62,7 +62,10 @@ impl Start {
                 Pointer::Parameter(position, path) => (*position, &path[..]),
                 global => ((instance.arity + globals.range::<&Pointer, _>(..global).count()) as Variable, &[][..]),
             };
-            let slots = path.iter().cloned().chain([Slot { constructor: Family::cell(field), field: 0 }]);
+            let slots = path
+                .iter()
+                .cloned()
+                .chain([Slot { constructor: Family::cell(field.trim_start_matches('#')), field: 0 }]);
             arguments.push(slots.fold(record, |whole, slot| {
                 values.push(Value::Part(whole, slot));
                 (values.len() - 1) as Variable

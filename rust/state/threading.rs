@@ -12,7 +12,7 @@ use crate::key::Key;
 use crate::measure::{Constructor, Family, FamilyKind, Linear, Slot, Variable};
 use crate::outcome::{Source, Untraced};
 use crate::program::{
-    Block, Body, Call, CellStep, End, Instance, InstanceId, Operation, Renumbering, Statement, Value,
+    Block, Body, Call, CellStep, End, Instance, InstanceId, Operation, Renumbering, Statement, UNREAD, Value,
 };
 
 /// The cells in scope that are followed. A content is `None` where it is unknown.
@@ -26,7 +26,13 @@ pub struct Threading<'t, 'p> {
     /// The cells that a jump to each label passes on.
     join_points: FxHashMap<u32, Vec<Cell>>,
     /// Each cell that has been set, in order.
-    changes: Vec<Cell>,
+    changes: Vec<Change>,
+}
+
+struct Change {
+    cell: Cell,
+    /// Whether the content from before is no longer even an upper bound.
+    outdates: bool,
 }
 
 impl<'t, 'p> Threading<'t, 'p> {
@@ -52,7 +58,10 @@ impl<'t, 'p> Threading<'t, 'p> {
         let key =
             version.inputs.iter().fold(original.key.with(Key::of("state")), |key, cell| key.with(Key::of(&cell.field)));
         let (name, loaded) = (original.name.clone(), original.loaded.clone());
-        let body = with_parameters_first(body, original, version.inputs.len());
+        let mut body = with_parameters_first(body, original, version.inputs.len());
+        let given = version.inputs.iter().zip(original.arity as Variable..);
+        body.counters = given.filter(|(cell, _)| *cell.field == *UNREAD).map(|(_, parameter)| parameter).collect();
+        body.has_model |= !body.counters.is_empty();
         Instance { key, name, loaded, arity: original.arity + version.inputs.len(), body, ..*original }
     }
 
@@ -71,7 +80,7 @@ impl<'t, 'p> Threading<'t, 'p> {
     fn set(&mut self, contents: &mut Contents, cell: &Cell, content: Option<Variable>) {
         if let Some(present) = contents.get_mut(cell) {
             *present = content;
-            self.changes.push(cell.clone());
+            self.changes.push(Change { cell: cell.clone(), outdates: content.is_none() || *cell.field != *UNREAD });
         }
     }
 
@@ -82,6 +91,10 @@ impl<'t, 'p> Threading<'t, 'p> {
 
     fn store(&mut self, contents: &mut Contents, found: Found, field: &Arc<str>, content: Option<Variable>) {
         match found {
+            Found::At(pointer) if **field == *UNREAD && content.is_some() => {
+                self.set(contents, &Cell { pointer, field: field.clone() }, content)
+            }
+            _ if **field == *UNREAD => {}
             Found::At(pointer) => {
                 let cell = Cell { pointer, field: field.clone() };
                 // An outer cell that is not followed may be one of those that are.
@@ -140,7 +153,7 @@ impl<'t, 'p> Threading<'t, 'p> {
 
     /// The contents, without those of the cells that have been set since `changes` had this length.
     fn before_any_of(&self, mut contents: Contents, since: usize) -> Contents {
-        for cell in &self.changes[since..] {
+        for Change { cell, .. } in self.changes[since..].iter().filter(|change| change.outdates) {
             contents.entry(cell.clone()).and_modify(|content| *content = None);
         }
         contents
@@ -177,7 +190,7 @@ impl<'t, 'p> Threading<'t, 'p> {
                 self.join_points.remove(label);
                 self.join_points.extend(outer.map(|cells| (*label, cells)));
                 let (changed, mut passed): (BTreeSet<_>, _) =
-                    (self.changes[since..].iter().cloned().collect(), contents.clone());
+                    (self.changes[since..].iter().map(|change| change.cell.clone()).collect(), contents.clone());
                 for cell in known {
                     parameters.push(self.fresh(Value::Bound));
                     passed.extend(changed.contains(&cell).then(|| (cell, parameters.last().copied())));
@@ -235,7 +248,8 @@ impl<'t, 'p> Threading<'t, 'p> {
             Found::At(pointer) => Some(Cell { pointer: pointer.clone(), field: theirs.field.clone() }),
             Found::Absent | Found::Lost => None,
         };
-        let can_follow = |cell: &&Cell| !effects.writes(&cell.field) || are_distinct(&actual, &cell.field, contents);
+        let can_follow =
+            |cell: &&Cell| !effects.may_confuse(&cell.field) || are_distinct(&actual, &cell.field, contents);
         let version =
             Version { original: call.callee, inputs: effects.cells.iter().filter(can_follow).cloned().collect() };
         for input in &version.inputs {

@@ -221,7 +221,7 @@ fn json_numbers_the_unknowns_after_the_parameters() {
 
 #[test]
 fn a_reason_inside_a_library_names_the_users_line_and_what_to_do() {
-    let program = "let f table =\n  Array.iter (fun l -> ignore (len l)) table";
+    let program = "let f table =\n  Array.iter (fun l -> table.(0) <- l; ignore (len l)) table";
     let report = report(program, "stack");
     let reason = &function(&report, "f")["reason"];
     assert_eq!((&reason["file"], &reason["line"]), (&json!("p.ml"), &json!(FIRST_LINE + 1)));

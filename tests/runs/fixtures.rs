@@ -2,9 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
 
 use crate::harness::finding::Check;
-use crate::harness::toolchain::{STDLIB, Sources};
+use crate::harness::toolchain::{self, STDLIB, Sources};
 use crate::harness::{self, Finding, Logarithm, METRICS, tool};
 use crate::unbounded;
 
@@ -16,7 +19,15 @@ fn repository(path: &str) -> PathBuf {
 
 /// Makes every check, and gives the findings of the measurements.
 fn check(file: &Path, metrics: &[&str]) -> Vec<Finding> {
-    let reports: Vec<_> = metrics.iter().map(|metric| tool::analyse(file, metric, &[]).expect("a report")).collect();
+    check_those(file, metrics, |_| true)
+}
+
+fn check_those(file: &Path, metrics: &[&str], is_run: fn(&str) -> bool) -> Vec<Finding> {
+    let mut reports: Vec<_> =
+        metrics.iter().map(|metric| tool::analyse(file, metric, &[]).expect("a report")).collect();
+    for entry in reports.iter_mut().flat_map(|report| &mut report.functions).filter(|entry| !is_run(&entry.name)) {
+        entry.forget_bound();
+    }
     let stack = reports.iter().find(|report| report.metric == "stack").expect("a report on the stack");
     let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), &[]).expect("a verdict");
     let sources = Sources::write(&fs::read_to_string(file).expect("a source"), &[]).expect("a copy");
@@ -133,6 +144,25 @@ fn state() {
 #[cfg_attr(not(ocaml_since = "5.2"), ignore = "needs OCaml 5.2")]
 fn dynamic_arrays() {
     assert!(held(&check(&repository("tests/runs/programs/dynamic_arrays.ml"), &METRICS)).contains("Dynarray costs"));
+}
+
+#[test]
+fn input_and_elements() {
+    let held = held(&check(&repository("tests/runs/programs/input.ml"), &METRICS));
+    assert!(["a channel costs", "a sequence from outside", "Array costs"].iter().all(|words| held.contains(words)));
+}
+
+#[test]
+fn lexer() {
+    let directory = TempDir::new().unwrap();
+    let (rules, generated) = (repository("tests/runs/programs/lexer.mll"), directory.path().join("lexer.ml"));
+    toolchain::output(Command::new("ocamllex").arg("-q").arg(rules).arg("-o").arg(&generated)).unwrap();
+    // Only the rules themselves know the state to start in. The harness goes by the lines of the compiled file.
+    let text = fs::read_to_string(&generated).unwrap();
+    let lines: Vec<_> = text.lines().filter(|line| !line.starts_with("# ")).collect();
+    fs::write(&generated, lines.join("\n")).unwrap();
+    let is_rule = |name: &str| !name.starts_with("__ocaml_lex_");
+    assert!(held(&check_those(&generated, &METRICS, is_rule)).contains("Lexing costs"));
 }
 
 #[test]

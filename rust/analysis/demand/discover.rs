@@ -100,7 +100,10 @@ impl Worklist<'_, '_> {
         let is_new = !self.needs.contains_key(&member);
         let needs = self.needs.entry(member).or_insert_with(|| {
             let instance = self.job.instance(member);
-            let must_end = |call: &Call| self.purpose.shrinks && self.job.group_of(call.callee).id == self.group.id;
+            let must_end = |call: &Call| {
+                self.purpose.shrinks && self.job.group_of(call.callee).id == self.group.id
+                    || instance.body.probes == Some(call.callee)
+            };
             Needs::new(instance, steering(&instance.body, member, must_end))
         });
         let gives_more = needs.give(gives);

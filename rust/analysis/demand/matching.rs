@@ -47,10 +47,15 @@ fn constructor_pays(
         return false;
     }
     let (whole, _path) = body.whole(subject);
-    let is_result = matches!(body.values[whole as usize], Value::Result);
+    // A read of input is often under a handler, or among the arms that a sequence can take.
+    let is_result = match body.values[whole as usize] {
+        Value::Result => true,
+        Value::Bound => body.has_model,
+        _ => false,
+    };
     let is_useful = purpose.shrinks || needs.gives.iter().any(Measure::is_indicator);
     let is_under = |measure: &Measure| matches!(measure, Measure::Field(slot, _) if slot.constructor == *constructor);
-    is_useful && is_result && needs.of(body, subject).iter().any(is_under)
+    is_useful && is_result && (!body.counters.is_empty() || needs.of(body, subject).iter().any(is_under))
 }
 
 /// Whether an inner node, or one of the nodes below it, flows into a recursive call.

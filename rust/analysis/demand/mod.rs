@@ -34,4 +34,6 @@ pub struct Purpose {
     pub largest: bool,
     /// Whether the recursion itself can add to the cost or the size, so that something must shrink along it.
     pub shrinks: bool,
+    /// Whether it is known to divide a list.
+    pub divides: bool,
 }

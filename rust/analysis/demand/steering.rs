@@ -11,14 +11,15 @@ const DEEPEST_ACCESSOR: usize = 3;
 pub struct Steering {
     /// For each variable, whether it flows into a recursive call.
     pub steers: Vec<bool>,
-    /// The expressions that guards keep positive at a recursive call, and that the call may lower.
+    /// The expressions that guards keep positive at a recursive call, and that the call may lower. The input
+    /// that is left is among them, since any callee may lower that.
     pub distances: Vec<Linear>,
 }
 
 /// `body` is that of `member`, and `must_end` picks out its recursive calls.
 pub fn steering(body: &Body, member: InstanceId, must_end: impl Fn(&Call) -> bool) -> Steering {
     let mut marks = Marks { body, steers: vec![false; body.values.len()], join_points: JoinPoints::default() };
-    let mut distances = Vec::new();
+    let mut distances: Vec<_> = body.counters.iter().map(|&counter| Linear::variable(counter, false)).collect();
     let calls: Vec<_> = body.block.calls().filter(|(_, call)| must_end(call)).collect();
     for (statement, call) in &calls {
         call.arguments.iter().for_each(|&argument| marks.mark(argument));

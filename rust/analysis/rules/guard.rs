@@ -13,13 +13,19 @@ use std::collections::BTreeSet;
 
 use super::walk::Walk;
 use crate::analysis::algebra::{Atom, AtomId, Monomial, Polynomial, Worldview, Worldviews};
-use crate::program::Facts;
+use crate::measure::{Linear, Quantity};
+use crate::program::{Facts, Value};
 
 impl Walk<'_, '_, '_> {
     /// The latest of the facts is the guard's.
     pub fn guard(&mut self, mut views: Worldviews, facts: Facts) -> Worldviews {
         let known = self.body.known(facts);
-        for size in self.annotated_integers().to_vec() {
+        let mut sizes = self.annotated_integers().to_vec();
+        // A read says how many bytes it took, and those pay for a round.
+        let of_guard = known.iter().take(1).flat_map(|fact| &fact.terms).filter(|_| !self.body.counters.is_empty());
+        let is_returned = |quantity: &Quantity| matches!(self.body.values[quantity.variable as usize], Value::Result);
+        sizes.extend(of_guard.filter(|term| is_returned(&term.0)).map(|term| Linear::quantity(term.0.clone())));
+        for size in sizes {
             let Some(least) = size.lower_bound(&known).filter(|&least| least > 0) else { continue };
             // An earlier guard has then made the same offer.
             if size.lower_bound(&known[1..]) == Some(least) {

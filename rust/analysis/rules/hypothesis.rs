@@ -63,7 +63,7 @@ impl Pass<'_, '_> {
 
     /// Each monomial times each power of the logarithm that the pass has, and times the halvings that are left.
     fn with_logarithms(&mut self, member: InstanceId, mut monomials: Vec<Monomial>) -> Vec<Monomial> {
-        let halves = self.goal.mode().is_some() && self.job.group_of(member).halves;
+        let halves = self.goal.mode().is_some() && (self.job.group_of(member).halves || self.discovery.purpose.divides);
         for (atom, highest) in [(Atom::Log, self.discovery.purpose.logs), (Atom::Halvings, halves.into())] {
             for at in 0..monomials.len() {
                 for power in 1..=highest as u8 {

@@ -12,6 +12,7 @@ mod attempt;
 mod blame;
 mod constant;
 mod degree;
+mod division;
 mod lemmas;
 mod objective;
 mod peak;
@@ -22,6 +23,7 @@ mod summary;
 use std::sync::Arc;
 
 pub use blame::Blame;
+pub use division::DIVISIONS_IN_A_HALVING;
 pub use lemmas::Lemmas;
 pub use objective::levels;
 pub use peak::Peak;

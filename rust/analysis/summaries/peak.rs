@@ -119,6 +119,7 @@ impl Job<'_> {
             logs: self.log_power(group, mode)?,
             largest: mode == Mode::Transient,
             shrinks: group.recursive && grows,
+            divides: grows && self.divides(group)?,
         })
     }
 }

@@ -37,7 +37,14 @@ fn optional<T>(summary: Result<Option<T>, Stop>) -> Result<Option<T>, Stop> {
 
 impl Job<'_> {
     fn for_sums(&self, callee: InstanceId, degree: u32) -> Purpose {
-        Purpose { cost: None, degree, logs: 0, largest: false, shrinks: self.group_of(callee).recursive }
+        Purpose {
+            cost: None,
+            degree,
+            logs: 0,
+            largest: false,
+            shrinks: self.group_of(callee).recursive,
+            divides: false,
+        }
     }
 
     /// The measures of the arguments that a sum measure of the result can depend on.
@@ -88,7 +95,8 @@ impl Job<'_> {
         let request = SumsRequest { callee, measures: measures.to_vec(), degree, signed: mode == Mode::Signed };
         self.analysis.summaries.nets.get(request, || {
             let Some(logs) = optional(self.log_power(self.group_of(callee), mode).map(Some))? else { return Ok(None) };
-            let purpose = Purpose { cost: Some(mode), logs, ..self.for_sums(callee, degree) };
+            let divides = self.divides(self.group_of(callee))?;
+            let purpose = Purpose { cost: Some(mode), logs, divides, ..self.for_sums(callee, degree) };
             Ok(optional(self.summarise(callee, measures, Goal::net(mode), purpose))?.map(Arc::new))
         })
     }

@@ -41,6 +41,13 @@ impl fmt::Display for Assumption {
                 "Buffer" => write!(out, "Buffer costs what its model does: {AMORTISED}"),
                 "Dynarray" => write!(out, "Dynarray costs what its model does: {AMORTISED}"),
                 "Queue" => write!(out, "Queue costs what its model does: {STILL}"),
+                "In_channel" => {
+                    write!(out, "a channel costs what its model does: `unread` is all that it has yet to give")
+                }
+                "Lexing" => write!(
+                    out,
+                    "Lexing costs what its model does: `unread` is all that a buffer has yet to give, and the cost of growing is spread over all tokens"
+                ),
                 _ => write!(out, "{name} costs what its model does"),
             },
             Self::LeavesState => {
@@ -48,6 +55,9 @@ impl fmt::Display for Assumption {
                     out,
                     "a function that is assumed to cost one call changes no mutable value that the bound depends on"
                 )
+            }
+            Self::FiniteSequence => {
+                write!(out, "a sequence from outside ends, and is the same each time that it is read")
             }
             Self::Flambda => write!(out, "flambda makes code that costs no more than it would without"),
         }

@@ -40,7 +40,7 @@ impl<'a> Application<'a> {
 
     /// What is left once a function has taken this many of the arguments.
     pub fn after(self, taken: usize) -> Self {
-        let is_one_call = self.linkage == Linkage::Generic;
+        let is_one_call = matches!(self.linkage, Linkage::Generic | Linkage::Engine | Linkage::Sequence(_));
         let (types, taken) =
             (self.types.get(taken..).unwrap_or_default(), if is_one_call { self.taken + taken } else { 0 });
         Self { linkage: Linkage::Generic, types, taken, ..self }
@@ -104,9 +104,13 @@ impl Translation<'_, '_> {
             }));
         }
         if shape.is_foreign() {
-            arms.push(
-                self.arm(|this| End::Yield(this.assumed_call(Assumption::Foreign, name, arguments, application))),
-            );
+            arms.push(self.arm(|this| {
+                let result = this.assumed_call(Assumption::Foreign, name, arguments, application);
+                End::Yield(match application.linkage {
+                    Linkage::Sequence(node) => this.next_node(function, node, result),
+                    _ => result,
+                })
+            }));
         }
         self.branch(arms).unwrap_or_else(|| self.unreached())
     }
@@ -196,7 +200,7 @@ impl Translation<'_, '_> {
             Linkage::Itself => 0,
             Linkage::Direct => function.machine_arguments as usize,
             // The arguments go to a stub of the runtime's, and from there to the code, each time with the closure.
-            Linkage::Generic | Linkage::Charge => {
+            Linkage::Generic | Linkage::Charge | Linkage::Engine | Linkage::Sequence(_) => {
                 1 + (function.machine_arguments as usize).max(application.taken + new.len())
             }
         };
@@ -209,6 +213,7 @@ impl Translation<'_, '_> {
         if free && !loaded.is_prelude() && !is_tick {
             let name = format!("{}.{}", crate::link::module_name(&loaded.unit.name), function.name);
             self.body.assumes.push(Assumption::Primitive(name.into()));
+            self.may_write_elements();
         }
         let call = Call {
             target: 0,
@@ -232,6 +237,9 @@ impl Translation<'_, '_> {
         } else {
             let arguments = call.arguments.clone();
             let result = self.call(code, call);
+            if cost::returns_count(&loaded, &function.name) {
+                self.assume_or_raise(self.value_of(result));
+            }
             self.wrapped_result(function, &arguments).unwrap_or(result)
         };
         if extra.is_empty() { result } else { self.apply(result, &extra, application.after(new.len() - extra.len())) }

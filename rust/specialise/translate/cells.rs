@@ -2,11 +2,12 @@
 //! would leave a field with a size that it no longer has.
 
 use super::Translation;
+use super::input::rewinds;
 use crate::cost::{Declared, Effects, Primitive};
 use crate::ir::{self, TypeId};
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
 use crate::outcome::Source;
-use crate::program::{Amount, CellStep, Operation, Value};
+use crate::program::{Amount, CellStep, Operation, UNREAD, Value, cell_label};
 use crate::specialise::flow::Shapes;
 
 /// The field of a `ref`.
@@ -26,6 +27,9 @@ fn sets_no_field(primitive: &str) -> bool {
 impl Translation<'_, '_> {
     pub(super) fn cell_step(&mut self, step: CellStep) {
         if self.specialiser.linker.reading.follows_state {
+            if matches!(step, CellStep::Disturb(None)) {
+                self.may_write_elements();
+            }
             self.emit(Operation::Cell(step));
         }
     }
@@ -34,7 +38,7 @@ impl Translation<'_, '_> {
         let target = self.read(Source::Mutable, &[]);
         if let Some(ir::Cell { record, field }) = cell {
             let record = self.variable(*record);
-            self.cell_step(CellStep::Load { target, record, field: field.as_str().into() });
+            self.cell_step(CellStep::Load { target, record, field: cell_label(&self.loaded, field) });
         }
         self.named(target, place)
     }
@@ -42,7 +46,10 @@ impl Translation<'_, '_> {
     pub(super) fn store(&mut self, cell: &ir::Cell, content: ir::Var) -> Variable {
         let (record, content) = (self.variable(cell.record), self.variable(content));
         self.concealment.may_have_stored |= self.any_functional(&[record, content]);
-        self.cell_step(CellStep::Store { record, field: cell.field.as_str().into(), content });
+        self.cell_step(CellStep::Store { record, field: cell_label(&self.loaded, &cell.field), content });
+        if rewinds(&cell.field) && !self.loaded.is_prelude() {
+            self.cell_step(CellStep::Disturb(Some(UNREAD.into())));
+        }
         self.data()
     }
 
@@ -71,6 +78,8 @@ impl Translation<'_, '_> {
             _ if primitive.effects == Effects::Memory && !sets_no_field(name) => {
                 self.cell_step(CellStep::Disturb(None))
             }
+            _ if primitive.effects == Effects::Memory => self.primitive_on_elements(name, arguments, types),
+            _ if name.starts_with("caml_ml_seek_in") => self.cell_step(CellStep::Disturb(Some(UNREAD.into()))),
             _ => {}
         }
         None
@@ -99,6 +108,8 @@ impl Translation<'_, '_> {
     pub(super) fn declared_effects(&mut self, declared: &Declared) {
         if declared.is_formatter() {
             self.cell_step(CellStep::Disturb(Some(POSITION.into())));
+        } else if declared.name.starts_with("Array.") && declared.name.ends_with("sort") && declared.is_standard {
+            self.may_write_elements();
         } else if !declared.is_standard && !declared.is_ghost {
             self.cell_step(CellStep::Disturb(None));
         }

@@ -5,7 +5,7 @@ use super::apply::Applied;
 use crate::cost::{Declared, Event, ResultSize, Terms};
 use crate::link::Functions;
 use crate::measure::{Measure, Variable};
-use crate::outcome::{Assumption, Flaw, OpaqueKind, Source};
+use crate::outcome::{Assumption, Flaw, Metric, OpaqueKind, Source};
 use crate::program::{Amount, Factor, Operation, Value};
 use crate::specialise::flow::{ShapeId, Shapes};
 
@@ -119,4 +119,12 @@ pub struct Callbacks<'a> {
     pub declared: &'a Declared,
     /// Under how many frames, or how often. `None` if it does not say.
     repeats: Option<Amount>,
+}
+
+impl Callbacks<'_> {
+    /// The same, for a function that is known to call none twice.
+    pub fn once_each(&self, metric: Metric) -> Self {
+        let repeats = if metric.is_transient() { self.repeats.clone() } else { Some(Amount::constant(1.into())) };
+        Self { declared: self.declared, repeats }
+    }
 }

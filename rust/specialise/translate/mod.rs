@@ -7,6 +7,8 @@ mod cells;
 mod concealed;
 mod data;
 mod declared;
+mod elements;
+mod input;
 mod primitives;
 mod printers;
 mod statements;
@@ -82,7 +84,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         Self {
             span: specialiser.instances.all[id].span,
             specialiser,
-            body: Body { function: code, assumes, ..Body::default() },
+            body: Body { function: code, assumes, has_model: loaded.has_model_of_state(), ..Body::default() },
             known: Knowledge::default(),
             id,
             scope,
@@ -168,6 +170,10 @@ impl<'s, 'a> Translation<'s, 'a> {
     fn unknown_cost(&mut self, origin: Origin) {
         // Sizes are taken of the results of functions that have no bound, such as a module's initialisers.
         self.cell_step(CellStep::Disturb(None));
+        self.emit_unknown(origin);
+    }
+
+    fn emit_unknown(&mut self, origin: Origin) {
         self.emit(Operation::Unknown(Arc::new(Unknown { origin, location: self.loaded.locations.of(self.span) })));
     }
 

@@ -26,6 +26,9 @@ impl Translation<'_, '_> {
         provider: Provider,
     ) -> Variable {
         let application = Application::entry(types);
+        if let ("%ghost_elements", &[array]) = (name, arguments) {
+            return self.elements(array);
+        }
         if !name.starts_with('%') {
             let specialiser = &mut *self.specialiser;
             let resolved = specialiser.linker.resolve(self.scope, path, Namespace::Value);
@@ -53,7 +56,9 @@ impl Translation<'_, '_> {
             self.cell_step(CellStep::Disturb(None));
         }
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {
-            Yield::Read | Yield::CheckedRead => self.read(Source::Element, arguments),
+            Yield::Read | Yield::CheckedRead => {
+                self.element(name, arguments).unwrap_or_else(|| self.read(Source::Element, arguments))
+            }
             _ => self.read(Source::result_of(OpaqueKind::Primitive, Some(written.into())), arguments),
         });
         let unpriced = || Origin::Allocation(Name::from(written));

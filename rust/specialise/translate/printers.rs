@@ -88,6 +88,7 @@ impl Translation<'_, '_> {
     /// Nothing is printed or called until the last argument has come.
     fn print_literal(&mut self, callbacks: &Callbacks, applied: &Applied, literal: &[Conversion]) -> Variable {
         let (all, (wanted, work)) = (applied.all(), printing::plan(literal));
+        let callbacks = &callbacks.once_each(self.specialiser.metric);
         let (fixed, following) = all.split_at(callbacks.declared.parameters.len());
         for work in &work {
             let characters = match *work {

@@ -2,8 +2,9 @@
 
 use super::{Application, Translation};
 use crate::cost::Event;
+use crate::frontend::Purpose;
 use crate::ir::{self, Construct, Definition, Linkage, TypeId};
-use crate::link::{Functions, Namespace, Resolved};
+use crate::link::{Functions, Namespace, Replacement, Resolved};
 use crate::measure::{Linear, Variable};
 use crate::outcome::{Assumption, Metric, Origin, Source};
 use crate::program::End;
@@ -21,6 +22,8 @@ impl Translation<'_, '_> {
         let specialiser = &mut *self.specialiser;
         let path = path.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
         let declared = specialiser.declared.find(&mut specialiser.linker, &resolved, path);
+        let resolved = if declared.is_none() { self.modelled(resolved) } else { resolved };
+        let specialiser = &mut *self.specialiser;
         let unresolved = |obstacle| Source::Unresolved { path: written.into(), obstacle };
         let variable = match (declared, resolved) {
             (Some(declared), _) => {
@@ -52,6 +55,16 @@ impl Translation<'_, '_> {
             (None, Resolved::Predefined(_)) => self.untraced(unresolved(ir::Obstacle::Undefined)),
         };
         self.named(variable, written)
+    }
+
+    /// The model of a function, if this reading has one. A model may rest on the code that it stands for.
+    fn modelled(&mut self, resolved: Resolved) -> Resolved {
+        match self.specialiser.linker.replacement(&resolved).filter(|_| !self.loaded.is_prelude()) {
+            Some(Replacement::InUse(model)) => return model,
+            Some(Replacement::Unused(purpose)) => self.body.has_model |= purpose == Purpose::Input,
+            None => {}
+        }
+        resolved
     }
 
     /// Writes a block's statements into the open frame.
@@ -159,6 +172,10 @@ impl Translation<'_, '_> {
             {
                 self.data()
             }
+            Written::Apply { linkage: Linkage::Engine, .. } if self.counts_input() => self.data(),
+            Written::Token(token) => self.token(token),
+            Written::Refill if self.counts_input() => return None,
+            Written::Refill => self.data(),
             Written::Apply { callee, arguments, types, position, linkage } => {
                 let (callee, arguments) = (self.variable(*callee), self.variables(arguments));
                 self.apply(callee, &arguments, Application::written(*position, *linkage, types))

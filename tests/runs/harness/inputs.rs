@@ -86,6 +86,10 @@ impl<'a> Maker<'a> {
             Type::Float => Value::Float(self.number()),
             Type::String => Value::String((0..size).map(|_| char::from(self.character())).collect()),
             Type::Formatter => Value::Formatter,
+            Type::Channel | Type::Lexbuf => Value::Input {
+                is_channel: *ty == Type::Channel,
+                text: Box::new(self.fresh(&Type::String, size, outer)?),
+            },
             Type::Opaque | Type::Parameter(_) => return None,
             Type::Element(inner) => self.fresh(inner, size, outer)?,
             Type::Array(element) if matches!(**element, Type::Float) => return None,
@@ -97,6 +101,10 @@ impl<'a> Maker<'a> {
             }
             Type::Arrow(argument, result) if matches!(**result, Type::Arrow(..)) => {
                 Value::Curried(self.plan(argument, size)?, Box::new(self.fresh(result, size, outer)?))
+            }
+            // A sequence is the same each time that it is read.
+            Type::Arrow(_, result) if self.is_node_of_sequence(result) => {
+                Value::Function(Plan::Ignore, vec![self.fresh(result, size, outer)?])
             }
             Type::Arrow(argument, result) => {
                 let results = (0..5).map(|_| self.element(result, size)).collect::<Option<_>>()?;
@@ -113,6 +121,10 @@ impl<'a> Maker<'a> {
                 self.grow(&Type::Named(*index, elements), family, size, size)?
             }
         })
+    }
+
+    fn is_node_of_sequence(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Named(index, _) if self.signature.declarations[*index].name == "node")
     }
 
     /// How a function argument calls each function in a value of this type that it is given.

@@ -156,6 +156,7 @@ impl<'a> Arguments<'a> {
         let largest =
             |scope: &Arguments, of: &[Size]| of.iter().try_fold(0, |most, size| Ok(scope.size(size)?.max(most)));
         Ok(match size {
+            Size::Count { arg, path, .. } if let Some(elements) = listed(self.at(*arg, path)?) => elements.len() as i64,
             Size::Count { arg, path, constructor } => {
                 let counts = |node: &&Node| constructor.as_ref().map_or(node.inner, |name| name == node.label);
                 nodes(arg, path)?.iter().filter(|node| node.in_family).filter(counts).count() as i64
@@ -198,6 +199,10 @@ impl<'a> Arguments<'a> {
         let Some((Step::Each { each, field }, container)) = path.split_last() else {
             bail!("{path:?} has no elements")
         };
+        if let Some(elements) = listed(self.at(arg, container)?) {
+            let in_scope = |element| measure(&Arguments { element: Some((element, arg, path, self)), ..*self }, 0);
+            return elements.into_iter().map(in_scope).collect();
+        }
         let nodes = self.nodes(self.at(arg, container)?)?;
         let holders = nodes.iter().filter(|node| node.in_family && node.case.name == *each);
         let in_scope = |node: &Node| {
@@ -225,6 +230,7 @@ impl<'a> Arguments<'a> {
                 (Step::Part(field) | Step::Case { field, .. }, Value::Data { case, fields, .. }) => {
                     select(case, fields, field)?
                 }
+                (Step::Part(Selector::Name(name)), Value::Input { text, .. }) if name == "unread" => text,
                 _ => bail!("{step:?} does not lead into {value}"),
             };
         }
@@ -246,7 +252,10 @@ impl<'a> Arguments<'a> {
 
     fn walk(&self, value: &'a Value<'a>, ty: &Type, family: &BTreeSet<usize>, above: i64, nodes: &mut Vec<Node<'a>>) {
         match (value, ty) {
-            _ if !ty.mentions(family, false) => {}
+            _ if !ty.mentions(family, true) => {}
+            (Value::Array(items), Type::Array(element)) => {
+                items.iter().for_each(|item| self.walk(item, element, family, above, nodes));
+            }
             (Value::Tuple(parts), Type::Tuple(types)) => {
                 parts.iter().zip(types).for_each(|(part, ty)| self.walk(part, ty, family, above, nodes));
             }
@@ -254,7 +263,7 @@ impl<'a> Arguments<'a> {
                 let in_family = family.contains(declaration);
                 let own = if in_family { family } else { &self.families[*declaration] };
                 let children = |case: &Case| {
-                    case.fields.iter().filter(|field| !field.mutable && field.ty.mentions(own, false)).count()
+                    case.fields.iter().filter(|field| !field.mutable && field.ty.mentions(own, true)).count()
                 };
                 let branches = self.signature.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
                 let inner = children(case) > 0;
@@ -268,6 +277,23 @@ impl<'a> Arguments<'a> {
             }
             _ => {}
         }
+    }
+}
+
+/// The elements of an array or a sequence, which are measured as a list's.
+fn listed<'a>(value: Option<&'a Value<'a>>) -> Option<Vec<&'a Value<'a>>> {
+    match value? {
+        Value::Array(items) => Some(items.iter().collect()),
+        Value::Function(_, nodes) => {
+            let elements = |node: &'a Value<'a>| match node {
+                Value::Data { fields, .. } if let [first, rest] = &fields[..] => {
+                    Some([vec![first], listed(Some(rest))?].concat())
+                }
+                _ => Some(Vec::new()),
+            };
+            elements(nodes.first()?)
+        }
+        _ => None,
     }
 }
 

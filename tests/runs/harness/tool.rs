@@ -44,6 +44,11 @@ impl Entry {
             || arguments.iter().all(Value::has_balanced_trees)
     }
 
+    /// So that it is never run.
+    pub fn forget_bound(&mut self) {
+        (self.peak, self.class, self.status) = (None, None, "bounded".into());
+    }
+
     /// Its bound, if that is a constant.
     pub fn constant(&self) -> Option<f64> {
         self.peak.as_ref()?.constant()

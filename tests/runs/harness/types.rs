@@ -62,6 +62,8 @@ pub enum Type {
     Float,
     String,
     Formatter,
+    Channel,
+    Lexbuf,
     Opaque,
     Parameter(usize),
     Array(Box<Type>),

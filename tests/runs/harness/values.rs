@@ -10,6 +10,11 @@ pub enum Value<'a> {
     Float(i64),
     String(String),
     Formatter,
+    /// A channel or a lexer's buffer, with the string that is left in it.
+    Input {
+        is_channel: bool,
+        text: Box<Value<'a>>,
+    },
     Array(Vec<Value<'a>>),
     Tuple(Vec<Value<'a>>),
     Data {
@@ -77,7 +82,7 @@ impl Value<'_> {
             Self::Array(parts) | Self::Tuple(parts) | Self::Data { fields: parts, .. } | Self::Function(_, parts) => {
                 parts
             }
-            Self::Curried(_, rest) => std::slice::from_ref(rest),
+            Self::Curried(_, rest) | Self::Input { text: rest, .. } => std::slice::from_ref(rest),
             _ => &[],
         }
     }
@@ -124,6 +129,9 @@ impl Value<'_> {
             Self::Float(number) => write!(out, " d {number}"),
             Self::String(text) => write!(out, " s {text:?}"),
             Self::Formatter => write!(out, " p"),
+            Self::Input { is_channel, text } => {
+                write!(out, " {}", if *is_channel { 'k' } else { 'l' }).and_then(|()| text.encode(out))
+            }
             Self::Array(fields) | Self::Tuple(fields) => block(out, 0, fields),
             Self::Data { case, fields, .. } if fields.is_empty() => write!(out, " i {}", case.tag),
             Self::Data { case, fields, .. } if case.name.starts_with('`') => {
@@ -175,6 +183,7 @@ impl fmt::Display for Value<'_> {
             Self::Int(number) | Self::Float(number) => write!(out, "{number}"),
             Self::String(text) => write!(out, "{text:?}"),
             Self::Formatter => write!(out, "<formatter>"),
+            Self::Input { text, .. } => write!(out, "<input {text}>"),
             Self::Array(items) => write!(out, "[|{}|]", joined(items, "; ")),
             Self::Tuple(parts) => write!(out, "({})", joined(parts, ", ")),
             Self::Data { case, fields, .. } if fields.is_empty() => write!(out, "{}", case.name),

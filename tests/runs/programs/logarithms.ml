@@ -77,3 +77,10 @@ let key_of_union l = ignore (By_first.union (fun key _ _ -> visit key; None) (By
 let key_of_merge l =
   let both key a b = if a <> None && b <> None then visit key; None in
   ignore (By_first.merge both (By_first.singleton (0, []) ()) (taller l) : unit By_first.t)
+
+let rec deal = function [] -> ([], []) | [ x ] -> ([ x ], []) | x :: y :: rest -> let a, b = deal rest in (x :: a, y :: b)
+
+let rec merged (a : int list) b =
+  match (a, b) with [], l | l, [] -> l | x :: xs, y :: ys -> if x <= y then x :: merged xs b else y :: merged a ys
+
+let rec merge_sort l = match l with [] | [ _ ] -> l | _ -> let a, b = deal l in merged (merge_sort a) (merge_sort b)

@@ -108,3 +108,13 @@ let stored_keys key count =
   let table = Costly_keys.create 1 in
   Costly_keys.add table key ();
   for i = 1 to 30 * count do ignore (Costly_keys.mem table []); Costly_keys.add table [ i ] () done
+
+let keys_in_turn l =
+  let table = Hashtbl.create 64 in
+  List.iter (fun key -> Hashtbl.replace table key key) l;
+  Seq.fold_left ( + ) 0 (Hashtbl.to_seq_keys table)
+
+let queued_in_turn l =
+  let queue = Queue.create () in
+  List.iter (fun element -> Queue.add element queue) l;
+  Seq.iter ignore (Queue.to_seq queue)

@@ -12,8 +12,9 @@ use super::Invocation;
 use crate::analysis::Stop;
 use crate::analysis::algebra::{Atom, AtomId, Atoms, Monomial, Polynomial, RESULT, Term, Unfolding, Worldview};
 use crate::analysis::rules::walk::Walk;
-use crate::analysis::summaries::{Lemmas, Summary};
+use crate::analysis::summaries::{DIVISIONS_IN_A_HALVING, Lemmas, Summary};
 use crate::measure::Measure;
+use crate::rational::Rational;
 use crate::solver::Expression;
 
 /// An annotation in the caller's terms.
@@ -130,7 +131,10 @@ impl Walk<'_, '_, '_> {
         for id in used {
             let value = match &atoms[id] {
                 Atom::Halvings if invocation.recursive => {
-                    Polynomial::atom(self.pass.atoms.id(Atom::Halvings)).offset(-1)
+                    let calls = if self.pass.discovery.purpose.divides { DIVISIONS_IN_A_HALVING } else { 1 };
+                    let mut left = Polynomial::constant(Rational::new(-1, calls));
+                    left.add(&Rational::ONE, &Polynomial::atom(self.pass.atoms.id(Atom::Halvings)));
+                    left
                 }
                 // A recursion down a balanced tree still needs its depth, to see that each call is one level lower.
                 atom if !invocation.recursive

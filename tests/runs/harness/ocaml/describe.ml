@@ -79,6 +79,8 @@ and constructed env path arguments =
   | _ when is Predef.path_string || is Predef.path_bytes -> {|"string"|}
   | _ when is Predef.path_array || Path.name path = "iarray" -> sprintf {|{"array":%s}|} (List.hd arguments)
   | _, _, "format.mli" when Path.last path = "formatter" -> {|"formatter"|}
+  | _, _, "stdlib.mli" when Path.last path = "in_channel" -> {|"channel"|}
+  | _, _, "lexing.mli" when Path.last path = "lexbuf" -> {|"lexbuf"|}
   | Type_record (labels, Record_regular), _, _ -> data (fun _ -> [ case "" 0 (List.map label labels) ])
   | Type_variant (constructors, Variant_regular), _, _ when List.for_all (fun c -> c.cd_res = None) constructors ->
       let constants = ref (-1) and blocks = ref (-1) in

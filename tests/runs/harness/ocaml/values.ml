@@ -47,6 +47,17 @@ let shared key build =
   if not (Hashtbl.mem large_values key) then Hashtbl.add large_values key (build ());
   Fixed (Hashtbl.find large_values key)
 
+(* Those of the present run. *)
+let channels = Stack.create ()
+
+let channel text =
+  let file, output = Filename.open_temp_file ~temp_dir:"." "input" "" in
+  output_string output text;
+  close_out output;
+  Stack.push (open_in file) channels;
+  Sys.remove file;
+  Stack.top channels
+
 (* The functions that a function argument passes on are its own code, so they count as part of its one call. *)
 let rec recipe ?(is_counted = true) input =
   let part () = recipe ~is_counted input in
@@ -61,6 +72,8 @@ let rec recipe ?(is_counted = true) input =
   | 'd' -> Fixed (Obj.repr (float_of_int (number ())))
   | 's' -> Fixed (Obj.repr (Scanf.bscanf input " %S" Fun.id))
   | 'p' -> Fixed (Obj.repr (Format.formatter_of_buffer (Buffer.create 16)))
+  | 'k' -> Fixed (Obj.repr (channel (Obj.obj (fixed (part ())))))
+  | 'l' -> Fixed (Obj.repr (Lexing.from_string (Obj.obj (fixed (part ())))))
   | 'b' ->
       let tag = number () in
       block tag (Array.init (number ()) (fun _ -> part ()))
@@ -84,6 +97,8 @@ let rec recipe ?(is_counted = true) input =
 
 (* Applies the functors around a function, which registers it afresh, and gives it with its arguments. *)
 let application input =
+  Stack.iter close_in channels;
+  Stack.clear channels;
   let rec next functors =
     let f = Hashtbl.find Registry.functions (Scanf.bscanf input " %d" Fun.id) in
     let arguments : Obj.t array = Obj.obj (fixed (recipe input)) in

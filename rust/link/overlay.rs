@@ -1,0 +1,63 @@
+//! Puts a model in the place of one function of a library, by whichever alias that is reached.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Binding, Linker, Resolved};
+use crate::frontend::{Module, Overlay, Purpose};
+use crate::ir::Definition;
+
+/// The functions of one unit that have a model, each with its name there.
+pub type Replaced = Rc<FxHashMap<Binding, String>>;
+
+/// A function that has a model.
+pub enum Replacement {
+    InUse(Resolved),
+    /// Another reading would use it.
+    Unused(Purpose),
+}
+
+impl Linker<'_> {
+    pub fn model_function(&mut self, model: &Module, name: &str) -> Resolved {
+        self.loader.model(model).map_or_else(Resolved::Missing, |loaded| self.resolve_name(&loaded, name))
+    }
+
+    pub fn replacement(&mut self, resolved: &Resolved) -> Option<Replacement> {
+        let Resolved::Defined(binding) = resolved else { return None };
+        let overlay = self.unit(binding.scope).overlay()?;
+        let name = self.replaced(*binding, overlay).get(binding)?.clone();
+        let is_in_use = match overlay.purpose {
+            Purpose::Input => self.reading.counts_input,
+            Purpose::Elements => self.reading.follows_elements,
+        };
+        Some(match is_in_use {
+            true => Replacement::InUse(self.model_function(overlay.model, &name)),
+            false => Replacement::Unused(overlay.purpose),
+        })
+    }
+
+    pub fn has_model(&mut self, resolved: &Resolved) -> bool {
+        matches!(self.replacement(resolved), Some(Replacement::InUse(_) | Replacement::Unused(Purpose::Input)))
+    }
+
+    /// For the unit of this binding.
+    fn replaced(&mut self, inside: Binding, overlay: &Overlay) -> Replaced {
+        let real = self.unit(inside.scope).clone();
+        let top = self.top(&real);
+        if let Some(known) = self.replaced.get(&top) {
+            return known.clone();
+        }
+        let mut replaced = FxHashMap::default();
+        if let Ok(model) = self.loader.model(overlay.model)
+            && let Definition::Structure { values, .. } = &model.unit.binders[model.unit.root.index()].definition
+        {
+            for (name, _) in values {
+                if let Resolved::Defined(binding) = self.resolve_name(&real, name) {
+                    replaced.insert(binding, name.clone());
+                }
+            }
+        }
+        self.replaced.entry(top).or_insert(Rc::new(replaced)).clone()
+    }
+}
