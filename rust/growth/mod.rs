@@ -23,6 +23,7 @@ mod edges;
 mod ended;
 mod extent;
 mod fingerprint;
+mod printed;
 mod seeds;
 mod sites;
 mod sizes;

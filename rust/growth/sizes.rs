@@ -17,6 +17,7 @@ use super::bodies::{Binding, GroupId, paths_to_nodes};
 use super::descent::parameter;
 use super::edges::{Driver, Edge, Motion};
 use super::extent::{Aspect, Deepened, Extent, Helper, Root, Size};
+use super::printed::printed_into;
 use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
 use crate::outcome::growth::Spelling;
@@ -101,6 +102,10 @@ impl Scanner<'_> {
             Value::Unknown(value, _) if value.source == Source::Sizeless => Extent::default(),
             Value::Unknown(value, _) if value.source == Source::Untyped && aspect.size == Size::Any => {
                 Extent::default()
+            }
+            Value::Unknown(..) if self.metric == Metric::Time && *aspect == Aspect::of(Size::Length) => {
+                let pieces = printed_into(body, variable).into_iter();
+                pieces.fold(Extent::from(Root::Outside), |all, piece| all.plus(self.extent(trace, piece, aspect)))
             }
             Value::Unknown(..) => Extent::from(Root::Outside),
             Value::Alias(same) => self.extent(trace, *same, aspect),

@@ -11,6 +11,7 @@ use std::rc::Rc;
 use crate::growth::Scanner;
 use crate::growth::bodies::Binding;
 use crate::growth::extent::{Aspect, Size};
+use crate::growth::printed::printed_into;
 use crate::growth::sizes::Trace;
 use crate::measure::Variable;
 use crate::program::{CellStep, InstanceId, Operation, Statement, Value};
@@ -111,6 +112,7 @@ impl<'p> Scanner<'p> {
                     let once = linear.terms.iter().filter(|(_, coefficient)| *coefficient == 1);
                     pending.extend(once.map(|(quantity, _)| quantity.variable));
                 }
+                (Value::Unknown(..), _) => pending.extend(printed_into(body, variable)),
                 (Value::Built(_, fields), _) | (_, Some(Binding::Either(fields))) => pending.extend(fields),
                 (_, Some(Binding::Node(_, fields))) => pending.extend(*fields),
                 (_, Some(Binding::Result(call, _))) => pending.extend(call.arguments.iter().filter(is_data)),
