@@ -12,11 +12,16 @@ fn findings(report: &Value) -> &[Value] {
     report["findings"].as_array().expect("a list of findings")
 }
 
-/// Each finding on the stack as its line, function and code, in the order of the source.
 #[track_caller]
 fn assert_finds(source: &str, expected: &[&str]) {
+    assert_finds_under("stack", source, expected);
+}
+
+/// Each finding as its line, function and code, in the order of the source.
+#[track_caller]
+fn assert_finds_under(metric: &str, source: &str, expected: &[&str]) {
     let report = scan(source);
-    let mut found: Vec<_> = findings(&report).iter().filter(|finding| finding["metric"] == "stack").collect();
+    let mut found: Vec<_> = findings(&report).iter().filter(|finding| finding["metric"] == metric).collect();
     found.sort_by_key(|finding| finding["line"].as_u64());
     let brief =
         |finding: &Value| format!("{} {} {}", finding["line"], finding["function"], finding["code"]).replace('"', "");
@@ -286,6 +291,86 @@ fn a_walk_of_a_short_list_is_no_finding() {
     let scratch =
         Scratch::with(&[("m.ml", "let among (few [@bounds.short]) l = List.filter (fun x -> List.mem x few) l")]);
     scratch.bounds(&["scan", "m.ml"]).exits(0).prints("0 warnings, 0 notes.");
+}
+
+#[test]
+fn a_string_that_a_formatter_accumulates_is_found() {
+    let source = r#"let folded l = List.fold_left (fun all x -> Format.asprintf "%s,%d" all x) "" l
+        let stored pp l = let all = ref "" in List.iter (fun x -> all := Format.asprintf "%s %a" !all pp x) l; !all
+        let last l = List.fold_left (fun _ x -> Format.asprintf "%s," x) "" l"#;
+    assert_finds_under("time", source, &["1 folded OB131", "2 stored OB131"]);
+    let report = scan(source).to_string();
+    assert!(report.contains("`Format.asprintf` goes over `all`") && !report.contains("kasprintf"), "{report}");
+}
+
+#[test]
+fn a_merge_that_joins_elements_is_a_note_and_one_that_keeps_them_is_a_warning() {
+    let merging = |overlap: &str| {
+        format!(
+            "let rec union l m = match l, m with
+              | [], rest | rest, [] -> rest
+              | ((a : int), b) :: r, (c, d) :: s ->
+                if b < c then (a, b) :: union r m else if d < a then (c, d) :: union l s else {overlap}
+            let all sets = List.fold_left (fun all set -> union set all) [] sets"
+        )
+    };
+    assert_finds_under("time", &merging("union r ((min a c, max b d) :: s)"), &["5 all OB134"]);
+    assert_finds_under("time", &merging("(a, b) :: union r m"), &["5 all OB131"]);
+}
+
+#[test]
+fn a_carry_uses_up_what_it_walks() {
+    let adding = |carried: &str| {
+        format!(
+            "let rec carry (n : int) = function m :: rest when m = n -> {carried} | l -> n :: l
+            let rec sum = function [] -> [] | n :: rest -> carry n (sum rest)"
+        )
+    };
+    assert_finds_under("time", &adding("carry (n * m) rest"), &[]);
+    assert_finds_under("time", &adding("m :: carry (n * m) rest"), &["2 sum OB131"]);
+}
+
+#[test]
+fn a_search_of_a_mutable_list_behind_several_helpers_is_a_note() {
+    let source = "type t = { mutable known : (int * int) list }
+        let state t key = try List.assq key t.known with Not_found -> t.known <- (key, 0) :: t.known; 0
+        let step t x = state t (x land 3) + x
+        let near t l = List.iter (fun x -> ignore (state t x)) l
+        let far t l = List.iter (fun x -> ignore (step t x)) l";
+    assert_finds_under("time", source, &["4 near OB131", "5 far OB134"]);
+}
+
+#[test]
+fn a_registry_is_a_note_unless_the_loop_changes_it() {
+    let source = "let names : string list ref = ref []
+        let register name = names := name :: !names
+        let known l = List.filter (fun name -> List.mem name !names) l
+        let learn l = List.iter (fun name -> if not (List.mem name !names) then register name) l";
+    assert_finds_under("time", source, &["3 known OB134", "4 learn OB131"]);
+}
+
+#[test]
+fn a_walk_on_the_way_out_of_a_loop_is_not_repeated() {
+    let source = r#"let check all l = List.iter (fun x -> if x < 0 then failwith (string_of_int (List.length all))) l
+        let warn all l = List.iter (fun x -> if x < 0 then print_int (List.length all)) l
+        let rec word s i = if i >= String.length s then "" else if s.[i] = '.' then dot s (i + 1) else word s (i + 1)
+        and dot s i =
+          if i >= String.length s then "" else if s.[i] = '.' then dot s (i + 1)
+          else if s.[i] = 'A' then String.sub s i (String.length s - i) else word s (i + 1)"#;
+    assert_finds_under("time", source, &["2 warn OB132"]);
+}
+
+#[test]
+fn the_callbacks_of_one_unknown_call_are_its_cases() {
+    let source = "let rec once either n = function
+          | [] -> n | x :: r -> either x (fun () -> once either n r) (fun () -> once either (n + 1) r)
+        let rec twice run = function [] -> 0 | _ :: r -> run (fun () -> twice run r) + run (fun () -> twice run r)";
+    assert_finds_under("time", source, &["3 twice OB133"]);
+}
+
+#[test]
+fn the_bindings_of_one_key_are_few() {
+    assert_finds_under("time", "let all table keys = List.rev_map (Hashtbl.find_all table) keys", &[]);
 }
 
 #[test]

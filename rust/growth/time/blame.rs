@@ -39,6 +39,8 @@ pub struct Trail {
     shared: Option<Rc<Line>>,
     /// Since the last of those, it has come through a function that was an argument.
     pub is_passed: bool,
+    /// How many top-level bindings of the project stand between the outermost one and the walk.
+    pub helpers: usize,
 }
 
 /// What a site of a repeated walk has besides its line.
@@ -53,7 +55,7 @@ pub struct Repeat {
 
 impl Trail {
     pub fn from(function: Name) -> Self {
-        Self { function, lines: None, shared: None, is_passed: false }
+        Self { function, lines: None, shared: None, is_passed: false, helpers: 0 }
     }
 
     pub fn line(&self) -> Option<(InstanceId, Span)> {
@@ -106,13 +108,13 @@ impl Scanner<'_> {
         if !self.is_own[line.instance] {
             return trail;
         }
-        let line = Rc::new(line);
+        let (line, helpers) = (Rc::new(line), trail.helpers + usize::from(is_foreign && trail.lines.is_some()));
         let lines = match trail.lines {
             Some(lines) if !is_foreign => lines,
             earlier => (earlier.map_or_else(|| line.clone(), |(inner, _)| inner), line),
         };
         let shared = trail.shared.or_else(|| place.is_shared().then(|| lines.1.clone()));
-        Trail { function: trail.function, lines: Some(lines), shared, is_passed: false }
+        Trail { function: trail.function, lines: Some(lines), shared, is_passed: false, helpers }
     }
 
     /// `walk` is the callee's, and `place` what its place is to the caller.

@@ -181,11 +181,16 @@ impl<'p> Scanner<'p> {
 
     /// Whether it puts elements back in front of what it returns, as a removal does.
     pub(super) fn rebuilds(&self, id: InstanceId) -> bool {
-        self.bodies.bindings(id).of.values().any(|binding| match binding {
-            Binding::Node(constructor, [_, tail]) if constructor.is_list_cell() => {
-                self.producers(id, *tail).iter().any(|call| call.callee == id)
-            }
-            _ => false,
-        })
+        !self.calls_extended(id).is_empty()
+    }
+
+    /// A function's calls of itself whose results it puts an element in front of.
+    pub(super) fn calls_extended(&self, id: InstanceId) -> Vec<&'p Call> {
+        let bindings = self.bodies.bindings(id);
+        let producers = bindings.of.values().flat_map(|binding| match binding {
+            Binding::Node(constructor, [_, tail]) if constructor.is_list_cell() => self.producers(id, *tail),
+            _ => Vec::new(),
+        });
+        producers.filter(|call| call.callee == id).collect()
     }
 }

@@ -10,11 +10,13 @@
 //! | [`cells`] | And of a cell? |
 //! | [`retention`] | Is what a [`round`] walks there again in the next? |
 //! | [`repeats`] | So which walks does a loop repeat? |
+//! | [`doubts`] | Which of those may well be short? |
 //! | [`blame`] | Which line of the project shows that? |
 //! | [`twice`] | Which recursions visit one part twice? |
 
 mod blame;
 mod cells;
+mod doubts;
 mod entries;
 mod flows;
 mod order;

@@ -57,7 +57,15 @@ impl Sequel {
 impl Search<'_> {
     /// Says whether a path is under way where the block yields.
     fn block(&mut self, block: &Block, mut is_under_way: bool) -> bool {
+        // The callbacks of one call are taken to be its cases, of which one runs.
+        let mut before_callbacks = None;
         for statement in &block.statements {
+            if let Operation::Callback { block: case, .. } = &statement.operation {
+                let earlier = before_callbacks.filter(|(span, _)| *span == statement.span);
+                let (_, was_under_way) = *before_callbacks.insert(earlier.unwrap_or((statement.span, is_under_way)));
+                is_under_way |= self.block(case, was_under_way);
+                continue;
+            }
             if is_under_way {
                 self.found.statements.insert(statement);
             }

@@ -76,7 +76,7 @@ impl<'p> Scanner<'p> {
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Vec<(InstanceId, SiteId, Condition)> {
         let (recursion, mut seeds) = (self.recursion(group), Vec::new());
-        let outline = Outline::of(&recursion.edges, self.bodies.recursive_statements[group]);
+        let outline = Outline::of(self.program, &recursion.edges, self.bodies.recursive_statements[group]);
         for &id in self.bodies.groups[group].clone().iter().filter(|&&id| outline.repeats(id, &recursion.edges)) {
             let mut walks = self.walks_of_statements(id);
             walks.extend(self.walks_of_callbacks(id, &recursion.edges));
@@ -129,10 +129,11 @@ impl<'p> Scanner<'p> {
             }
             Rounds::Unmeasured => false,
         };
-        if is_remote && flow == Flow::Kept || !is_over_data {
+        if is_remote && flow == Flow::Kept || !is_over_data || self.uses_up_result(round, &walk, flow) {
             return None;
         }
         let pattern = pattern(&walk, flow, round.rounds(edge))?;
+        let pattern = if self.may_well_be_short(round, &walk) { Pattern::Product } else { pattern };
 
         let trace = traces.entry(round.id).or_insert_with(|| Trace::new(round.id));
         let mut condition = self.rounds_of(trace, edge);

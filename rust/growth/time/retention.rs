@@ -3,6 +3,7 @@
 //! | Not so if it is | As in |
 //! | --- | --- |
 //! | Used up | `let run, rest = span p l in go rest` |
+//! | Carried away | `carry (link a b) (union l r)` |
 //! | Halved | `merge (sort left) (sort right)` |
 //! | Only glimpsed | `take n l :: go (drop n l)` |
 //! | Flushed | `([], List.rev current :: finished)`, or `Buffer.clear` |
@@ -19,7 +20,7 @@ use crate::growth::edges::{Edge, Motion};
 use crate::growth::extent::{Aspect, Size};
 use crate::growth::sizes::Trace;
 use crate::measure::Variable;
-use crate::program::{InstanceId, Operation};
+use crate::program::{Call, InstanceId, Operation};
 use crate::state::{Cell, Pointer};
 
 /// The one integer cell that stands for a size: the length in `Buffer`'s model.
@@ -67,6 +68,18 @@ impl<'p> Scanner<'p> {
             });
         let is_paid_for = is_used_up || is_halved || is_glimpse || is_transposed || is_bystander || is_flushed;
         (!is_paid_for).then_some(Return { edge, flow })
+    }
+
+    /// Whether a walk of a recursive call's result returns only what it did not reach, as a carry in an addition does.
+    pub(super) fn uses_up_result(&mut self, round: &Round<'_, 'p>, walk: &Walk, flow: Flow) -> bool {
+        let (id, Operation::Call(call)) = (round.id, &round.statement.operation) else { return false };
+        let comes_from = |value, source: &Call| self.producers(id, value).iter().any(|it| it.target == source.target);
+        let takes = |edge: &Edge| call.arguments.iter().any(|&argument| comes_from(argument, edge.call));
+        walk.stops_early
+            && flow != Flow::Kept
+            && round.calls.iter().any(|(_, edge)| takes(edge))
+            && self.bodies.bindings(id).result.is_some_and(|result| comes_from(result, call))
+            && self.places(id, call.target, &Aspect::of(Size::Nodes)).is_remainder
     }
 
     /// Whether a recursion over a list of lists ends with the first of them, and so takes an element off each.

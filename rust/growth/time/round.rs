@@ -8,7 +8,7 @@ use super::flows::{Flow, Return};
 use super::order::Sequel;
 use crate::growth::edges::{Edge, Motion};
 use crate::measure::Variable;
-use crate::program::{Block, InstanceId, Operation, Statement};
+use crate::program::{Block, InstanceId, Operation, Program, Statement};
 
 /// Following a value round a larger group, such as a whole parser, takes minutes.
 const MOST_STATEMENTS_JUDGED: usize = 3_000;
@@ -25,6 +25,8 @@ pub enum Rounds {
 /// What all the rounds of a group have in common. A parser's group has thousands of calls, so this is found once.
 pub struct Outline {
     nests: bool,
+    /// Whether a round can make two recursive calls. If none can, the recursion has only one leaf.
+    forks: bool,
     /// The members that loop over a list or a count.
     loops: BTreeSet<InstanceId>,
     has_only_own_calls: bool,
@@ -56,16 +58,23 @@ pub struct Member<'a, 'p> {
 }
 
 impl Outline {
-    pub fn of(edges: &[Edge], statements: usize) -> Self {
+    pub fn of(program: &Program, edges: &[Edge], statements: usize) -> Self {
         let own_calls = || edges.iter().filter(|edge| edge.caller == edge.call.callee);
+        let is_huge = statements > MOST_STATEMENTS_JUDGED;
+        let has_second = |first: &Edge| {
+            let sequel = Sequel::of(&program.instances[first.caller].body.block, first.statement);
+            edges.iter().any(|second| sequel.has(second.statement))
+        };
+        let nests = edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_)));
         Self {
-            nests: edges.iter().any(|edge| matches!(edge.motion, Motion::Nests(_))),
+            nests,
+            forks: nests || is_huge || edges.iter().any(has_second),
             loops: own_calls()
                 .filter(|edge| matches!(edge.motion, Motion::Driven(..)))
                 .map(|edge| edge.caller)
                 .collect(),
             has_only_own_calls: own_calls().count() == edges.len(),
-            is_huge: statements > MOST_STATEMENTS_JUDGED,
+            is_huge,
         }
     }
 
@@ -112,6 +121,7 @@ impl Round<'_, '_> {
         self.calls.iter().any(|(edge, _)| *edge == way.edge)
             || matches!(way.flow, Flow::Kept | Flow::Accumulates)
                 && self.calls.is_empty()
+                && self.outline.forks
                 && self.rounds(&self.edges[way.edge]) == Rounds::Nested
     }
 

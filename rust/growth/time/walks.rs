@@ -49,6 +49,8 @@ pub struct Walk {
     pub stops_early: bool,
     /// It takes two elements at a time, as a merge of neighbours does.
     pub pairs_up: bool,
+    /// It merges its list with another, and joins or drops elements on the way.
+    pub thins: bool,
     /// The function's result no longer holds what was walked, as when it closes a group and starts the next.
     pub is_last: bool,
     /// Another size that ends it, as the index does for `List.nth`.
@@ -72,6 +74,7 @@ impl Walk {
             start: None,
             stops_early: false,
             pairs_up: false,
+            thins: false,
             is_last: false,
             limit: None,
             trail,
@@ -113,6 +116,9 @@ impl<'p> Scanner<'p> {
         }
         for (&member, known) in members.iter().zip(&mut all) {
             for (statement, walk) in self.walks_of_statements(member) {
+                if self.leads_to_failure(member, statement) {
+                    continue;
+                }
                 let is_last = self.drops(member, Some(statement), &walk);
                 add(known, Walk { is_last, ..walk });
             }
@@ -131,6 +137,12 @@ impl<'p> Scanner<'p> {
             }
         }
         self.time.walks.extend(members.iter().copied().zip(all.into_iter().map(Rc::from)));
+    }
+
+    /// Whether the function can only raise after a statement. That as a rule ends the loop that called it.
+    fn leads_to_failure(&self, id: InstanceId, statement: &Statement) -> bool {
+        let is_recursive = self.bodies.recursive_statements[self.bodies.group_of[id]] > 0;
+        !is_recursive && !Sequel::of(&self.program.instances[id].body.block, statement).returns
     }
 
     /// Those of its primitives, and of its callees outside its group.
@@ -176,6 +188,10 @@ impl<'p> Scanner<'p> {
         let work = instance.body.work.iter().find(|work| work.span == span);
         let declared = statements.iter().find_map(|statement| match &statement.operation {
             Operation::Declared { name, written, .. } if statement.span == span => Some((name, written)),
+            // `Format.asprintf` hands its format on to `kasprintf`, which the line does not name.
+            Operation::Call(call) if statement.span == span && call.written.ends_with("sprintf") => {
+                Some((&self.program.instances[call.callee].name, &call.written))
+            }
             _ => None,
         });
         let Some((callee, written)) = declared.or(work.map(|work| (&work.written, &work.written))) else {
@@ -206,6 +222,11 @@ impl<'p> Scanner<'p> {
 
     fn walks_at_call(&mut self, trace: &mut Trace, statement: &Statement, call: &Call, inner: &[Walk]) -> Vec<Walk> {
         let (id, mut found) = (trace.id, Vec::new());
+        // Its model allows one key to have all the bindings, but a bucket is taken to be short.
+        let name = &self.program.instances[call.callee].name;
+        if !self.is_own[call.callee] && name.contains("Hashtbl") && name.ends_with(".find_all") {
+            return found;
+        }
         // The cells inside another library's values are its own affair, as a cache is.
         let is_library = !self.is_own[call.callee]
             && !self.program.instances[call.callee].loaded.is_standard
@@ -265,7 +286,8 @@ impl<'p> Scanner<'p> {
                     // The standard library only unrolls its loops.
                     let pairs_up = cells > Some(1) && !self.program.instances[id].loaded.is_standard;
                     let walk = Walk::new(manner, trail.clone());
-                    let walk = Walk { limit, pairs_up, stops_early: self.stops_early(id), ..walk };
+                    let (stops_early, thins) = (self.stops_early(id), self.thins(id, edges));
+                    let walk = Walk { limit, pairs_up, stops_early, thins, ..walk };
                     found.extend(walk.at(self.places(id, *tail, &Aspect::of(Size::Nodes))));
                 }
                 // Beside a list, a count only limits the walk.
