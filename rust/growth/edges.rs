@@ -21,6 +21,7 @@ use crate::measure::{Constructor, Linear, Variable};
 use crate::outcome::MOST_FRAMES;
 use crate::program::{Block, Body, Call, InstanceId, Operation, Statement, Value, components};
 
+#[derive(Clone)]
 pub struct Edge<'p> {
     pub caller: InstanceId,
     pub statement: &'p Statement,

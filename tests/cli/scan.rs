@@ -361,6 +361,18 @@ fn a_walk_on_the_way_out_of_a_loop_is_not_repeated() {
 }
 
 #[test]
+fn an_iterator_whose_callback_always_raises_walks_nothing() {
+    let source = "module Ints = Set.Make (Int)
+        exception Found of int
+        let found x = raise (Found x)
+        let any set = try Ints.iter (fun x -> found x) set; 0 with Found x -> x
+        let odd set = try Ints.iter (fun x -> if x land 1 = 1 then found x) set; 0 with Found x -> x
+        let with_any set l = List.rev_map (fun x -> x + any set) l
+        let with_odd set l = List.rev_map (fun x -> x + odd set) l";
+    assert_finds_under("time", source, &["7 with_odd OB132"]);
+}
+
+#[test]
 fn the_callbacks_of_one_unknown_call_are_its_cases() {
     let source = "let rec once either n = function
           | [] -> n | x :: r -> either x (fun () -> once either n r) (fun () -> once either (n + 1) r)

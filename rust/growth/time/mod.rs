@@ -5,6 +5,7 @@
 //! | [`places`] | Which argument or cell is a value, or the rest of? |
 //! | [`entries`] | Or which table is it an entry of, and put back into? |
 //! | [`order`] | Which statements can run in one call of a function? |
+//! | [`failures`] | After which can it only raise? |
 //! | [`walks`] | Which of its arguments and cells does a function go over, and on which line? |
 //! | [`flows`] | What has become of an argument when the next round starts? |
 //! | [`cells`] | And of a cell? |
@@ -18,6 +19,7 @@ mod blame;
 mod cells;
 mod doubts;
 mod entries;
+mod failures;
 mod flows;
 mod order;
 mod places;
@@ -47,6 +49,8 @@ pub struct Tables<'p> {
     /// For each recursive group whose results are being traced, those that were asked for on the way.
     provisional: FxHashMap<GroupId, Vec<(InstanceId, Aspect)>>,
     walks: FxHashMap<InstanceId, Rc<[walks::Walk]>>,
+    /// Whether a function always raises.
+    failures: FxHashMap<InstanceId, bool>,
     changes: FxHashMap<InstanceId, Rc<cells::Changes>>,
     changes_in_bodies: FxHashMap<InstanceId, cells::ChangesInBody<'p>>,
 }
@@ -58,6 +62,7 @@ impl<'p> Tables<'p> {
             results: FxHashMap::default(),
             provisional: FxHashMap::default(),
             walks: FxHashMap::default(),
+            failures: FxHashMap::default(),
             changes: FxHashMap::default(),
             changes_in_bodies: FxHashMap::default(),
         }

@@ -30,7 +30,12 @@ struct Search<'a> {
 impl Sequel {
     /// Along the paths that begin at a statement that `starts` one, up to a statement that `ends` it.
     pub fn between(body: &Block, starts: Test, ends: Test) -> Self {
-        Self::search(body, starts, ends, true)
+        Self::search(body, false, starts, ends, true)
+    }
+
+    /// Along the paths from the function's entry.
+    pub fn of_entry(body: &Block, ends: Test) -> Self {
+        Self::search(body, true, &|_| false, ends, true)
     }
 
     pub fn of(body: &Block, first: &Statement) -> Self {
@@ -39,13 +44,13 @@ impl Sequel {
 
     /// If the statement returns, and does not raise.
     pub fn of_return(body: &Block, first: &Statement) -> Self {
-        Self::search(body, &|statement| std::ptr::eq(statement, first), &|_| false, false)
+        Self::search(body, false, &|statement| std::ptr::eq(statement, first), &|_| false, false)
     }
 
-    fn search(body: &Block, starts: Test, ends: Test, enters_handlers: bool) -> Self {
+    fn search(body: &Block, from_entry: bool, starts: Test, ends: Test, enters_handlers: bool) -> Self {
         let reached_labels = FxHashMap::default();
         let mut search = Search { starts, ends, started: 0, reached_labels, enters_handlers, found: Self::default() };
-        let returns = search.block(body, false);
+        let returns = search.block(body, from_entry);
         Self { returns, ..search.found }
     }
 

@@ -108,8 +108,13 @@ impl<'p> Scanner<'p> {
         let (members, recursion) = (self.bodies.groups[group].clone(), self.recursion(group));
         let position = |id| members.iter().position(|&member| member == id).unwrap_or_default();
         let mut all = vec![Vec::new(); members.len()];
-        for edge in &recursion.edges {
-            for walk in self.walks_of_recursion(edge, &recursion.edges) {
+        let mut edges = Vec::new();
+        for calls in recursion.edges.chunk_by(|first, second| first.caller == second.caller) {
+            let reachable = self.reachable(calls[0].caller);
+            edges.extend(calls.iter().filter(|edge| reachable.has(edge.statement)).cloned());
+        }
+        for edge in &edges {
+            for walk in self.walks_of_recursion(edge, &edges) {
                 let is_last = self.drops(edge.caller, None, &walk);
                 add(&mut all[position(edge.caller)], Walk { is_last, ..walk });
             }
@@ -137,12 +142,6 @@ impl<'p> Scanner<'p> {
             }
         }
         self.time.walks.extend(members.iter().copied().zip(all.into_iter().map(Rc::from)));
-    }
-
-    /// Whether the function can only raise after a statement. That as a rule ends the loop that called it.
-    fn leads_to_failure(&self, id: InstanceId, statement: &Statement) -> bool {
-        let is_recursive = self.bodies.recursive_statements[self.bodies.group_of[id]] > 0;
-        !is_recursive && !Sequel::of(&self.program.instances[id].body.block, statement).returns
     }
 
     /// Those of its primitives, and of its callees outside its group.
