@@ -11,6 +11,11 @@ use crate::location::Location;
 
 const PREFIX: &str = "bounds.assume.";
 
+const STANDARD: [(&str, &[u8]); 2] = [
+    ("stdlib.assume.mli", include_bytes!("stdlib.assume.mli")),
+    ("bundled.assume.mli", include_bytes!("bundled.assume.mli")),
+];
+
 #[derive(Clone, Default)]
 pub struct Declaration {
     /// By the last part of the attribute's name. The last of a name counts.
@@ -22,7 +27,7 @@ pub struct Declaration {
 pub type Table = BTreeMap<String, Declaration>;
 
 pub struct Declarations {
-    /// These speak of the installed standard library alone, whatever else has its names.
+    /// These speak of the compiler's own libraries alone, whatever else has its names.
     pub standard: Table,
     /// From the `--assume` files.
     pub given: Table,
@@ -54,8 +59,9 @@ pub fn add(table: &mut Table, interface: &Interface) {
 impl Declarations {
     pub fn load(loader: &Loader, files: &[PathBuf]) -> Result<Self> {
         let (mut standard, mut given, mut places) = Default::default();
-        let text = include_bytes!("stdlib.assume.mli");
-        add(&mut standard, &loader.parse_interface("stdlib.assume.mli".as_ref(), text)?.interface);
+        for (file, text) in STANDARD {
+            add(&mut standard, &loader.parse_interface(file.as_ref(), text)?.interface);
+        }
         for file in files {
             let loaded = loader.read_interface(file)?;
             add(&mut given, &loaded.interface);

@@ -25,7 +25,7 @@ pub struct Declared {
     pub parameters: Vec<Functions>,
     /// Its last parameter is a format, which decides how many arguments follow.
     pub is_printer: bool,
-    /// Whether it is the standard library's.
+    /// Whether it comes with the compiler.
     pub is_standard: bool,
     /// Whether a model is written with it.
     pub is_ghost: bool,
@@ -101,9 +101,16 @@ impl<'a> DeclaredCosts<'a> {
         let binding = if let Resolved::Defined(binding) = resolved { Some(*binding) } else { None };
         // `Filename` takes its functions from a first-class module, so they have no binding.
         let is_unpacked = matches!(resolved, Resolved::Opaque(Obstacle::FirstClassModule));
-        let is_standard = binding.map_or(is_unpacked, |binding| linker.unit(binding.scope).is_standard);
-        let path = path.filter(|path| !self.named(linker, path, is_standard).is_empty());
-        let by_path = path.and_then(|path| self.memoised(linker, Subject { binding, path: Some(path), is_standard }));
+        let absent = if let Resolved::Missing(absent) = resolved { Some(absent) } else { None };
+        let is_standard = match binding.map(|binding| linker.unit(binding.scope)) {
+            Some(loaded) => loaded.is_standard || loaded.is_bundled,
+            None => is_unpacked || absent.is_some_and(|absent| absent.is_bundled),
+        };
+        let mut paths = path.into_iter().chain(absent.map(|absent| absent.path.clone()));
+        let by_path = paths.find_map(|path| {
+            let is_named = !self.named(linker, &path, is_standard).is_empty();
+            is_named.then(|| self.memoised(linker, Subject { binding, path: Some(path), is_standard }))?
+        });
         by_path.or_else(|| self.memoised(linker, Subject { binding: Some(binding?), path: None, is_standard }))
     }
 
@@ -139,7 +146,8 @@ impl<'a> DeclaredCosts<'a> {
             if path.is_none() {
                 let module = module_name(&loaded.unit.name);
                 // The library's sources have no prefix to their names.
-                let lacks_prefix = is_standard && !module.starts_with("Stdlib") && !module.starts_with("Camlinternal");
+                let lacks_prefix =
+                    loaded.is_standard && !module.starts_with("Stdlib") && !module.starts_with("Camlinternal");
                 name = format!("{}{module}.{inside}", if lacks_prefix { "Stdlib." } else { "" });
                 found = self.named(linker, &name, is_standard);
                 found.retain(|_| is_exported());
@@ -163,7 +171,7 @@ impl<'a> DeclaredCosts<'a> {
             parameters: found.iter().rev().find_map(|declaration| declaration.parameters.clone()),
             payloads: found.into_iter().flat_map(|declaration| declaration.payloads).collect(),
         };
-        self.interpret(linker, name.trim_start_matches("Stdlib."), &merged, binding)
+        self.interpret(linker, name.trim_start_matches("Stdlib."), &merged, binding, is_standard)
     }
 
     fn interpret(
@@ -172,6 +180,7 @@ impl<'a> DeclaredCosts<'a> {
         name: &str,
         declaration: &Declaration,
         binding: Option<Binding>,
+        is_standard: bool,
     ) -> Option<Declared> {
         let text =
             |key: &str| declaration.payloads.iter().rfind(|(name, _)| name == key).map(|(_, text)| text.as_str());
@@ -214,7 +223,6 @@ impl<'a> DeclaredCosts<'a> {
         let is_printer =
             sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
         functions.resize(functions.len().max(1), Functions::Unknown);
-        let is_standard = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
         let is_ghost = binding.is_some_and(|binding| linker.unit(binding.scope).is_prelude());
         Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, terms })
     }

@@ -1,4 +1,4 @@
-//! Reads `primitives.txt`, which has one row for each primitive.
+//! Reads `primitives.txt` and `stubs.txt`, which have one row for each primitive.
 
 use std::sync::LazyLock;
 
@@ -88,9 +88,10 @@ pub enum Arithmetic {
 }
 
 const TABLE: &str = include_str!("primitives.txt");
+const STUBS: &str = include_str!("stubs.txt");
 
-fn lines() -> impl Iterator<Item = &'static str> {
-    TABLE.lines().filter(|line| !line.starts_with('#'))
+fn lines(table: &str) -> impl Iterator<Item = &str> {
+    table.lines().filter(|line| !line.starts_with('#'))
 }
 
 /// A word, and the position after its colon.
@@ -182,7 +183,13 @@ impl Primitive {
     };
 
     pub fn named(name: &str) -> Option<&'static Self> {
-        static ROWS: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| lines().filter_map(row).collect());
+        static ROWS: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| lines(TABLE).filter_map(row).collect());
+        ROWS.get(name)
+    }
+
+    /// A C function of a library, by its symbol.
+    pub fn of_library(name: &str) -> Option<&'static Self> {
+        static ROWS: LazyLock<FxHashMap<&str, Primitive>> = LazyLock::new(|| lines(STUBS).filter_map(row).collect());
         ROWS.get(name)
     }
 }
@@ -193,7 +200,8 @@ mod tests {
 
     #[test]
     fn every_row_is_read_and_no_name_has_two() {
-        let mut names: Vec<_> = lines().map(|line| row(line).unwrap_or_else(|| panic!("{line}")).0).collect();
+        let mut names: Vec<_> =
+            lines(TABLE).chain(lines(STUBS)).map(|line| row(line).unwrap_or_else(|| panic!("{line}")).0).collect();
         names.sort_unstable();
         assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
         let blit = Primitive::named("caml_blit_bytes").unwrap();

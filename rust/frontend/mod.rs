@@ -45,6 +45,8 @@ pub struct Loaded {
     pub locations: Locations,
     /// Whether it is a unit of the installed standard library, or a copy of one's source.
     pub is_standard: bool,
+    /// Whether it is a unit of the compiler's other libraries, such as `Unix`.
+    pub is_bundled: bool,
     /// False if the native code may be compiled with `-unsafe` although the typed tree was not.
     pub checks_indices: bool,
     origin: Origin,
@@ -102,6 +104,7 @@ impl Loaded {
             digest,
             locations,
             is_standard: false,
+            is_bundled: false,
             checks_indices: true,
             origin: Origin::default(),
             flag_files: Vec::new(),
@@ -333,6 +336,7 @@ impl Loader {
             digest,
             locations,
             is_standard,
+            is_bundled: self.comes_with_compiler(canonical),
             checks_indices: !flags.skips_index_checks,
             origin,
             flag_files: flags.files,

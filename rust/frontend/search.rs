@@ -17,6 +17,12 @@ use crate::outcome::Missing;
 /// For each importer's path, the names that it has asked for, and what was found for each.
 pub type Imports = FxHashMap<PathBuf, FxHashMap<String, Result<Arc<Loaded>, Missing>>>;
 
+/// The units of the compiler's other libraries, whose costs are declared. Debian installs no `.cmt` file of these.
+const BUNDLED: [&str; 8] = ["Unix", "UnixLabels", "Str", "Thread", "Mutex", "Condition", "Semaphore", "Event"];
+
+/// Where they are, below the standard library.
+const BUNDLED_FOLDERS: [&str; 4] = [".", "unix", "str", "threads"];
+
 /// Whether a unit has the interface that its importer was compiled against, as far as both say.
 fn agree(name: &str, importer: &Origin, unit: &Origin) -> bool {
     importer.interface_digest(name).zip(unit.interface_digest(name)).is_none_or(|(wanted, found)| wanted == found)
@@ -116,6 +122,26 @@ impl Loader {
             1 => Ok(elsewhere.remove(0)),
             _ => Err(Missing::Undetermined),
         }
+    }
+
+    /// Whether the importer was compiled against the compiler's own library of this name.
+    pub fn is_bundled(&self, name: &str, from: &Loaded) -> bool {
+        let interface = || files_in(&self.load_path(&from.path, &from.origin), name, "cmi").into_iter().next();
+        BUNDLED.contains(&name)
+            && !self.has_input(name)
+            && self.neighbour(name, &from.path).is_none()
+            && interface().or_else(|| self.bundled_interface(name)).is_some_and(|file| self.comes_with_compiler(&file))
+    }
+
+    /// An installed library need not say where its imports were.
+    fn bundled_interface(&self, name: &str) -> Option<PathBuf> {
+        files_in(&BUNDLED_FOLDERS.map(|folder| self.standard_library.join(folder)), name, "cmi").into_iter().next()
+    }
+
+    pub(super) fn comes_with_compiler(&self, file: &Path) -> bool {
+        let folder = canonical(directory_of(file)).ok();
+        let is_folder = |inside: &&str| canonical(&self.standard_library.join(inside)).ok() == folder;
+        BUNDLED.contains(&layout::unit_name(file).as_str()) && folder.is_some() && BUNDLED_FOLDERS.iter().any(is_folder)
     }
 
     /// The interface of a unit whose code is not at hand.

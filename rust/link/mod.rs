@@ -48,8 +48,17 @@ pub enum Resolved {
     Assumed(Arc<str>),
     Predefined(Arc<str>),
     /// In a unit that could not be read.
-    Missing(Missing),
+    Missing(Arc<Absent>),
     Opaque(Obstacle),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Absent {
+    /// From the unit on, whatever aliases led to it.
+    pub path: String,
+    pub why: Missing,
+    /// Whether the unit is one of those that come with the compiler, such as `Unix`.
+    pub is_bundled: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -158,7 +167,7 @@ impl<'a> Linker<'a> {
         let (argument_key, argument_depth) = match &entered.2 {
             Resolved::Defined(binding) => (self.binding_key(*binding), self.scopes[binding.scope.0].depth),
             Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
-            Resolved::Missing(why) => (Key::of_value(why), 0),
+            Resolved::Missing(absent) => (Key::of_value(absent), 0),
             Resolved::Opaque(obstacle) => (Key::of_value(obstacle).and(0), 0),
         };
         self.scopes.push(Scope {
@@ -252,7 +261,10 @@ impl<'a> Linker<'a> {
                     let top = self.top(&imported);
                     self.follow(top, imported.unit.root, Namespace::Module)
                 }
-                Err(why) => Resolved::Missing(why),
+                Err(why) => {
+                    let is_bundled = self.loader.is_bundled(name, &loaded);
+                    Resolved::Missing(Arc::new(Absent { path: module_name(name), why, is_bundled }))
+                }
             },
             Path::Predefined(name) => Resolved::Predefined(name.as_str().into()),
             Path::Member(module, name) => {
@@ -284,6 +296,12 @@ impl<'a> Linker<'a> {
         let binding = match module {
             Resolved::Defined(binding) => binding,
             Resolved::Assumed(prefix) => return Resolved::Assumed(format!("{prefix}.{name}").into()),
+            Resolved::Missing(absent) => {
+                return Resolved::Missing(Arc::new(Absent {
+                    path: format!("{}.{name}", absent.path),
+                    ..(*absent).clone()
+                }));
+            }
             other => return other,
         };
         let found = match (&self.binder(binding).definition, namespace) {

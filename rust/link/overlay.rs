@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Linker, Resolved};
+use super::{Absent, Binding, Linker, Resolved};
 use crate::frontend::{Module, Overlay, Purpose};
 use crate::ir::Definition;
 
@@ -20,7 +20,12 @@ pub enum Replacement {
 
 impl Linker<'_> {
     pub fn model_function(&mut self, model: &Module, name: &str) -> Resolved {
-        self.loader.model(model).map_or_else(Resolved::Missing, |loaded| self.resolve_name(&loaded, name))
+        match self.loader.model(model) {
+            Ok(loaded) => self.resolve_name(&loaded, name),
+            Err(why) => {
+                Resolved::Missing(Absent { path: format!("{}.{name}", model.name), why, is_bundled: false }.into())
+            }
+        }
     }
 
     pub fn replacement(&mut self, resolved: &Resolved) -> Option<Replacement> {

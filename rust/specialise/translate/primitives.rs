@@ -5,7 +5,7 @@ use crate::cost::{self, Event, Primitive, Yield};
 use crate::ir::{PathId, Provider, TypeId};
 use crate::link::{Namespace, Resolved};
 use crate::measure::{Measure, Variable};
-use crate::outcome::{Name, OpaqueKind, Origin, Source};
+use crate::outcome::{Assumption, Name, OpaqueKind, Origin, Source};
 use crate::program::{Amount, CellStep, End, Operation, Value};
 use crate::specialise::flow::{Shape, Shapes};
 
@@ -43,6 +43,10 @@ impl Translation<'_, '_> {
         }
         let row = match provider {
             Provider::Runtime => Primitive::named(name),
+            Provider::LeafStub | Provider::Stub if let Some(known) = Primitive::of_library(name) => {
+                self.body.assumes.push(Assumption::Primitive(name.into()));
+                Some(known)
+            }
             Provider::LeafStub => Some(&Primitive::LEAF_STUB),
             Provider::Stub => None,
         };
@@ -52,7 +56,7 @@ impl Translation<'_, '_> {
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),
         };
         self.concealment.may_have_stored |= self.any_functional(arguments);
-        if provider == Provider::LeafStub {
+        if provider == Provider::LeafStub && Primitive::of_library(name).is_none() {
             self.cell_step(CellStep::Disturb(None));
         }
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {

@@ -50,7 +50,9 @@ impl Translation<'_, '_> {
                     return self.named(value, &name);
                 }
             },
-            (None, Resolved::Missing(why)) => self.untraced(Source::Missing { path: written.into(), why }),
+            (None, Resolved::Missing(absent)) => {
+                self.untraced(Source::Missing { path: written.into(), why: absent.why.clone() })
+            }
             (None, Resolved::Opaque(obstacle)) => self.untraced(unresolved(obstacle)),
             (None, Resolved::Predefined(_)) => self.untraced(unresolved(ir::Obstacle::Undefined)),
         };
