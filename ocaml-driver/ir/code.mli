@@ -48,11 +48,16 @@ type operation =
   | Global of { path : Tables.path; written : string; ty : Types.type_expr option }
   | Construct of { constructor : Tables.constructor; fields : var list; words : int }
   | Field of { subject : var; constructor : Tables.constructor; index : int }
-  | Read of { place : string; cell : (var * string) option }  (** A cell is a record and its mutable field. *)
-  | Write of { cell : var * string; content : var }
+  | Read of { place : string; cell : (var * string) option; holder : Tables.constructor option }
+      (** A cell is a record and its mutable field. *)
+  | Write of { cell : var * string; content : var; holder : Tables.constructor }
   | Unknown of Gap.value
-  | Member of var * string
-  | Array of { length : int; words : int }
+  | Module of Tables.path
+  | Instantiate of Tables.binder
+  | Bundle of { members : (string * var) list; bases : var list; fields : int option }
+  | Member of { bundle : var; path : string list; written : string }
+  | Send of { receiver : var; name : string; arguments : var list; position : position }
+  | Array of { length : int; functions : var list; words : int }
   | Closure of { group : group; member : int; words : int }
   | Lazy of { thunk : var; words : int }
   | Force of var

@@ -1,7 +1,5 @@
 type value =
   | Cyclic_value
-  | Packed_module
-  | Local_module
   | Caught_exception
   | Exception_argument of string
   | Array_element
@@ -28,8 +26,6 @@ type definition = Undefined | Recursive_value | First_class_module | Abstract_ty
 
 let value : value -> Json.t = function
   | Cyclic_value -> String "CyclicValue"
-  | Packed_module -> String "PackedModule"
-  | Local_module -> String "LocalModule"
   | Caught_exception -> String "CaughtException"
   | Exception_argument name -> Variant ("ExceptionArgument", String name)
   | Array_element -> String "ArrayElement"

@@ -3,8 +3,6 @@
 (** A value of unknown size, which may be any function. *)
 type value =
   | Cyclic_value
-  | Packed_module
-  | Local_module
   | Caught_exception
   | Exception_argument of string
   | Array_element

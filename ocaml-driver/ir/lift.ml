@@ -153,6 +153,7 @@ and operation t numbering op : Json.t =
   let vars = Json.list var in
   let variant name fields = Json.Variant (name, List fields) in
   let cell (record, field) = Json.List [ var record; String field ] in
+  let constructor (c : Tables.constructor) = Json.Int (c :> int) in
   match op with
   | Integer n -> Variant ("Integer", Int n)
   | Text length -> Variant ("Text", Int length)
@@ -160,13 +161,20 @@ and operation t numbering op : Json.t =
   | Global { path; written; ty } -> variant "Global" [ Int (path :> int); String written; type_number t ty ]
   | Construct { constructor; fields; words } -> variant "Construct" [ Int (constructor :> int); vars fields; Int words ]
   | Field { subject; constructor; index } -> variant "Field" [ var subject; Int (constructor :> int); Int index ]
-  | Read { place; cell = c } -> variant "Read" [ String place; Json.option cell c ]
-  | Write { cell = c; content } ->
+  | Read { place; cell = c; holder } -> variant "Read" [ String place; Json.option cell c; Json.option constructor holder ]
+  | Write { cell = c; content; holder } ->
       let c = cell c in
-      variant "Write" [ c; var content ]
+      variant "Write" [ c; var content; constructor holder ]
   | Unknown what -> Variant ("Unknown", Gap.value what)
-  | Member (packed, written) -> variant "Member" [ var packed; String written ]
-  | Array { length; words } -> variant "Array" [ Int length; Int words ]
+  | Module path -> Variant ("Module", Int (path :> int))
+  | Instantiate binder -> Variant ("Instantiate", Int (binder :> int))
+  | Bundle { members; bases; fields } ->
+      let names = Json.list (fun (name, _) -> String name) members in
+      variant "Bundle" [ names; vars (List.map snd members @ bases); Json.option (fun count -> Int count) fields ]
+  | Member { bundle; path; written } -> variant "Member" [ var bundle; Json.list Json.string path; String written ]
+  | Send { receiver; name; arguments; position = p } ->
+      variant "Send" [ var receiver; String name; vars arguments; types t arguments; position t p ]
+  | Array { length; functions; words } -> variant "Array" [ Int length; vars functions; Int words ]
   | Closure { group; member; words } ->
       let { captures; numbers } = lift t group in
       variant "Closure" [ Int (numbers.(member) :> int); vars captures; Int words ]

@@ -34,6 +34,8 @@ type t = {
   copies : copy Ident.Tbl.t;
   conventions : convention Ident.Tbl.t;
   lexer_rules : lexer_rule Ident.Tbl.t;
+  mutable containers : Json.t list;
+  mutable hoist : owner:string -> Typedtree.module_expr -> binder;
   mutable lacks_interface : bool;
 }
 
@@ -58,6 +60,8 @@ let create ~name settings lines =
     copies = Ident.Tbl.create 1;
     conventions = Ident.Tbl.create 64;
     lexer_rules = Ident.Tbl.create 1;
+    containers = [];
+    hoist = (fun ~owner:_ _ -> invalid_arg "Tables.hoist");
     lacks_interface = false;
   }
 
@@ -113,6 +117,9 @@ let is_captured t id = Ident.Tbl.mem t.captured id
 let set_captured t id captured = if captured then Ident.Tbl.replace t.captured id () else Ident.Tbl.remove t.captured id
 let copy t id = Ident.Tbl.find_opt t.copies id
 let add_copy t id copy = Ident.Tbl.replace t.copies id copy
+let add_container t binder ty = t.containers <- List [ Int binder; Int ty ] :: t.containers
+let hoist t = t.hoist
+let set_hoist t hoist = t.hoist <- hoist
 let lexer_rule t = Ident.Tbl.find_opt t.lexer_rules
 let add_lexer_rule t = Ident.Tbl.replace t.lexer_rules
 let convention t id = Ident.Tbl.find_opt t.conventions id
@@ -162,4 +169,5 @@ let to_json t ~source ~root =
       List (List.rev t.entries);
       Annotations.to_json t.annotations;
       Lines.regions t.lines;
+      List (List.rev t.containers);
     ]

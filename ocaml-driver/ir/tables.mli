@@ -92,6 +92,13 @@ val define_function : t -> func -> Json.t -> unit
 
 (** {1 The unit} *)
 
+(** A top-level value of this type that may be a new [ref] or table. *)
+val add_container : t -> binder -> ty -> unit
+
+(** Lowers a module that stands inside a function as one that does not. {!Modules} sets how. *)
+val hoist : t -> owner:string -> Typedtree.module_expr -> binder
+
+val set_hoist : t -> (owner:string -> Typedtree.module_expr -> binder) -> unit
 val add_entry : t -> Json.t -> unit
 val annotations : t -> Annotations.t
 val to_json : t -> source:string -> root:binder -> Json.t

@@ -2,14 +2,18 @@ open Code
 
 let operands = function
   | Construct { fields = vars; _ } | Primitive { arguments = vars; _ } | Unsupported (_, vars) -> vars
-  | Field { subject = v; _ } | Member (v, _) | Lazy { thunk = v; _ } | Force v | Format (v, _) -> [ v ]
+  | Field { subject = v; _ } | Member { bundle = v; _ } | Lazy { thunk = v; _ } | Force v | Format (v, _) -> [ v ]
   | Token { buffer = v; _ } | If (v, _, _) | Match (v, _, _) | Switch (v, _, _) -> [ v ]
   | Apply { callee; arguments; _ } -> callee :: arguments
   | Compare (_, left, right) -> [ left; right ]
   | Cell (Create v | Get v) -> [ v ]
-  | Cell (Set (cell, content)) | Write { cell = cell, _; content } -> [ cell; content ]
-  | Read { cell; _ } -> Option.to_list (Option.map fst cell)
-  | Integer _ | Text _ | Scalar | Global _ | Unknown _ | Array _ | Closure _ | Tick _ | Allocate _ | Iterate
+  | Cell (Set (record, content)) | Write { cell = record, _; content; _ } -> [ record; content ]
+  | Read { cell = Some (record, _); _ } -> [ record ]
+  | Bundle { members; bases; _ } -> List.map snd members @ bases
+  | Send { receiver; arguments; _ } -> receiver :: arguments
+  | Array { functions; _ } -> functions
+  | Read { cell = None; _ } | Module _ | Instantiate _ -> []
+  | Integer _ | Text _ | Scalar | Global _ | Unknown _ | Closure _ | Tick _ | Allocate _ | Iterate
   | Choice _ | Join _ | Try _ | Unknown_tick | Refill ->
       []
 

@@ -39,7 +39,7 @@ let node_type ty =
 let call ?result scope position span callee arguments =
   let linkage : Code.linkage =
     match (linkage scope callee arguments, arguments, Option.bind result node_type) with
-    | Generic, [ _ ], Some node -> Sequence node
+    | Generic, [ Pending { exp_desc = Texp_construct (_, { cstr_name = "()"; _ }, _); _ } ], Some node -> Sequence node
     | linkage, _, _ -> linkage
   and boxes = reboxing scope callee arguments in
   let finish callee arguments =

@@ -36,7 +36,8 @@ let variant (scope : Scope.t) position e tag argument =
 let read (scope : Scope.t) span subject (label : Compat.label_description) ~place =
   Scope.emit scope span
     (match (label.lbl_mut, label.lbl_repres) with
-    | Mutable, _ -> Read { place; cell = Some (subject, label.lbl_name) }
+    | Mutable, _ ->
+        Read { place; cell = Some (subject, label.lbl_name); holder = Some (Constructors.of_label scope.tables label) }
     | Immutable, Record_extension path -> Unknown (Exception_argument (Path.last path))
     | Immutable, _ -> Field { subject; constructor = Constructors.of_label scope.tables label; index = label.lbl_pos })
 
@@ -80,16 +81,19 @@ let field (scope : Scope.t) e record (label : Compat.label_description) =
 
 let set_field scope span record (label : Compat.label_description) content =
   match Scope.values scope [ record; content ] with
-  | [ record; content ] -> Scope.emit scope span (Write { cell = (record, label.lbl_name); content })
+  | [ record; content ] ->
+      let holder = Constructors.of_label scope.Scope.tables label in
+      Scope.emit scope span (Write { cell = (record, label.lbl_name); content; holder })
   | _ -> invalid_arg "Data.set_field"
 
 (* An array of unknown type is built boxed, and copied if its elements turn out to be floats. *)
 let array (scope : Scope.t) span elements =
-  ignore (Scope.values scope elements);
+  let values = Scope.values scope elements in
+  let functions = if List.for_all (fun e -> Option.is_some (Parameters.view e)) elements then values else [] in
   let length = List.length elements in
   let is_generic e = Shapes.may_be_float scope.tables e.exp_type && Shapes.box_words scope.tables e.exp_type = 0 in
   let copies = match elements with [] -> 0 | first :: _ -> if is_generic first then 2 else 1 in
-  Scope.emit scope span (Array { length; words = copies * (1 + length) })
+  Scope.emit scope span (Array { length; functions; words = copies * (1 + length) })
 
 (* A pair of the record and the field's offset. *)
 let atomic_location scope position span record =

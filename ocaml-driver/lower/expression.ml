@@ -27,13 +27,19 @@ and described scope position e =
   | Assert condition -> assertion scope span condition
   | Array elements -> Data.array scope span elements
   | Atomic_location record -> Data.atomic_location scope position span record
+  | Send call -> Objects.send scope position span call []
   | Common description -> common scope position e description
 
 and common scope position e description =
   let span = e.exp_loc in
   match description with
   | Texp_ident (path, _, _) -> Calls.identifier scope e path
-  | Texp_apply _ -> Calls.application scope position e
+  | Texp_apply (callee, arguments) -> (
+      let arguments = List.map snd (Compat.arguments arguments) in
+      match Compat.expression callee with
+      | Send call when List.for_all Option.is_some arguments && not (Ticks.marks callee) ->
+          Objects.send scope position span call (List.filter_map Fun.id arguments)
+      | _ -> Calls.application scope position e)
   | Texp_letop { let_; ands; body; partial; _ } ->
       Calls.binding_operators scope position let_ ands body partial
   | Texp_let (Nonrecursive, bindings, body) ->
@@ -66,10 +72,17 @@ and common scope position e description =
   | Texp_pack m -> Local_module.pack scope m
   | Texp_letexception (constructor, body) -> lower (Local_module.exception_ scope constructor) position body
   | Texp_unreachable -> Builder.raise_ ()
-  | Texp_send _ -> Unsupported.operation scope Method_call e
-  | Texp_object _ ->
-      ignore (pieces scope e);
-      Scope.unsupported scope span Object
+  | Texp_new (path, _, _) -> Objects.new_ scope span path
+  | Texp_instvar (_, path, name) -> Objects.instance_variable scope span path name.txt
+  | Texp_setinstvar (_, _, _, content) ->
+      ignore (Scope.value scope content);
+      Scope.unit scope span
+  | Texp_object (body, _) -> (
+      match Objects.immediate scope span body with
+      | Some created -> created
+      | None ->
+          ignore (pieces scope e);
+          Scope.unsupported scope span Object)
   | _ -> Unsupported.operation scope Object e
 
 let scope tables ~owner =

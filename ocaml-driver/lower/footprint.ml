@@ -23,6 +23,8 @@ let environment (scope : Scope.t) ~own expressions =
     | Texp_ident (path, _, _) -> mention path ~ty:e.exp_type
     | Texp_new (path, _, _) | Texp_extension_constructor (_, path) -> mention path
     | Texp_construct (_, c, _) -> constructor c
+    (* The object, and the position of the variable or the method in it. *)
+    | Texp_instvar _ | Texp_setinstvar _ | Texp_send _ -> Ident.Tbl.replace held (Ident.create_local "member") 2
     | Texp_letop { let_; ands; _ } -> List.iter (fun operator -> mention operator.bop_op_path) (let_ :: ands)
     | _ -> ());
     default.expr iterator e

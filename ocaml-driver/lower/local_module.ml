@@ -2,13 +2,21 @@ open Typedtree
 
 let local_root (scope : Scope.t) path = List.find_map (fun id -> Ident.Map.find_opt id scope.locals) (Path.heads path)
 
+(* The names after the path's root. *)
+let rec inside path = match Compat.path path with Dot (outer, name) -> inside outer @ [ name ] | _ -> []
+
+let rec has_application path =
+  match Compat.path path with Applied _ -> true | Dot (outer, _) -> has_application outer | Root _ -> false
+
+let member scope span bundle path ~written = Scope.emit scope span (Member { bundle; path; written })
+
 let value (scope : Scope.t) span (path : Path.t) ty =
   match (path, local_root scope path) with
   | Pident _, Some var -> var
   | _, Some held -> (
       match Path.Map.find_opt path scope.members with
       | Some var -> var
-      | None -> Scope.emit scope span (Member (held, Syntax.written path)))
+      | None -> member scope span held (inside path) ~written:(Syntax.written path))
   | _, None ->
       (* Only a functor's argument is known by its type alone. *)
       let ty = if Option.is_some (Tables.current_functor scope.tables) then Some ty else None in
@@ -36,7 +44,7 @@ let name (scope : Scope.t) id = function
 let rebind scope span source signature =
   let bind_item (scope : Scope.t) (item : Types.signature_item) =
     let id = Types.signature_item_id item in
-    let member held = Scope.emit scope span (Member (held, Ident.name id)) in
+    let member held = member scope span held [ Ident.name id ] ~written:(Ident.name id) in
     match (source, item) with
     | Held (_, values), Sig_value _ when List.mem_assoc (Ident.name id) values ->
         Scope.bind scope id None (List.assoc (Ident.name id) values)
@@ -56,14 +64,40 @@ let exported (scope : Scope.t) signature =
   in
   List.fold_left add [] signature
 
+let as_value (scope : Scope.t) span = function
+  | Held (var, _) -> var
+  | Named path -> Scope.emit scope span (Module (Tables.path scope.tables path))
+
+(* What a structure exports, the last of each name first. One that is missing here is unknown. *)
+let members (scope : Scope.t) span signature =
+  let member : Types.signature_item -> _ = function
+    | Sig_value (id, { val_kind = Val_reg; val_type; _ }, Exported) ->
+        Some (Ident.name id, value scope span (Pident id) val_type)
+    | Sig_module (id, _, _, _, Exported) ->
+        let global () = as_value scope span (Named (Pident id)) in
+        Some (Ident.name id, match Ident.Map.find_opt id scope.locals with Some var -> var | None -> global ())
+    | _ -> None
+  in
+  List.filter_map member (List.rev signature)
+
+let hoisted (scope : Scope.t) m =
+  let binder = Tables.hoist scope.tables ~owner:scope.owner m and id = Ident.create_local "hoisted" in
+  Tables.bind scope.tables id (Tables.local scope.tables binder);
+  ignore (Scope.emit scope m.mod_loc (Instantiate binder));
+  Named (Pident id)
+
 let rec evaluate (scope : Scope.t) m continue =
   let unsupported construct =
     ignore (pieces scope (fun iterator -> iterator.Tast_iterator.module_expr iterator m));
     continue scope (Held (Scope.unsupported scope m.mod_loc construct, []))
   in
   match m.mod_desc with
-  | Tmod_ident (path, _) ->
-      continue scope (match local_root scope path with Some held -> Held (held, []) | None -> Named path)
+  | Tmod_ident (path, _) -> (
+      match (local_root scope path, inside path) with
+      | None, _ -> continue scope (Named path)
+      | Some _, _ when has_application path -> unsupported Local_functor_application
+      | Some held, [] -> continue scope (Held (held, []))
+      | Some held, names -> continue scope (Held (member scope m.mod_loc held names ~written:(Syntax.written path), [])))
   | Tmod_unpack (e, _) -> continue scope (Held (Scope.value scope e, []))
   | Tmod_constraint (inner, _, _, coercion) ->
       evaluate scope inner @@ fun scope inner ->
@@ -72,9 +106,11 @@ let rec evaluate (scope : Scope.t) m continue =
   | Tmod_structure { str_items; str_type; _ } ->
       let finish scope =
         Scope.allocate scope m.mod_loc (1 + List.length str_type);
-        continue scope (Held (Scope.emit scope m.mod_loc (Unknown Local_module), exported scope str_type))
+        let bundle = Code.Bundle { members = members scope m.mod_loc str_type; bases = []; fields = None } in
+        continue scope (Held (Scope.emit scope m.mod_loc bundle, exported scope str_type))
       in
       List.fold_right (fun first rest scope -> item scope first rest) str_items finish scope
+  | _ when Hoisting.is_possible scope m -> continue scope (hoisted scope m)
   | Tmod_functor _ -> unsupported Local_functor
   | _ -> unsupported Local_functor_application
 
@@ -106,5 +142,5 @@ and bind scope id m continue =
 and open_ scope { open_expr; open_loc; open_bound_items; _ } continue =
   evaluate scope open_expr (fun scope source -> continue (rebind scope open_loc source open_bound_items))
 
-and pack scope m = evaluate scope m (fun scope _ -> Scope.emit scope m.mod_loc (Unknown Packed_module))
+and pack scope m = evaluate scope m (fun scope packed -> as_value scope m.mod_loc packed)
 and pieces scope (visit : Tast_iterator.iterator -> unit) = Unsupported.pieces scope ~structure:pack visit

@@ -1,5 +1,5 @@
 (** Names, and modules inside expressions. The values of a local structure are variables like any other; its types
-    have no sizes. A local functor, or a functor's application, is unsupported. *)
+    have no sizes. A local functor, or a functor's application, needs {!Hoisting}. *)
 
 open Typedtree
 

@@ -29,8 +29,8 @@ let test (scope : Scope.t) span subject cases default =
   let block (_, _, next) = Scope.block scope next in
   let otherwise () = Scope.block scope (Option.value default ~default:Builder.raise_) in
   match (cases : (Pattern.head * Code.var list * (unit -> Code.var)) list) with
-  | [ (Mutable place, [ content ], next) ] ->
-      define content (Read { place; cell = None });
+  | [ (Mutable (place, holder), [ content ], next) ] ->
+      define content (Read { place; cell = None; holder = Some holder });
       next ()
   | [ (Lazy, [ content ], next) ] ->
       content.same_as <- Some (Scope.force scope span subject);

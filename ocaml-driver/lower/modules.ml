@@ -81,9 +81,9 @@ let rec definition context m : Json.t =
       let argument = Option.map (unnamed (nameless context)) argument in
       Variant ("Application", List [ number func; Json.option number argument ])
   | Tmod_unpack (e, _), _ ->
-      Values.statement tables ~name:(Annotations.qualify context.place.prefix "_") e;
+      let unpacked = Values.unpacked tables ~name:(Annotations.qualify context.place.prefix "_") e in
       packs context ~name:context.place.prefix e;
-      Gap.definition First_class_module
+      unpacked
   | _, None -> Gap.definition First_class_module
 
 (* A packed module's functions are local to an expression. They are lowered again as a module's, so that a contract
@@ -114,14 +114,15 @@ and modules context bindings =
 and rebind context m signature =
   let { tables; place = { prefix; _ }; _ } = context in
   let source = Tables.local tables (unnamed { context with global = false } m) in
-  let alias namespace id =
+  let alias ?(name = Ident.name) namespace id =
     let binder = Values.declare tables ~prefix id in
-    Tables.define tables binder (Values.alias (Tables.member tables source (Ident.name id)));
-    Some (namespace, Ident.name id, binder)
+    Tables.define tables binder (Values.alias (Tables.member tables source (name id)));
+    Some (namespace, name id, binder)
   in
   let item : Types.signature_item -> _ = function
     | Sig_value (id, _, _) -> alias Value id
     | Sig_module (id, _, _, _, _) -> alias Module id
+    | Sig_class (id, _, _, _) -> alias ~name:(fun id -> Objects.class_name (Ident.name id)) Value id
     | Sig_type (id, declaration, _, _) ->
         Tables.declare tables id declaration;
         alias Type id
@@ -159,12 +160,12 @@ and item context { str_desc; _ } =
   | Tstr_exception e -> defines [ e.tyexn_constructor.ext_id ] []
   | Tstr_typext extension -> defines (List.map (fun c -> c.ext_id) extension.tyext_constructors) []
   | Tstr_class classes ->
-      let lower (c, _) =
-        let name = Annotations.qualify prefix c.ci_id_name.txt in
-        Values.pieces tables ~name c.ci_loc (fun iterator -> iterator.class_expr iterator c.ci_expr)
+      let ids = List.map (fun (c, _) -> c.ci_id_class) classes in
+      let define (c, _) binder =
+        Values.class_ tables ~name:(Annotations.qualify prefix c.ci_id_name.txt) binder c.ci_expr;
+        (Value, Objects.class_name c.ci_id_name.txt, binder)
       in
-      List.iter lower classes;
-      defines (List.map (fun (c, _) -> c.ci_id_class) classes) []
+      defines ids (List.map2 define classes (List.map (Values.declare tables ~prefix) ids))
   | Tstr_attribute attribute ->
       annotate context [ attribute ];
       []
@@ -186,6 +187,9 @@ let unit ?(settings = { Tables.restore = Fun.id; may_skip_assertions = false }) 
 let implementation ?settings ~name ~source ~text s =
   unit ?settings ~name ~source ~text @@ fun tables ->
   Lexers.find tables s;
+  Tables.set_hoist tables (fun ~owner m ->
+      let place = { Values.prefix = owner; role = Nameless; is_visible = Fun.const false } in
+      unnamed { tables; place; extent = Some m.mod_loc; global = false } m);
   let place = { Values.prefix = ""; role = Listed; is_visible = Fun.const true } in
   let root = structure { tables; place; extent = None; global = true } s in
   Annotations.add_rest_of_structure (Tables.annotations tables) s;

@@ -5,7 +5,7 @@ type head =
   | Boolean of bool
   | Integer of int
   | Opaque of { key : string; content : Gap.value option }
-  | Mutable of string
+  | Mutable of string * Tables.constructor
   | Flat_float
   | Lazy
 
@@ -80,7 +80,8 @@ and fields tables arity given =
   let set (_, (label : Compat.label_description), p) =
     let p = of_typed tables p in
     let p = match label.lbl_repres with Record_float -> under Flat_float p | _ -> p in
-    fields.(label.lbl_pos) <- (if label.lbl_mut = Mutable then under (Mutable label.lbl_name) p else p)
+    let read p = under (Mutable (label.lbl_name, Constructors.of_label tables label)) p in
+    fields.(label.lbl_pos) <- (if label.lbl_mut = Mutable then read p else p)
   in
   List.iter set given;
   Array.to_list fields

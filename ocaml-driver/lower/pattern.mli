@@ -7,7 +7,8 @@ type head =
   | Integer of int
   | Opaque of { key : string; content : Gap.value option }
       (** A test that says nothing of sizes. [content] describes the values under it, if it has any. *)
-  | Mutable of string  (** Always passes; the pattern under it sees the present content of this field. *)
+  | Mutable of string * Tables.constructor
+      (** Always passes; the pattern under it sees the present content of this field. *)
   | Flat_float  (** Always passes; the value may have to be boxed, as it comes out of a flat record or array. *)
   | Lazy  (** Always passes; the pattern under it sees the forced value. *)
 

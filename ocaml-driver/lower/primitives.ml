@@ -45,7 +45,7 @@ let field (scope : Scope.t) span p operand index ~result =
       let cell = if is_reference then Some (subject, "contents") else None in
       (* A local reference to a number is held unboxed. *)
       Scope.allocate scope span (Shapes.box_words scope.tables result);
-      Scope.emit scope span (Read { place = Syntax.place operand; cell })
+      Scope.emit scope span (Read { place = Syntax.place operand; cell; holder = None })
 
 (* Evaluates the operands and applies a primitive that is no control flow, without boxing its result. *)
 let rec compute (scope : Scope.t) span p operands =

@@ -16,12 +16,14 @@ let code tables (func : Code.func) =
 let computed (scope : Scope.t) span body =
   code scope.tables (Functions.synthetic scope Value ~title:scope.owner span [] (fun _ -> body ()))
 
-let pieces tables ~name span visit =
+let class_ tables ~name binder definition =
   let scope = Expression.scope tables ~owner:name in
-  Tables.define tables (Tables.binder tables name)
-    (computed scope span (fun () ->
-         ignore (Local_module.pieces scope visit);
-         Scope.unit scope span))
+  Tables.define tables binder (computed scope definition.cl_loc (fun () -> Objects.class_ scope definition))
+
+let unpacked tables ~name e =
+  let scope = Expression.scope tables ~owner:name and binder = Tables.binder tables name in
+  Tables.define tables binder (computed scope e.exp_loc (fun () -> Scope.value scope e));
+  Json.Variant ("Unpacked", Int (binder :> int))
 
 let statement tables ~name e =
   let scope = Expression.scope tables ~owner:name in
@@ -70,6 +72,13 @@ let component tables ~name whole binding id =
   Matching.bind scope binding.vb_pat (Scope.emit scope binding.vb_loc global)
     (fun scope -> Ident.Map.find id scope.locals)
 
+(* The linker sees whose [create] it is. *)
+let may_be_container e =
+  match (Syntax.primitive e, Syntax.application e) with
+  | Some (name, _), _ -> name = "%makemutable"
+  | None, ({ exp_desc = Texp_ident (path, _, _); _ }, _ :: _) -> Path.last path = "create"
+  | None, _ -> false
+
 let annotate tables ~name ~target (binder : Tables.binder) =
   Annotations.add (Tables.annotations tables) ~owner:name ~target:(Some target) (Value (Some (binder :> int)))
 
@@ -93,6 +102,8 @@ let define tables { prefix; role; is_visible } ~own ~needs_own_closure ~copies (
         Tables.define tables (List.assq copy copies)
           (definition ~version:Destination_passing ~running:copy tables ~name ~own binding));
     annotate tables ~name ~target:location binder binding.vb_attributes;
+    if is_simple && may_be_container binding.vb_expr then
+      Tables.add_container tables binder (Type_lowering.lower tables binding.vb_expr.exp_type);
     let entry = { Entries.name; role; is_visible = is_visible (Ident.name id); binder; name_location; location } in
     let definition = if is_simple then Some binding.vb_expr else None in
     Entries.add tables entry (Tables.environment tables binding.vb_expr.exp_env) ?definition ty

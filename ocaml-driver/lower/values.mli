@@ -13,8 +13,11 @@ val bindings : Tables.t -> place -> Asttypes.rec_flag -> value_binding list -> (
 (** An expression that runs when the module does, and whose value nothing can follow. *)
 val statement : Tables.t -> name:string -> expression -> unit
 
-(** The code inside a class: see {!Unsupported.pieces}. *)
-val pieces : Tables.t -> name:string -> Location.t -> (Tast_iterator.iterator -> unit) -> unit
+(** Defines the binder of a class. *)
+val class_ : Tables.t -> name:string -> Tables.binder -> class_expr -> unit
+
+(** The definition of [(val e)]. *)
+val unpacked : Tables.t -> name:string -> expression -> Json.t
 
 val external_ : Tables.t -> prefix:string -> value_description -> Tables.binder
 

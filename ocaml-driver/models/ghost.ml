@@ -28,10 +28,7 @@ external split_and_join : (unit -> unit) -> unit = "split_and_join"
 [@@bounds.assume.stack "10*log(N) + 8"] [@@bounds.assume.stack_naive "12*log(N) + 8"] [@@bounds.assume.calls "8*log(N) + 8"]
 [@@bounds.assume.time "32*log(N) + 32"] [@@bounds.assume.heap "64*log(N) + 64"] [@@bounds.assume.ticks "0"]
 
-external some_of : 'a list -> 'a list = "some_of"
-[@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
-[@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
-[@@bounds.assume.size "arg0"]
+external some_of : 'a list -> 'a list = "%ghost_some_of"
 
 external at_most : int -> int = "at_most"
 [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
@@ -42,6 +39,8 @@ external any : unit -> 'a = "any"
 [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
 [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 
+external written_in : 'a array -> 'a = "%ghost_written_in"
+external others_run : unit -> unit = "%ghost_others_run"
 external elements : 'a array -> 'a list = "%ghost_elements"
 
 let either () = Sys.opaque_identity true [@@bounds.primitive]
@@ -60,9 +59,10 @@ let rec in_order elements () =
   step ();
   match elements with [] -> Seq.Nil | element :: rest -> Seq.Cons (element, in_order rest)
 
-let sequence slots elements () =
-  walk slots;
-  in_order (some_of elements) ()
+let rec joined first second = match first with [] -> second | element :: rest -> joined rest (element :: second)
+[@@bounds.primitive]
+
+let sequence earlier present = in_order (some_of (joined earlier present)) ()
 
 type input = { mutable unread : int }
 

@@ -23,7 +23,7 @@ external set_up : unit -> unit = "set_up"
 external split_and_join : (unit -> unit) -> unit = "split_and_join"
 
 (** Any of the elements, in any order. *)
-external some_of : 'a list -> 'a list = "some_of"
+external some_of : 'a list -> 'a list = "%ghost_some_of"
 
 (** Any number from 0 to this one. *)
 external at_most : int -> int = "at_most"
@@ -34,6 +34,12 @@ external any : unit -> 'a = "any"
 (** What an array holds, for as long as nothing writes to any. *)
 external elements : 'a array -> 'a list = "%ghost_elements"
 
+(** One of the functions that an array was written out with. *)
+external written_in : 'a array -> 'a = "%ghost_written_in"
+
+(** Other code may set any mutable field. *)
+external others_run : unit -> unit = "%ghost_others_run"
+
 (** An answer that the analysis cannot know. *)
 val either : unit -> bool
 
@@ -43,8 +49,11 @@ val count : 'a list -> int
 (** Over the elements in any order, with a frame to spare. *)
 val fold_any : ('total -> 'a -> 'total) -> 'total -> 'a list -> 'total
 
-(** The elements in any order. Going over this many empty slots is charged to the first. *)
-val sequence : int -> 'a list -> 'a Seq.t
+(** Both lists, in any order, free of charge. *)
+val joined : 'a list -> 'a list -> 'a list
+
+(** What a container's sequence starts with. It may give what was there when it was made, and what is there now. *)
+val sequence : 'a list -> 'a list -> 'a Seq.node
 
 (** A channel or a lexer's buffer, with at least the number of bytes that it has yet to give. A read that the analysis
     misses leaves that true, so only {!take_some} and {!take_one} may set it. *)

@@ -68,8 +68,17 @@ module Table (Keys : Keys) = struct
     let keep key data kept = match f key data with None -> kept | Some data -> (key, data) :: kept in
     table.bindings <- fold keep table []
 
-  let to_seq table = sequence table.buckets table.bindings
-  let to_seq_keys table = Seq.map fst (to_seq table)
+  (* The empty buckets are charged to the first binding. *)
+  let to_seq_keys table =
+    let earlier = table.bindings and buckets = table.buckets in
+    let start () =
+      walk (buckets + table.buckets);
+      sequence earlier table.bindings
+    in
+    Seq.map fst start
+
+  (* A key's data can be replaced at any time before it is read. *)
+  let to_seq table = Seq.map (fun key -> (key, any ())) (to_seq_keys table)
   let to_seq_values table = Seq.map snd (to_seq table)
   let add_seq table bindings = Seq.iter (fun (key, data) -> add table key data) bindings
   let replace_seq = add_seq

@@ -45,15 +45,15 @@ let copy queue =
   step ();
   { queued = queue.queued }
 
-let rec joined first second = match first with [] -> second | element :: rest -> joined rest (element :: second)
-[@@bounds.primitive]
-
 let transfer source target =
   step ();
   target.queued <- joined source.queued target.queued;
   source.queued <- []
 
-let to_seq queue = sequence 0 queue.queued
+let to_seq queue =
+  let earlier = queue.queued in
+  fun () -> sequence earlier queue.queued
+
 let add_seq queue elements = Seq.iter (fun element -> add element queue) elements
 
 let of_seq elements =

@@ -38,6 +38,12 @@ pub struct Group {
     pub reads_state: bool,
     /// Whether it can reach a cost that is not known, and that no model replaces.
     pub is_blocked_for_good: bool,
+    /// Whether it can reach a place whose functions another reading follows, or a library that one has a model of.
+    pub has_places: bool,
+    /// Whether it can reach a cost that is not known, other than that of a long chain of closures.
+    pub is_blocked_beside_chains: bool,
+    /// How many statements it can reach, counting a callee's once for each caller.
+    pub reach: usize,
     /// Whether it can reach a negative charge.
     pub signed: bool,
     /// Whether all the code that it pays for is the standard library's.
@@ -105,6 +111,7 @@ impl Groups {
         for Instance { body, .. } in members.iter().map(|&member| &program.instances[member]) {
             let has_model = body.has_model;
             group.assume(&body.assumes);
+            group.has_places |= body.has_places;
             group.has_logarithms |= body.halves
                 || body.division.is_some()
                 || body.assumes.iter().any(|assumed| matches!(assumed, Assumption::Balanced(..)));
@@ -119,6 +126,7 @@ impl Groups {
                     Operation::Unknown(reason) => {
                         group.block(Some(reason));
                         group.is_blocked_for_good |= !has_model;
+                        group.is_blocked_beside_chains |= !reason.is_of_a_chain();
                     }
                     Operation::Charge(amount) => {
                         for summand in &amount.terms {
@@ -140,9 +148,12 @@ impl Groups {
                         group.charges |= call.charged;
                         group.inherit_assumptions(callee);
                         group.reads_state |= callee.reads_state;
+                        group.has_places |= callee.has_places;
                         if !call.free && paid.insert(call.callee) {
                             group.callees.push(call.callee);
                             group.signed |= callee.signed;
+                            group.is_blocked_beside_chains |= callee.is_blocked_beside_chains;
+                            group.reach = group.reach.saturating_add(callee.reach);
                             group.has_logarithms |= callee.has_logarithms;
                             group.is_blocked_for_good |= callee.is_blocked_for_good && !has_model;
                             group.is_standard &= callee.is_standard;
@@ -164,7 +175,7 @@ impl Groups {
                 }
             }
         }
-        Group { members, ..group }
+        Group { members, reach: group.reach.saturating_add(group.statements), ..group }
     }
 }
 

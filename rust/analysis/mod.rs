@@ -29,6 +29,9 @@ use crate::solver::{Oracle, Solver, Unproved};
 /// Some 34 years. A longer timeout could overflow an [`Instant`].
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1 << 30);
 
+/// A function with a chain is specialised on its own, several times.
+const MOST_STATEMENTS_AROUND_A_CHAIN: usize = 20_000;
+
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub metric: Metric,
@@ -94,6 +97,23 @@ impl<'a> Analysis<'a> {
     pub fn may_gain_from_state(&self, root: InstanceId) -> bool {
         let group = self.groups.of(root);
         group.reads_state && !group.is_blocked_for_good
+    }
+
+    /// Whether measuring the elements of arrays could. The function's peak must have been asked for.
+    pub fn may_gain_from_elements(&self, root: InstanceId) -> bool {
+        let job = self.job();
+        job.known_failure(root, job.mode_of(root)).is_some_and(|reason| reason.is_of_an_element())
+    }
+
+    /// Whether following stores, or the models of libraries, could.
+    pub fn may_gain_from_stores(&self, root: InstanceId) -> bool {
+        self.groups.of(root).has_places
+    }
+
+    /// Whether following the closures that nest without end could, in a time that is worth it.
+    pub fn may_gain_from_chains(&self, root: InstanceId) -> bool {
+        let group = self.groups.of(root);
+        group.blocked.is_some() && !group.is_blocked_beside_chains && group.reach <= MOST_STATEMENTS_AROUND_A_CHAIN
     }
 
     /// Whether doing without logarithms could. They make the linear programs larger.

@@ -1,10 +1,13 @@
 //! Reads `bounds.*` attributes. The compiler ignores them, so a misspelling has to be caught here.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, anyhow, bail};
 
 use crate::formula::{Class, Formula};
-use crate::frontend::{Loaded, LoadedInterface, Locations, source_text};
-use crate::ir::{ACCEPT, Attribute, BALANCED, Definition, Entry, Interface, SHORT, Unit, parameter_names};
+use crate::frontend::{Loaded, LoadedInterface, Loader, Locations, source_text};
+use crate::ir::{ACCEPT, Attribute, BALANCED, Definition, Entry, Interface, REQUIRES, SHORT, Unit, parameter_names};
+use crate::link::Linker;
 use crate::location::Location;
 use crate::outcome::Metric;
 use crate::report::{Palette, Sources};
@@ -64,6 +67,7 @@ fn known_names() -> Vec<(String, Meaning)> {
         (ACCEPT, Meaning::Other),
         (SHORT, Meaning::Other),
         (BALANCED, Meaning::Other),
+        (REQUIRES, Meaning::Other),
     ];
     metrics.chain(others.map(|(name, meaning)| (name.to_owned(), meaning))).collect()
 }
@@ -174,7 +178,8 @@ impl Written<'_> {
         self.attribute.payload.as_deref().map(str::trim) == Some(EXEMPT)
     }
 
-    fn validate(&self, unit: Option<&Unit>) -> Result<()> {
+    fn validate(&self, loaded: Option<&Arc<Loaded>>, loader: &Loader) -> Result<()> {
+        let unit = loaded.map(|loaded| &loaded.unit);
         let entry = unit.and_then(|unit| Some(&unit.entries[self.entry(unit)?]));
         match self.meaning()? {
             Meaning::Other if self.attribute.name == TICK => self.located(Err(anyhow!(
@@ -187,6 +192,13 @@ impl Written<'_> {
                 self.located(Err(anyhow!("`{ACCEPT}` takes a reason, as in [@{ACCEPT} \"a command line has few arguments\"]")))
             }
             Meaning::Other if self.attribute.name == BALANCED => self.located(self.validate_balance(unit)),
+            Meaning::Other if self.attribute.name == REQUIRES => {
+                let text = self.payload()?;
+                match loaded.filter(|_| self.interface.is_none()) {
+                    Some(loaded) => self.located(Linker::new(loader).check_precondition(loaded, self.attribute, text)),
+                    None => self.located(Err(anyhow!("`{REQUIRES}` goes on a top-level function, in the implementation"))),
+                }
+            }
             Meaning::Other => Ok(()),
             Meaning::Contract(_) if unit.is_none() => self.located(Err(anyhow!(
                 "a file for --assume declares costs and holds no contracts; did you mean `{}`?",
@@ -237,6 +249,10 @@ impl Written<'_> {
 }
 
 /// The errors in a unit and its interface, or in a file of declarations, which has no unit.
-pub fn validate(loaded: Option<&Loaded>, interface: Option<&LoadedInterface>) -> Vec<anyhow::Error> {
-    written(loaded, interface).filter_map(|written| written.validate(loaded.map(|loaded| &loaded.unit)).err()).collect()
+pub fn validate(
+    loaded: Option<&Arc<Loaded>>,
+    interface: Option<&LoadedInterface>,
+    loader: &Loader,
+) -> Vec<anyhow::Error> {
+    written(loaded.map(Arc::as_ref), interface).filter_map(|written| written.validate(loaded, loader).err()).collect()
 }

@@ -52,10 +52,10 @@ impl Session {
     fn validate_attributes(&self, declarations: &[PathBuf]) -> Result<()> {
         let (loader, mut errors) = (self.engine.loader(), Vec::new());
         for path in declarations {
-            errors.extend(check::validate(None, Some(&loader.read_interface(path)?)));
+            errors.extend(check::validate(None, Some(&loader.read_interface(path)?), loader));
         }
         for Annotated { loaded, interface } in &self.annotated {
-            errors.extend(check::validate(Some(loaded), interface.as_ref()));
+            errors.extend(check::validate(Some(loaded), interface.as_ref(), loader));
         }
         ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
         Ok(())

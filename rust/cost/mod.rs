@@ -24,6 +24,10 @@ const CURRIED_CLOSURE_WORDS: i64 = 6;
 /// An exception with a message of the runtime's own, such as `Invalid_argument "Array.make"` or a `Sys_error`.
 const EXCEPTION_WORDS: i64 = 16;
 
+/// What the runtime's library takes to build a class's table, which it keeps in maps: frames, and steps or words for each field.
+const OBJECT_FRAMES: i64 = 24;
+const OBJECT_STEPS: i64 = 256;
+
 pub enum Event<'a> {
     /// An application that runs a function.
     Call {
@@ -40,6 +44,15 @@ pub enum Event<'a> {
         words: u32,
     },
     Tick(Rational),
+    /// An object is made, and the first time its class's table too.
+    Object {
+        fields: u32,
+    },
+    /// Functors are applied, whose bodies bind this many names. The values that they compute are apart.
+    Instantiate {
+        applications: usize,
+        binders: usize,
+    },
     /// A primitive returns this result.
     Primitive {
         primitive: &'a Primitive,
@@ -79,6 +92,14 @@ pub fn price(metric: Metric, event: Event) -> Option<Amount> {
             Event::Currying { .. } | Event::Allocate { .. } | Event::Primitive { .. } | Event::PrimitiveFailure(_),
             Stack | StackNaive | Calls | Time | Ticks,
         ) => Amount::NOTHING,
+
+        (Event::Object { fields }, Stack) => whole(OBJECT_FRAMES + 2 * i64::from(fields)),
+        (Event::Object { fields }, StackNaive | Calls | Time | Heap) => whole(OBJECT_STEPS * (i64::from(fields) + 2)),
+        (Event::Instantiate { applications, .. }, Stack) => whole(OBJECT_FRAMES + applications as i64),
+        // A class or a recursive module among them calls the runtime's library.
+        (Event::Instantiate { binders, .. }, StackNaive | Calls | Time) => whole(OBJECT_FRAMES * (binders as i64 + 1)),
+        (Event::Instantiate { .. }, Heap) => return None,
+        (Event::Object { .. } | Event::Instantiate { .. }, Ticks) => Amount::NOTHING,
 
         (Event::Tick(amount), Ticks) => Amount::constant(amount),
         (Event::Tick(_), Stack | StackNaive | Calls | Time | Heap) => Amount::NOTHING,

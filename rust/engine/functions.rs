@@ -163,7 +163,11 @@ impl Engine {
         let mut graph = Graph::new(&self.loader);
         for (&at, loaded) in incomplete.iter().zip(units) {
             let lasting = |Known(name, is_listed, report): &Known| {
-                Known(name.clone(), *is_listed, report.clone().filter(|report| !timed_out(report)))
+                Known(
+                    name.clone(),
+                    *is_listed,
+                    report.clone().filter(|report| !timed_out(report) && !report.reads_stores),
+                )
             };
             let value: Vec<_> = kept[at].value.iter().map(lasting).collect();
             cache.store(loaded, &topic, Kept { dependencies: kept[at].dependencies.clone(), value }, &mut graph);

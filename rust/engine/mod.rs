@@ -6,9 +6,10 @@ mod dependencies;
 mod functions;
 mod own_lines;
 mod partial;
-mod readings;
+mod questions;
 mod roots;
 mod scan;
+mod search;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

@@ -197,7 +197,7 @@ impl Engine {
 
     fn specialise_whole(&self, metric: Metric, units: &[&Arc<Loaded>]) -> Result<(Program, Vec<Vec<Root>>)> {
         // What a loop builds is often in a `ref`, a table or a buffer.
-        let reading = Reading { follows_state: metric == Metric::Time, ..Reading::PLAIN };
+        let reading = Reading { follows_state: metric == Metric::Time, models_libraries: true, ..Reading::PLAIN };
         let mut specialiser = Specialiser::new(Linker::reading(&self.loader, reading), &self.declarations, metric);
         let mut all = Vec::new();
         for loaded in units {

@@ -75,6 +75,12 @@ impl Loaded {
         self.model().is_some_and(|model| !prelude::TREES.contains(&model.name))
     }
 
+    /// Whether it is the standard library's `Hashtbl`, `Queue` or `Stack`, or the model of one.
+    pub fn is_container(&self) -> bool {
+        let name = self.stands_for().or(self.unit.name.strip_prefix("Stdlib__").filter(|_| self.is_standard));
+        name.is_some_and(|name| ["Hashtbl", "Queue", "Stack"].contains(&name))
+    }
+
     /// Whether it is the standard library's `Seq`.
     pub fn is_sequences(&self) -> bool {
         self.is_standard && ["Stdlib__Seq", "Seq"].contains(&self.unit.name.as_str())
@@ -82,7 +88,10 @@ impl Loaded {
 
     /// The model of some of its functions, if it has one.
     pub fn overlay(&self) -> Option<&'static Overlay> {
-        prelude::OVERLAYS.iter().find(|overlay| self.is_standard && overlay.unit == self.unit.name)
+        prelude::OVERLAYS.iter().find(|overlay| {
+            let has = |mark: &str| self.unit.binders.iter().any(|binder| binder.name == mark);
+            overlay.unit == self.unit.name && overlay.mark.map_or(self.is_standard, has)
+        })
     }
 
     fn model(&self) -> Option<&'static prelude::Module> {

@@ -52,27 +52,41 @@ pub const TREES: [&str; 2] = ["Set", "Map"];
 /// A model of some of a unit's functions. Each stands for the function that the unit exports under its name.
 pub struct Overlay {
     pub model: &'static Module,
-    /// The standard library's unit.
     pub unit: &'static str,
+    /// For a unit that is not the standard library's, an inner name that tells it from a user's of the same name.
+    pub mark: Option<&'static str>,
     pub purpose: Purpose,
 }
 
-/// What an overlay gives a size to.
+/// What an overlay lets the analysis see.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Input,
     Elements,
+    /// Those that the library keeps behind a cast, or in an array.
+    Functions,
 }
 
 static CHANNELS: Module = module!("In_channel", "models", "channel_model.ml");
 pub static LEXERS: Module = module!("Lexing", "models", "lexing_model.ml");
+static LAZY: Module = module!("Lazy", "models", "lazy_model.ml");
+static PARSERS: Module = module!("Parsing", "models", "parsing_model.ml");
+static LWT: Module = module!("Lwt", "models", "lwt_model.ml");
 static ARRAYS: Module = module!("Array", "models", "array_model.ml");
 
-pub static OVERLAYS: [Overlay; 4] = [
-    Overlay { model: &CHANNELS, unit: "Stdlib", purpose: Purpose::Input },
-    Overlay { model: &CHANNELS, unit: "Stdlib__In_channel", purpose: Purpose::Input },
-    Overlay { model: &LEXERS, unit: "Stdlib__Lexing", purpose: Purpose::Input },
-    Overlay { model: &ARRAYS, unit: "Stdlib__Array", purpose: Purpose::Elements },
+pub static OVERLAYS: [Overlay; 7] = [
+    Overlay { model: &LAZY, unit: "Stdlib__Lazy", mark: None, purpose: Purpose::Functions },
+    Overlay { model: &PARSERS, unit: "Stdlib__Parsing", mark: None, purpose: Purpose::Functions },
+    Overlay {
+        model: &LWT,
+        unit: "Lwt",
+        mark: Some("Sequential_composition.backtrace_try_bind"),
+        purpose: Purpose::Functions,
+    },
+    Overlay { model: &CHANNELS, unit: "Stdlib", mark: None, purpose: Purpose::Input },
+    Overlay { model: &CHANNELS, unit: "Stdlib__In_channel", mark: None, purpose: Purpose::Input },
+    Overlay { model: &LEXERS, unit: "Stdlib__Lexing", mark: None, purpose: Purpose::Input },
+    Overlay { model: &ARRAYS, unit: "Stdlib__Array", mark: None, purpose: Purpose::Elements },
 ];
 
 pub fn models() -> impl Iterator<Item = &'static Module> {

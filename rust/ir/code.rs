@@ -47,6 +47,7 @@ impl Block {
     pub fn may_tick(&self) -> bool {
         self.statements.iter().any(|statement| match &statement.operation {
             Operation::Tick(_) | Operation::Apply { .. } | Operation::Force(_) | Operation::Unsupported(..) => true,
+            Operation::Send { .. } | Operation::Instantiate(_) => true,
             Operation::Primitive { provider, .. } => *provider != Provider::Runtime,
             operation => operation.blocks().into_iter().any(Self::may_tick),
         })
@@ -62,6 +63,48 @@ impl Operation {
             Self::Choice(blocks) => blocks.iter().collect(),
             Self::Join { body, handler, .. } | Self::Try { body, handler } => vec![body, handler],
             _ => Vec::new(),
+        }
+    }
+
+    /// The variables that it uses, without those of its blocks.
+    pub fn operands(&self) -> Vec<Var> {
+        match self {
+            Self::Construct { fields: vars, .. }
+            | Self::Bundle { held: vars, .. }
+            | Self::Array { functions: vars, .. }
+            | Self::Closure { captures: vars, .. }
+            | Self::Primitive { arguments: vars, .. }
+            | Self::Unsupported(_, vars) => vars.clone(),
+            Self::Field { subject: var, .. }
+            | Self::Member { bundle: var, .. }
+            | Self::Lazy { thunk: var, .. }
+            | Self::Force(var)
+            | Self::Format(var, _)
+            | Self::Token(Token { buffer: var, .. })
+            | Self::If { test: var, .. }
+            | Self::Match { subject: var, .. }
+            | Self::Switch { subject: var, .. } => vec![*var],
+            Self::Apply { callee: first, arguments, .. } | Self::Send { receiver: first, arguments, .. } => {
+                [&[*first], &arguments[..]].concat()
+            }
+            Self::Read { cell, .. } => cell.iter().map(|cell| cell.record).collect(),
+            Self::Write { cell, content, .. } => vec![cell.record, *content],
+            Self::Compare { left, right, .. } => vec![*left, *right],
+            Self::Integer(_) | Self::Text(_) | Self::Scalar | Self::Global { .. } | Self::Unknown(_) => Vec::new(),
+            Self::Module(_) | Self::Instantiate(_) | Self::Tick(_) | Self::UnknownTick | Self::Allocate(_) => {
+                Vec::new()
+            }
+            Self::Iterate | Self::Refill | Self::Choice(_) | Self::Join { .. } | Self::Try { .. } => Vec::new(),
+        }
+    }
+}
+
+impl Block {
+    /// Every statement at any depth.
+    pub fn visit<'b>(&'b self, visit: &mut impl FnMut(&'b Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            statement.operation.blocks().into_iter().for_each(|block| block.visit(visit));
         }
     }
 }
@@ -115,21 +158,47 @@ pub enum Operation {
         place: String,
         /// `None` where a pattern reads it.
         cell: Option<Cell>,
+        /// The record's constructor, unless a primitive such as `!` reads it.
+        holder: Option<ConstructorId>,
     },
     /// Sets a mutable field. `:=` is a primitive.
     Write {
         cell: Cell,
         content: Var,
+        holder: ConstructorId,
     },
     Unknown(Unfollowed),
-    /// A value inside an unpacked first-class module.
+    /// A module that is bound outside any function, as a value.
+    Module(PathId),
+    /// Applies the functors of a module that is written inside a function.
+    Instantiate(BinderId),
+    /// A structure that is written inside a function, or an object. The first member of a name counts.
+    Bundle {
+        names: Vec<String>,
+        /// One for each name, and then the bundles that it inherits from, the last first.
+        held: Vec<Var>,
+        /// For an object, the number of its class's own fields.
+        fields: Option<u32>,
+    },
+    /// A value or a module inside one of those, or an inherited method.
     Member {
-        module: Var,
+        bundle: Var,
+        path: Vec<String>,
         written: String,
+    },
+    /// Calls a method, which takes its object before these arguments.
+    Send {
+        receiver: Var,
+        name: String,
+        arguments: Vec<Var>,
+        types: Vec<TypeId>,
+        position: Position,
     },
     /// An array literal.
     Array {
         length: u32,
+        /// Its elements, if each is written as a function.
+        functions: Vec<Var>,
         words: u32,
     },
     /// Functions of one `let rec` share their captures, and name each other by building the closure with 0 words.

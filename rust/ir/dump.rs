@@ -89,6 +89,7 @@ impl Unit {
             Definition::Application { functor, argument } => {
                 format!("{}({})", self.binder_text(*functor), list(argument, |&argument| self.binder_text(argument)))
             }
+            Definition::Unpacked(value) => format!("val {}", self.binder_text(*value)),
             Definition::Parameter => "parameter".into(),
             Definition::Abbreviation(ty) => format!("type {}", self.type_text(*ty, 3)),
             Definition::Data { cases, .. } => {
@@ -161,12 +162,18 @@ impl Printer<'_> {
             }
             Operation::Field { subject, index, .. } => format!("field {index} of {}", self.var(*subject)),
             Operation::Read { place, .. } => format!("read {place}"),
-            Operation::Write { cell, content } => {
+            Operation::Write { cell, content, .. } => {
                 format!("{}.{} <- {}", self.var(cell.record), cell.field, self.var(*content))
             }
             Operation::Unknown(what) => format!("unknown: {what:?}"),
-            Operation::Member { module, written } => format!("member {written} of {}", self.var(*module)),
-            Operation::Array { length, words } => format!("array of {length}, {words} words"),
+            Operation::Module(path) => format!("module {}", self.unit.path_text(*path)),
+            Operation::Instantiate(binder) => format!("instantiate {}", self.unit.binder_text(*binder)),
+            Operation::Bundle { names, held, .. } => format!("bundle {names:?} of {}", self.vars(held)),
+            Operation::Member { bundle, written, .. } => format!("member {written} of {}", self.var(*bundle)),
+            Operation::Send { receiver, name, arguments, .. } => {
+                format!("send {}#{name}({})", self.var(*receiver), self.vars(arguments))
+            }
+            Operation::Array { length, words, .. } => format!("array of {length}, {words} words"),
             Operation::Closure { function, captures, words } => {
                 format!("closure {} [{}], {words} words", self.unit.function_text(*function), self.vars(captures))
             }

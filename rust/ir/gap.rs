@@ -8,8 +8,6 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Unfollowed {
     CyclicValue,
-    PackedModule,
-    LocalModule,
     CaughtException,
     /// With the exception's name.
     ExceptionArgument(Arc<str>),

@@ -89,6 +89,8 @@ pub struct Unit {
     /// Every `bounds.*` attribute on a value, an external or a module.
     pub attributes: Vec<Attribute>,
     pub regions: Vec<Region>,
+    /// The top-level values that are a `ref`, or the result of a function named `create`, each with its type.
+    pub containers: Vec<(BinderId, TypeId)>,
 }
 
 impl Unit {
@@ -148,6 +150,9 @@ pub const ACCEPT: &str = "bounds.accept";
 
 /// The attribute that says that a value is never long.
 pub const SHORT: &str = "bounds.short";
+
+/// States what a function asks of its callers.
+pub const REQUIRES: &str = "bounds.requires";
 
 /// Says of a type that its depth is a logarithm.
 pub const BALANCED: &str = "bounds.balanced";

@@ -37,6 +37,8 @@ pub enum Definition {
         functor: BinderId,
         argument: Option<BinderId>,
     },
+    /// `(val e)`, with the binder that computes `e`.
+    Unpacked(BinderId),
     /// A functor's parameter.
     Parameter,
     /// A type with a manifest, unless that is a polymorphic variant. Re-exported variants and records are these too.

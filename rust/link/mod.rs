@@ -5,7 +5,10 @@
 
 mod balanced;
 mod functions;
+mod instantiation;
 mod overlay;
+mod places;
+mod preconditions;
 mod sizes;
 mod survey;
 mod types;
@@ -17,6 +20,7 @@ use std::sync::Arc;
 pub use balanced::is_inside_balanced;
 pub use functions::Functions;
 pub use overlay::Replacement;
+pub use places::Place;
 use rustc_hash::FxHashMap;
 pub use types::Sort;
 pub use whole::Whole;
@@ -47,6 +51,8 @@ pub enum Resolved {
     /// Part of the argument of a functor that is analysed on its own, such as `Ord.compare`.
     Assumed(Arc<str>),
     Predefined(Arc<str>),
+    /// Inside the first-class module that this value computes, along these names.
+    Unpacked(Binding, Arc<[String]>),
     /// In a unit that could not be read.
     Missing(Arc<Absent>),
     Opaque(Obstacle),
@@ -87,11 +93,21 @@ pub struct Reading {
     pub counts_input: bool,
     /// Whether an array is measured with its elements, and so a write to any has no bound. It needs the state.
     pub follows_elements: bool,
+    /// Whether models stand for the libraries that hide their functions from the analysis, such as Lwt.
+    pub models_libraries: bool,
+    /// Whether a function in a mutable place is one of those that the inputs store there. It needs the containers' models.
+    pub follows_stores: bool,
 }
 
 impl Reading {
-    pub const PLAIN: Self =
-        Self { has_logarithms: false, follows_state: false, counts_input: false, follows_elements: false };
+    pub const PLAIN: Self = Self {
+        has_logarithms: false,
+        follows_state: false,
+        counts_input: false,
+        follows_elements: false,
+        models_libraries: false,
+        follows_stores: false,
+    };
 }
 
 pub struct Linker<'a> {
@@ -159,17 +175,25 @@ impl<'a> Linker<'a> {
         })
     }
 
+    /// What orders it by content, and how many functors it is inside.
+    pub fn key_and_depth(&self, resolved: &Resolved) -> (Key, usize) {
+        match resolved {
+            Resolved::Defined(binding) => (self.binding_key(*binding), self.scopes[binding.scope.0].depth),
+            Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
+            Resolved::Unpacked(value, path) => {
+                (self.binding_key(*value).with(Key::of_value(path)), self.scopes[value.scope.0].depth)
+            }
+            Resolved::Missing(absent) => (Key::of_value(absent), 0),
+            Resolved::Opaque(obstacle) => (Key::of_value(obstacle).and(0), 0),
+        }
+    }
+
     fn enter(&mut self, outer: ScopeId, parameter: BinderId, argument: Resolved) -> ScopeId {
         let entered = (outer, parameter, argument);
         if let Some(&scope) = self.applications.get(&entered) {
             return scope;
         }
-        let (argument_key, argument_depth) = match &entered.2 {
-            Resolved::Defined(binding) => (self.binding_key(*binding), self.scopes[binding.scope.0].depth),
-            Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
-            Resolved::Missing(absent) => (Key::of_value(absent), 0),
-            Resolved::Opaque(obstacle) => (Key::of_value(obstacle).and(0), 0),
-        };
+        let (argument_key, argument_depth) = self.key_and_depth(&entered.2);
         self.scopes.push(Scope {
             loaded: self.unit(outer).clone(),
             key: self.key(outer).and(parameter.0.into()).with(argument_key),
@@ -227,6 +251,9 @@ impl<'a> Linker<'a> {
         let binding = Binding { scope, binder };
         match definition {
             Definition::Opaque(obstacle) => return Resolved::Opaque(*obstacle),
+            Definition::Unpacked(value) => {
+                return Resolved::Unpacked(Binding { scope, binder: *value }, Arc::default());
+            }
             Definition::Alias(_) | Definition::Application { .. } => {}
             _ => return Resolved::Defined(binding),
         }
@@ -286,16 +313,25 @@ impl<'a> Linker<'a> {
 
     fn import(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, Missing> {
         let imported = self.loader.import(name, from)?;
-        let is_wanted =
-            if imported.has_model_of_state() { self.reading.follows_state } else { self.reading.has_logarithms };
+        let is_wanted = if imported.has_model_of_state() {
+            self.reading.follows_state || self.reading.follows_stores
+        } else {
+            self.reading.has_logarithms
+        };
         // A model may rest on the code that it stands for.
         if is_wanted && from.stands_for().is_none() { self.loader.modelled(imported) } else { Ok(imported) }
     }
 
-    fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {
+    pub fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {
         let binding = match module {
             Resolved::Defined(binding) => binding,
             Resolved::Assumed(prefix) => return Resolved::Assumed(format!("{prefix}.{name}").into()),
+            Resolved::Unpacked(..) if namespace == Namespace::Type => {
+                return Resolved::Opaque(Obstacle::FirstClassModule);
+            }
+            Resolved::Unpacked(value, path) => {
+                return Resolved::Unpacked(value, [&path[..], &[name.into()]].concat().into());
+            }
             Resolved::Missing(absent) => {
                 return Resolved::Missing(Arc::new(Absent {
                     path: format!("{}.{name}", absent.path),
@@ -319,7 +355,11 @@ impl<'a> Linker<'a> {
     }
 
     fn apply(&mut self, functor: Resolved, argument: Resolved) -> Resolved {
-        let Resolved::Defined(binding) = functor else { return functor };
+        let binding = match functor {
+            Resolved::Defined(binding) => binding,
+            Resolved::Unpacked(..) => return Resolved::Opaque(Obstacle::FirstClassModule),
+            other => return other,
+        };
         let Definition::Functor { parameter, body } = self.binder(binding).definition else {
             return Resolved::Opaque(Obstacle::Undefined);
         };

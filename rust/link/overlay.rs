@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Absent, Binding, Linker, Resolved};
 use crate::frontend::{Module, Overlay, Purpose};
-use crate::ir::Definition;
+use crate::ir::{Definition, Unit};
 
 /// The functions of one unit that have a model, each with its name there.
 pub type Replaced = Rc<FxHashMap<Binding, String>>;
@@ -34,6 +34,7 @@ impl Linker<'_> {
         let name = self.replaced(*binding, overlay).get(binding)?.clone();
         let is_in_use = match overlay.purpose {
             Purpose::Input => self.reading.counts_input,
+            Purpose::Functions => self.reading.models_libraries,
             Purpose::Elements => self.reading.follows_elements,
         };
         Some(match is_in_use {
@@ -43,7 +44,10 @@ impl Linker<'_> {
     }
 
     pub fn has_model(&mut self, resolved: &Resolved) -> bool {
-        matches!(self.replacement(resolved), Some(Replacement::InUse(_) | Replacement::Unused(Purpose::Input)))
+        matches!(
+            self.replacement(resolved),
+            Some(Replacement::InUse(_) | Replacement::Unused(Purpose::Input | Purpose::Functions))
+        )
     }
 
     /// For the unit of this binding.
@@ -57,8 +61,16 @@ impl Linker<'_> {
         if let Ok(model) = self.loader.model(overlay.model)
             && let Definition::Structure { values, .. } = &model.unit.binders[model.unit.root.index()].definition
         {
-            for (name, _) in values {
-                if let Resolved::Defined(binding) = self.resolve_name(&real, name) {
+            let arity = |unit: &Unit, binder| {
+                unit.entries.iter().find(|entry| entry.binder == binder).map(|entry| entry.parameters.len())
+            };
+            for (name, own) in values {
+                // Another version of the library may have given it more parameters.
+                if let Resolved::Defined(binding) = self.resolve_name(&real, name)
+                    && arity(&model.unit, *own)
+                        .zip(arity(&real.unit, binding.binder))
+                        .is_none_or(|(own, real)| own == real)
+                {
                     replaced.insert(binding, name.clone());
                 }
             }

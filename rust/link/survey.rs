@@ -108,7 +108,7 @@ impl Linker<'_> {
             Resolved::Defined(binding) => *binding,
             // The functor's argument made the value, and is assumed to keep no function of ours.
             Resolved::Assumed(_) => return false,
-            Resolved::Missing(_) | Resolved::Opaque(_) => return true,
+            Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..) => return true,
         };
         let loaded = self.unit(binding.scope).clone();
         let definition = &loaded.unit.binders[binding.binder.index()].definition;

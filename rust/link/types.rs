@@ -57,6 +57,7 @@ pub struct Tables {
     families: FxHashMap<Binding, (Arc<Family>, usize)>,
     constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
     pub(super) shown: FxHashMap<(ScopeId, TypeId), super::survey::Shown>,
+    pub(super) places: FxHashMap<(ScopeId, ConstructorId), super::places::Fields>,
     pub holds_functions: FxHashMap<Binding, bool>,
     pub functions_held: FxHashMap<(ScopeId, TypeId), usize>,
     pub functions: FxHashMap<(ScopeId, TypeId, Vec<Functions>), Functions>,
@@ -81,6 +82,7 @@ impl Tables {
             tuples: FxHashMap::default(),
             families: FxHashMap::default(),
             constructors: FxHashMap::default(),
+            places: FxHashMap::default(),
             holds_functions: FxHashMap::default(),
             functions_held: FxHashMap::default(),
             shown: FxHashMap::default(),
@@ -145,6 +147,12 @@ impl Linker<'_> {
         self.expand_named(resolved, arguments, state)
     }
 
+    /// The type that a constructor builds, without its arguments.
+    pub(super) fn sort_named(&mut self, scope: ScopeId, path: ir::PathId) -> Sort {
+        let resolved = self.resolve(scope, path, Namespace::Type);
+        self.expand_named(resolved, Vec::new(), &mut Expansion { fuel: EXPANSION_FUEL, skip_imports: false })
+    }
+
     fn expand_named(&mut self, resolved: Resolved, arguments: Vec<Sort>, state: &mut Expansion) -> Sort {
         match resolved {
             Resolved::Predefined(name) => self.predefined(&name, arguments),
@@ -154,7 +162,7 @@ impl Linker<'_> {
                 _ => Sort::Other,
             },
             Resolved::Assumed(_) => Sort::Variable,
-            Resolved::Missing(_) | Resolved::Opaque(_) => Sort::Other,
+            Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..) => Sort::Other,
         }
     }
 
@@ -287,9 +295,7 @@ impl Linker<'_> {
             Owner::Tuple => Some(self.types.tuple(wanted.arity as usize)),
             Owner::Extension => None,
             Owner::Type(path) => {
-                let resolved = self.resolve(scope, path, Namespace::Type);
-                let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
-                let sort = self.expand_named(resolved, Vec::new(), &mut state);
+                let sort = self.sort_named(scope, path);
                 let own = self.named_constructor(&sort, wanted);
                 self.recursive_variant(&sort, wanted)
                     .filter(|_| own.as_ref().is_none_or(|own| !own.family.recursive))

@@ -10,6 +10,10 @@ fn is_capture(slot: &Slot) -> bool {
     slot.constructor.family.kind == FamilyKind::Closure
 }
 
+fn is_of_array(slot: &Slot) -> bool {
+    slot.constructor.family.kind == FamilyKind::Array
+}
+
 impl Measure {
     /// The measure of a value that may be one of the program's own closures, whose captures then read as a tuple's parts.
     pub fn with_captures(&self) -> Self {
@@ -48,7 +52,7 @@ fn step(slot: &Slot) -> Step {
 
 fn inside(place: &Place, slots: &[Slot]) -> Place {
     // The elements of an array read as those of a list.
-    let steps = slots.iter().filter(|slot| slot.constructor.family.kind != FamilyKind::Array).map(step);
+    let steps = slots.iter().filter(|slot| !is_of_array(slot)).map(step);
     Place { arg: place.arg, path: place.path.iter().cloned().chain(steps).collect() }
 }
 
@@ -71,6 +75,23 @@ pub fn describe_integer(linear: &Linear, place_of: impl Fn(u32) -> Place) -> For
     })
 }
 
+/// That an expression over the parameters is at least 0, as in `n >= i + 1`.
+pub fn describe_fact(fact: &Linear, parameters: &[String]) -> String {
+    let side = |sign: i64| {
+        let terms = fact.terms.iter().filter(|(_, factor)| factor.signum() == sign).map(|(quantity, factor)| {
+            let place =
+                inside(&Place { arg: quantity.variable as usize, path: Vec::new() }, &quantity.path).text(parameters);
+            let size = if quantity.length { format!("length({place})") } else { place };
+            if factor.abs() == 1 { size } else { format!("{}*{size}", factor.abs()) }
+        });
+        let constant = (fact.constant.signum() == sign).then(|| fact.constant.abs().to_string());
+        Some(terms.chain(constant).collect::<Vec<_>>().join(" + "))
+            .filter(|text| !text.is_empty())
+            .unwrap_or("0".into())
+    };
+    format!("{} >= {}", side(1), side(-1))
+}
+
 /// The measure of the value at `place`. Only a total of higher degree needs more than one size.
 pub fn describe(measure: &Measure, place: &Place) -> Formula {
     let element = |slot: &Slot| inside(place, std::slice::from_ref(slot));
@@ -78,6 +99,7 @@ pub fn describe(measure: &Measure, place: &Place) -> Formula {
         describe(inner, &element(slot)).terms.into_iter().flat_map(|term| term.factors).collect()
     };
     Formula::size(match measure {
+        _ if measure.is_of_chain() => return Formula::default(),
         Measure::Count(constructor) | Measure::Barred(constructor) => {
             let only = constructor.family.inner_constructors().eq([constructor.clone()]);
             let name = (!only).then(|| constructor.label());
@@ -86,6 +108,9 @@ pub fn describe(measure: &Measure, place: &Place) -> Formula {
         Measure::Size(_) => Size::Size { place: place.clone() },
         Measure::Depth(_) => Size::Depth { place: place.clone() },
         Measure::Integer(linear) => return describe_integer(linear, |_| place.clone()),
+        Measure::Field(slot, inner) if is_of_array(slot) && matches!(**inner, Measure::Count(_)) => {
+            Size::Length { place: place.clone() }
+        }
         Measure::Field(slot, _) if is_capture(slot) => return Formula::default(),
         Measure::Largest(slot, inner) if largest(slot, inner).is_empty() => return Formula::default(),
         Measure::Deepest(slot, inner) if largest(slot, inner).is_empty() => Size::Depth { place: place.clone() },

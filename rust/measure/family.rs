@@ -38,6 +38,8 @@ pub enum FamilyKind {
     Declared,
     /// A closure is a constructor whose fields are what it holds.
     Closure,
+    /// The closures that nest without end, as the constructors of one recursive type.
+    Chain,
     /// An array that nothing writes to is a record that holds a list of its elements.
     Array,
 }
@@ -145,6 +147,18 @@ impl Family {
         let case = Case { name: String::new(), owner: String::new(), fields, mutable: Vec::new() };
         let family = Self::new(key.and(arity as u64), kind, vec![case], None);
         Constructor { family, index: 0 }
+    }
+
+    /// For each closure, which of the values that it holds are closures of the chain too.
+    pub fn chain(key: Key, links: impl Iterator<Item = Vec<bool>>) -> Arc<Self> {
+        let field = |is_link| (None, if is_link { Layout::Node } else { Layout::Other });
+        let case = |(at, held): (usize, Vec<bool>)| Case {
+            name: format!("Closure{at}"),
+            owner: "closure".into(),
+            fields: held.into_iter().map(field).collect(),
+            mutable: Vec::new(),
+        };
+        Self::new(key, FamilyKind::Chain, links.enumerate().map(case).collect(), None)
     }
 
     pub fn array(list: Arc<Family>) -> Arc<Self> {

@@ -16,7 +16,7 @@ mod integer;
 
 use std::sync::Arc;
 
-pub use describe::{describe, describe_integer};
+pub use describe::{describe, describe_fact, describe_integer};
 pub use family::{Balance, Case, Constructor, Family, FamilyKind, Layout, Slot};
 pub use integer::{Linear, Quantity, Variable};
 
@@ -85,6 +85,11 @@ impl Measure {
             }
             Self::Integer(_) => None,
         }
+    }
+
+    /// Whether it measures closures that nest without end. A function from outside is none of those.
+    pub fn is_of_chain(&self) -> bool {
+        self.family().is_some_and(|family| family.kind == FamilyKind::Chain)
     }
 
     pub fn is_of_list(&self) -> bool {

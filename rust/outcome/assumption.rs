@@ -36,6 +36,10 @@ pub enum Assumption {
     Model(Name),
     /// A function that is assumed to cost one call changes no mutable value that the bound depends on.
     LeavesState,
+    /// A function that other code than the inputs' stores in this place costs one call.
+    Stored(Name),
+    /// The analysed function's arguments are as this says.
+    Provided(Name),
     /// A sequence from outside has a length.
     FiniteSequence,
     /// The compiler has flambda, and makes code that costs no more than it would without.

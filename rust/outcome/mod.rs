@@ -41,6 +41,9 @@ pub struct FunctionReport {
     pub assumes: Vec<Assumption>,
     /// The calls that make the cost grow, or that lead to the reason why there is no bound.
     pub causes: Vec<Cause>,
+    /// Whether it rests on what all the inputs store in a mutable place.
+    #[serde(skip)]
+    pub reads_stores: bool,
     /// Only where the reason lies outside the inputs.
     #[serde(skip)]
     pub own_line: Option<OwnLine>,

@@ -38,6 +38,11 @@ pub enum Origin {
         name: Name,
         flaw: Flaw,
     },
+    /// A call that is not shown to meet what its function requires.
+    Precondition {
+        function: Name,
+        text: Name,
+    },
     Unsupported(Construct),
     /// A use of `Raml.tick` other than an application to a literal.
     Tick,
@@ -173,6 +178,18 @@ pub enum UnknownKind {
 }
 
 impl Unknown {
+    /// Whether it is a call of a closure that nests too deep to trace.
+    pub fn is_of_a_chain(&self) -> bool {
+        let (Origin::Callee(value) | Origin::Forced(value)) = &self.origin else { return false };
+        // What an unknown call returns is unknown for the same reason.
+        matches!(
+            value.source,
+            Source::LongChain
+                | Source::Result(Opaque { kind: OpaqueKind::Unknown, .. })
+                | Source::Argument(Opaque { kind: OpaqueKind::Unknown, .. })
+        )
+    }
+
     /// Whether it is the size of an array's element.
     pub fn is_of_an_element(&self) -> bool {
         matches!(self.origin, Origin::Size(Untraced { source: Source::Element, .. }))
@@ -188,6 +205,7 @@ impl Origin {
             | Self::Allocation(name)
             | Self::Work(name)
             | Self::Reentrant(name)
+            | Self::Precondition { function: name, .. }
             | Self::Declaration { name, .. } => Some(name.clone()),
             _ => None,
         }
@@ -203,7 +221,7 @@ impl Origin {
             Self::External(_) | Self::Allocation(_) | Self::Work(_) | Self::Declaration { .. } => UnknownKind::External,
             Self::Reentrant(_) | Self::Unsupported(_) | Self::Tick => UnknownKind::Unsupported,
             Self::Size(_) | Self::ResultSize(_) | Self::Barred(_) => UnknownKind::UnknownSize,
-            Self::NoPolynomial { .. } => UnknownKind::NoPolynomial,
+            Self::NoPolynomial { .. } | Self::Precondition { .. } => UnknownKind::NoPolynomial,
             Self::Limit(_) => UnknownKind::Limit,
         }
     }

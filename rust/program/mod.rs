@@ -113,11 +113,15 @@ pub struct Body {
     pub tested: Vec<Variable>,
     /// Whether every call of itself halves or doubles one number, so that they nest a logarithm deep.
     pub halves: bool,
+    /// Whether it calls itself, or another function, in a recursion that only some signs of its parameters end.
+    pub has_exit_tests: bool,
     pub division: Option<Division>,
     /// The function that it is the probe of.
     pub probes: Option<InstanceId>,
     /// Whether a reading that follows state and input puts a model in the place of some of it, or of what it calls.
     pub has_model: bool,
+    /// Whether a reading that follows stores, and models libraries, would see more of the functions that it calls.
+    pub has_places: bool,
     /// The parameters that say how much input is left.
     pub counters: Vec<Variable>,
 }

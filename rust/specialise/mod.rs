@@ -13,24 +13,29 @@ mod translate;
 
 use std::sync::Arc;
 
-use flow::{Callees, Code, Instances, Shapes};
+use flow::{Callees, Chains, Code, Instances, Shapes, Stores};
 use translate::Translation;
 
 use crate::cost::{Declarations, DeclaredCosts};
 use crate::frontend::Loaded;
 use crate::ir::{Definition, Entry, FunctionId};
 use crate::key::Key;
-use crate::link::{Linker, Namespace, Resolved, module_name};
+use crate::link::{Linker, Namespace, Reading, Resolved, module_name};
+use crate::measure::Linear;
 use crate::outcome::Metric;
 use crate::program::{Body, Instance, InstanceId, Program};
 
 pub struct Specialiser<'a> {
     linker: Linker<'a>,
     metric: Metric,
+    declarations: &'a Declarations,
     declared: DeclaredCosts<'a>,
     shapes: Shapes,
     callees: Callees,
     instances: Instances,
+    stores: Stores,
+    /// `None` unless closures that nest without end are followed.
+    chains: Option<Chains>,
 }
 
 impl<'a> Specialiser<'a> {
@@ -38,16 +43,31 @@ impl<'a> Specialiser<'a> {
         Self {
             linker,
             metric,
+            declarations,
             declared: DeclaredCosts::new(declarations, metric),
             shapes: Shapes::new(),
             callees: Callees::default(),
             instances: Instances::default(),
+            stores: Stores::default(),
+            chains: None,
         }
     }
 
     /// The instance that applies an entry to one foreign value for each of its parameters.
     pub fn root(&mut self, loaded: &Arc<Loaded>, entry: &Entry) -> InstanceId {
-        let binding = self.linker.open(loaded, entry.binder);
+        self.root_given(loaded, entry, &[])
+    }
+
+    /// The same for the callers that know the signs of the tests which would end its recursion, with those signs.
+    pub fn root_that_ends(&mut self, loaded: &Arc<Loaded>, entry: &Entry) -> (InstanceId, Vec<Linear>) {
+        let general = self.root(loaded, entry);
+        let signs = self.instances.exit_tests(general).to_vec();
+        (self.root_given(loaded, entry, &signs), signs)
+    }
+
+    fn root_given(&mut self, loaded: &Arc<Loaded>, entry: &Entry, signs: &[Linear]) -> InstanceId {
+        let required = self.linker.precondition_of(loaded, entry).map(|required| required.facts).unwrap_or_default();
+        let (binding, given) = (self.linker.open(loaded, entry.binder), [&required[..], signs].concat());
         let resolved = self.linker.follow(binding.scope, binding.binder, Namespace::Value);
         let arity = entry.parameters.len();
         if let Definition::Function(function) = self.linker.binder(binding).definition
@@ -57,7 +77,7 @@ impl<'a> Specialiser<'a> {
             && !self.linker.has_model(&resolved)
             && self.declared.find(&mut self.linker, &resolved, None).is_none()
         {
-            return self.general_instance(Code { scope: binding.scope, function });
+            return self.instance_for(Code { scope: binding.scope, function }, Shapes::FOREIGN, given);
         }
         let id = self.instances.add_entry(Instance {
             key: self.linker.key(binding.scope).with(Key::of("entry")).and(entry.binder.0.into()),
@@ -68,7 +88,7 @@ impl<'a> Specialiser<'a> {
             arity,
             body: Body::default(),
         });
-        self.instances.all[id].body = Translation::new(self, id, binding.scope, None).entry(resolved, entry);
+        self.instances.all[id].body = Translation::new(self, id, binding.scope, None).entry(resolved, entry, given);
         id
     }
 
@@ -83,7 +103,26 @@ impl<'a> Specialiser<'a> {
         &self.instances.all
     }
 
-    pub fn finish(self) -> Program {
-        Program { instances: self.instances.all }
+    /// Hands over what has been made so far, and starts a new program.
+    pub fn finish(&mut self) -> Program {
+        Program { instances: std::mem::take(&mut self.instances).all }
+    }
+
+    pub fn reading(&self) -> Reading {
+        self.linker.reading
+    }
+
+    /// Goes on under another reading, with what a survey has found if the same models and families serve it.
+    pub fn read_as(&mut self, reading: Reading) {
+        let linking = |reading: Reading| Reading {
+            follows_state: reading.follows_state || reading.follows_stores,
+            counts_input: false,
+            ..reading
+        };
+        if linking(reading) == linking(self.linker.reading) {
+            self.linker.reading = reading;
+        } else {
+            *self = Self::new(Linker::reading(self.linker.loader, reading), self.declarations, self.metric);
+        }
     }
 }

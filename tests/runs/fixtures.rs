@@ -7,7 +7,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::harness::finding::Check;
-use crate::harness::toolchain::{self, STDLIB, Sources};
+use crate::harness::toolchain::{self, STDLIB, Sources, Unit};
 use crate::harness::{self, Finding, Logarithm, METRICS, tool};
 use crate::unbounded;
 
@@ -19,18 +19,20 @@ fn repository(path: &str) -> PathBuf {
 
 /// Makes every check, and gives the findings of the measurements.
 fn check(file: &Path, metrics: &[&str]) -> Vec<Finding> {
-    check_those(file, metrics, |_| true)
+    check_those(file, metrics, &[], |_| true)
 }
 
-fn check_those(file: &Path, metrics: &[&str], is_run: fn(&str) -> bool) -> Vec<Finding> {
+fn check_those(file: &Path, metrics: &[&str], units: &[Unit], is_run: fn(&str) -> bool) -> Vec<Finding> {
+    let sources = Sources::write(&fs::read_to_string(file).expect("a source"), units).expect("a copy");
+    let directory = sources.directory().to_string_lossy().into_owned();
+    let options = if units.is_empty() { &[][..] } else { &["-I", &directory] };
     let mut reports: Vec<_> =
-        metrics.iter().map(|metric| tool::analyse(file, metric, &[]).expect("a report")).collect();
+        metrics.iter().map(|metric| tool::analyse(file, metric, options).expect("a report")).collect();
     for entry in reports.iter_mut().flat_map(|report| &mut report.functions).filter(|entry| !is_run(&entry.name)) {
         entry.forget_bound();
     }
     let stack = reports.iter().find(|report| report.metric == "stack").expect("a report on the stack");
-    let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), &[]).expect("a verdict");
-    let sources = Sources::write(&fs::read_to_string(file).expect("a source"), &[]).expect("a copy");
+    let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), options).expect("a verdict");
     let (mut findings, counts) =
         harness::hold_fully(&sources, &reports, &accepted, VARIATIONS, Logarithm::OfTheRun).expect("runs");
     println!("{}\n{counts}", file.display());
@@ -152,17 +154,60 @@ fn input_and_elements() {
     assert!(["a channel costs", "a sequence from outside", "Array costs"].iter().all(|words| held.contains(words)));
 }
 
+/// Runs a generator on a copy of a fixture. The harness goes by the lines of the compiled file, so directives go.
+fn generated(directory: &TempDir, generator: &str, fixture: &str) -> PathBuf {
+    let copy = directory.path().join(fixture);
+    fs::copy(repository("tests/runs/programs").join(fixture), &copy).expect("a copy");
+    toolchain::output(Command::new(generator).arg(&copy)).expect("generated code");
+    let (code, _) = (copy.with_extension("ml"), fs::remove_file(copy.with_extension("mli")));
+    let text = fs::read_to_string(&code).expect("generated code");
+    let lines: Vec<_> = text.lines().filter(|line| !line.starts_with("# ")).collect();
+    fs::write(&code, lines.join("\n")).expect("a file");
+    code
+}
+
 #[test]
 fn lexer() {
     let directory = TempDir::new().unwrap();
-    let (rules, generated) = (repository("tests/runs/programs/lexer.mll"), directory.path().join("lexer.ml"));
-    toolchain::output(Command::new("ocamllex").arg("-q").arg(rules).arg("-o").arg(&generated)).unwrap();
-    // Only the rules themselves know the state to start in. The harness goes by the lines of the compiled file.
-    let text = fs::read_to_string(&generated).unwrap();
-    let lines: Vec<_> = text.lines().filter(|line| !line.starts_with("# ")).collect();
-    fs::write(&generated, lines.join("\n")).unwrap();
+    // Only the rules themselves know the state to start in.
     let is_rule = |name: &str| !name.starts_with("__ocaml_lex_");
-    assert!(held(&check_those(&generated, &METRICS, is_rule)).contains("Lexing costs"));
+    let findings = check_those(&generated(&directory, "ocamllex", "lexer.mll"), &METRICS, &[], is_rule);
+    assert!(held(&findings).contains("Lexing costs"));
+}
+
+#[test]
+fn parser() {
+    let directory = TempDir::new().unwrap();
+    let findings = check(&generated(&directory, "ocamlyacc", "parser.mly"), &["stack"]);
+    assert!(held(&findings).contains("Parsing costs"));
+}
+
+#[test]
+fn objects_and_modules() {
+    check(&repository("tests/runs/programs/objects.ml"), &METRICS);
+}
+
+#[test]
+fn closures() {
+    let held = held(&check(&repository("tests/runs/programs/closures.ml"), &METRICS));
+    assert!(
+        ["stores in hook", "stores in commands", "stores in write", "Lazy costs"]
+            .iter()
+            .all(|words| held.contains(words))
+    );
+}
+
+/// Against the installed sources of the real library, built with probes.
+#[test]
+fn lwt() {
+    let folder = [STDLIB.join("lwt"), STDLIB.join("../lwt")]
+        .into_iter()
+        .find(|folder| folder.is_dir())
+        .expect("Lwt is installed");
+    let source = |name: &str| fs::read_to_string(folder.join(name).with_extension("ml")).expect("Lwt's source");
+    let units = ["lwt_sequence", "lwt"].map(|name| Unit { name, source: source(name), is_opaque: false });
+    let findings = check_those(&repository("tests/runs/programs/promises.ml"), &METRICS, &units, |_| true);
+    assert!(held(&findings).contains("Lwt costs"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Purpose;
-use super::needs::Needs;
+use super::needs::{MOST_MEASURES_OF_A_VARIABLE, Needs};
 use super::steering::steering;
 use super::sweep::Sweep;
 use crate::analysis::algebra::Atom;
@@ -39,6 +39,13 @@ impl Discovery {
     /// The measures of one of a member's variables.
     pub fn measures(&self, member: InstanceId, body: &Body, variable: Variable) -> Vec<Measure> {
         self.needs.get(&member).map_or_else(Vec::new, |needs| needs.of(body, variable))
+    }
+
+    pub fn is_crowded(&self) -> bool {
+        self.needs
+            .values()
+            .flat_map(|needs| &needs.measures)
+            .any(|measures| measures.len() >= MOST_MEASURES_OF_A_VARIABLE)
     }
 
     pub fn members_reached(&self) -> usize {

@@ -38,6 +38,8 @@ pub enum Attempt {
 pub enum Prospect {
     /// The arguments have no size that could pay, so no degree can help.
     NothingToMeasure,
+    /// Some variable had as many measures as it may, and fewer kinds might do.
+    Crowded,
     /// It may succeed, and will have more than this many rows.
     Open { rows: usize },
 }
@@ -52,6 +54,10 @@ impl Job<'_> {
     ) -> Result<Attempt, Stop> {
         let budget = self.settings().worldviews;
         match self.attempt_within(group, mode, purpose, effort, budget) {
+            // The largest elements of nested containers can leave no room for the sums that are needed.
+            Ok(Attempt::Infeasible { prospect: Prospect::Crowded, .. }) => {
+                self.attempt(group, mode, Purpose { largest: false, ..purpose }, effort)
+            }
             Err(Stop::Limit(_)) if effort == Effort::Full && budget > FEW_WORLDVIEWS => {
                 self.attempt_within(group, mode, purpose, effort, FEW_WORLDVIEWS)
             }
@@ -90,6 +96,8 @@ impl Job<'_> {
         let takes_no_size = takes.iter().copied().flatten().all(|term| term.monomial.is_one());
         let prospect = if is_endless || takes_no_size {
             Prospect::NothingToMeasure
+        } else if purpose.largest && effort == Effort::Full && discovery.is_crowded() && blame.unknown_size.is_none() {
+            Prospect::Crowded
         } else {
             Prospect::Open { rows: system.rows.len() }
         };

@@ -65,7 +65,7 @@ impl Job<'_> {
                     break highest;
                 }
                 Prospect::Open { rows } if is_worth_raising(rows, mode, degree, &blame) => degree += 1,
-                Prospect::Open { .. } => break degree,
+                Prospect::Open { .. } | Prospect::Crowded => break degree,
             }
         };
         Err(Stop::Failed(self.reason_for(group, blame, ruled_out)))

@@ -9,7 +9,7 @@ impl fmt::Display for Assumption {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         const GIVEN: &str = "a function that is assumed to cost one call also calls the functions that it is given";
         const AMORTISED: &str = "the cost of growing is spread over all additions, earlier calls' too";
-        const STILL: &str = "nothing is added during an iteration";
+        const STILL: &str = "nothing is added or replaced during an iteration";
         match self {
             Self::OneCall(name) => write!(out, "{name} costs one call"),
             Self::Foreign | Self::InsideArgument => write!(out, "a function inside an argument costs one call"),
@@ -41,6 +41,10 @@ impl fmt::Display for Assumption {
                 "Buffer" => write!(out, "Buffer costs what its model does: {AMORTISED}"),
                 "Dynarray" => write!(out, "Dynarray costs what its model does: {AMORTISED}"),
                 "Queue" => write!(out, "Queue costs what its model does: {STILL}"),
+                "Lwt" => write!(
+                    out,
+                    "Lwt costs what its model does: a callback counts where it is attached, as if it ran at once, and the hooks for pauses and exceptions cost one call"
+                ),
                 "In_channel" => {
                     write!(out, "a channel costs what its model does: `unread` is all that it has yet to give")
                 }
@@ -56,6 +60,10 @@ impl fmt::Display for Assumption {
                     "a function that is assumed to cost one call changes no mutable value that the bound depends on"
                 )
             }
+            Self::Stored(name) => {
+                write!(out, "a function that code outside the inputs stores in {name} costs one call")
+            }
+            Self::Provided(text) => write!(out, "its callers see to it that {text}"),
             Self::FiniteSequence => {
                 write!(out, "a sequence from outside ends, and is the same each time that it is read")
             }

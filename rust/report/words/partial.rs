@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use super::unknowns::described;
-use crate::outcome::{FunctionReport, Gap, Name, Opaque, Origin, Partial, Source, Untraced};
+use crate::outcome::{Assumption, FunctionReport, Gap, Name, Opaque, Origin, Partial, Source, Untraced};
 use crate::report::brief::brief;
 use crate::report::summary::counted;
 
@@ -114,7 +114,8 @@ impl Partial {
         parameters.iter().cloned().chain(unknowns).collect()
     }
 
-    /// Such as ", apart from `hook` and `log`", with as many names as fit. Empty if no cost is left out.
+    /// Such as ", apart from `hook` and `log`", with as many names as fit. If no cost is left out,
+    /// what the arguments must meet.
     fn apart_from(&self, width: usize) -> String {
         let mut names = Vec::new();
         for name in self.unknowns.iter().map(|named| &named.stands_for).filter(|gap| gap.is_left_out()).map(Gap::quoted)
@@ -124,7 +125,11 @@ impl Partial {
             }
         }
         if names.is_empty() {
-            return String::new();
+            let provided = |assumed: &Assumption| match assumed {
+                Assumption::Provided(text) => Some(format!(", provided that {text}")),
+                _ => None,
+            };
+            return self.assumes.iter().filter_map(provided).collect();
         }
         let mut clauses = (1..=names.len()).rev().map(|most| format!(", apart from {}", listed(&names, most)));
         let fitting = clauses.find(|clause| clause.chars().count() <= width);

@@ -31,6 +31,9 @@ impl fmt::Display for Origin {
                     write!(out, "grows with what `{name}` prints, unless its format is a literal without %S or %(")
                 }
             },
+            Self::Precondition { function, text } => {
+                write!(out, "calls `{function}`, and is not seen to meet its precondition {text}")
+            }
             Self::Unsupported(construct) => write!(out, "uses {}, which is not supported", construct_name(*construct)),
             Self::Tick => write!(out, "uses a Raml.tick whose amount is not a literal, which is not supported"),
             Self::Size(value) => write!(out, "grows with {}", sized(value)),
@@ -98,6 +101,9 @@ impl Origin {
             }
             Self::NoPolynomial { .. } => {
                 "If an invariant bounds the cost, declare it with `[@@bounds.assume.METRIC \"formula\"]`."
+            }
+            Self::Precondition { .. } => {
+                "Test for it before the call, or require it of this function's callers with `[@@bounds.requires \"...\"]`."
             }
             Self::Unsupported(_) | Self::Tick | Self::Limit(_) => DECLARE_CALLER,
         }
@@ -172,8 +178,6 @@ fn unfollowed_name(what: &Unfollowed) -> String {
     let name = match what {
         Unfollowed::ExceptionArgument(exception) => return format!("the argument of `{exception}`"),
         Unfollowed::CyclicValue => "a cyclic value",
-        Unfollowed::PackedModule => "a packed module",
-        Unfollowed::LocalModule => "a local module",
         Unfollowed::CaughtException => "a caught exception",
         Unfollowed::ArrayElement => "an element of an array",
         Unfollowed::FlatElement => "an element of an array or of a record of floats",

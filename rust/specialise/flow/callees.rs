@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::cost::Declared;
 use crate::ir::{Conversion, FunctionId};
 use crate::key::Key;
-use crate::link::{Linker, ScopeId};
+use crate::link::{Linker, Place, Resolved, ScopeId};
 use crate::measure::{Constructor, Family, FamilyKind};
 use crate::outcome::Name;
 
@@ -29,12 +29,27 @@ pub enum Callee {
     Suspension,
     /// A literal format. It is no function, but it decides what a printer does, so it is traced like one.
     Format(Key, usize),
+    /// An object or a local structure, which holds its members. This and the next three are no functions either.
+    Bundle(Key, usize),
+    /// A packed module that is bound outside any function.
+    Module(Key, usize),
+    /// A module's own container, whose functions are followed.
+    Place(Key, usize),
+    /// Any of the closures that nest without end.
+    Chain,
 }
 
 impl Callee {
+    /// A lazy value counts as one.
+    pub fn is_function(self) -> bool {
+        matches!(self, Self::Code(..) | Self::Declared(..) | Self::Assumed(..) | Self::Suspension)
+    }
+
     pub fn key(self) -> Key {
         match self {
             Self::Code(key, _) | Self::Declared(key, _) | Self::Assumed(key, _) | Self::Format(key, _) => key,
+            Self::Bundle(key, _) | Self::Module(key, _) | Self::Place(key, _) => key,
+            Self::Chain => Key::of("chain"),
             Self::Suspension => Key::default(),
         }
     }
@@ -52,6 +67,10 @@ pub struct Callees {
     pub declared: Vec<Rc<Declared>>,
     pub assumed: Vec<Name>,
     pub formats: Vec<Rc<[Conversion]>>,
+    /// The names of each bundle's members.
+    pub bundles: Vec<Rc<[String]>>,
+    pub modules: Vec<Resolved>,
+    pub places: Vec<Place>,
     code_indices: FxHashMap<Code, usize>,
     constructors: FxHashMap<(Callee, usize), Constructor>,
 }
@@ -83,6 +102,19 @@ impl Callees {
 
     pub fn of_format(&mut self, conversions: &[Conversion]) -> Callee {
         Callee::Format(Key::of_value(&conversions), index_of(&mut self.formats, conversions.into(), Rc::eq))
+    }
+
+    pub fn of_bundle(&mut self, names: &[String]) -> Callee {
+        Callee::Bundle(Key::of_value(&names), index_of(&mut self.bundles, names.into(), Rc::eq))
+    }
+
+    pub fn of_module(&mut self, module: Resolved, linker: &Linker) -> Callee {
+        let (key, _depth) = linker.key_and_depth(&module);
+        Callee::Module(key, index_of(&mut self.modules, module, Resolved::eq))
+    }
+
+    pub fn of_place(&mut self, place: Place) -> Callee {
+        Callee::Place(place.key, index_of(&mut self.places, place, Place::eq))
     }
 
     /// The constructor of a closure that holds this many values.

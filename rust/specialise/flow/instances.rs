@@ -1,11 +1,13 @@
 //! Makes each instance once, and translates a recursive group until the shapes of its results stop growing.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::{Code, ShapeId, Shapes};
-use crate::ir::{FunctionKind, Parameter};
+use crate::frontend::Loaded;
+use crate::ir::{FunctionId, FunctionKind, Parameter};
 use crate::key::Key;
 use crate::link::{Functions, ScopeId, module_name};
 use crate::measure::Linear;
@@ -45,6 +47,8 @@ pub struct Instances {
     pub all: Vec<Instance>,
     progress: Vec<Progress>,
     ids: FxHashMap<Specialisation, InstanceId>,
+    /// How many of those each function has, by the address of its unit.
+    specialised: FxHashMap<(usize, FunctionId), usize>,
     stale: BTreeSet<InstanceId>,
     unfinished: Vec<InstanceId>,
 }
@@ -74,6 +78,28 @@ impl Instances {
         self.add(instance, None, None)
     }
 
+    /// Whether some instance specialises this function, and has not been forgotten.
+    pub(super) fn has_code(&self, loaded: &Arc<Loaded>, function: FunctionId) -> bool {
+        self.specialised.get(&(Arc::as_ptr(loaded).addr(), function)).is_some_and(|&count| count > 0)
+    }
+
+    /// The next to ask for one of these, or for anything that calls one, gets a new instance.
+    pub(super) fn forget_with_callers(&mut self, mut pending: Vec<InstanceId>) {
+        let mut callers = vec![Vec::new(); self.all.len()];
+        for (caller, instance) in self.all.iter().enumerate() {
+            instance.body.block.calls().for_each(|(_, call)| callers[call.callee].push(caller));
+        }
+        while let Some(id) = pending.pop() {
+            pending.append(&mut callers[id]);
+            self.all[id].body = Body::default();
+            if let Some(specialisation) = self.progress[id].specialisation.take() {
+                self.ids.remove(&specialisation);
+                let code = (Arc::as_ptr(&self.all[id].loaded).addr(), specialisation.code.function);
+                self.specialised.entry(code).and_modify(|count| *count -= 1);
+            }
+        }
+    }
+
     pub fn exit_tests(&self, id: InstanceId) -> &[Linear] {
         &self.progress[id].exit_tests
     }
@@ -92,9 +118,14 @@ impl Instances {
 impl Specialiser<'_> {
     /// The instance for arguments, and captures, that come from outside.
     pub fn general_instance(&mut self, code: Code) -> InstanceId {
+        self.instance_for(code, Shapes::FOREIGN, Vec::new())
+    }
+
+    /// The instance whose arguments and captures all have this shape.
+    pub fn instance_for(&mut self, code: Code, shape: ShapeId, given: Vec<Linear>) -> InstanceId {
         let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
-        let arguments = vec![Shapes::FOREIGN; function.captures.len() + function.parameters.len()];
-        let specialisation = Specialisation { code, arguments, given: Vec::new() };
+        let arguments = vec![shape; function.captures.len() + function.parameters.len()];
+        let specialisation = Specialisation { code, arguments, given };
         self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
     }
 
@@ -149,6 +180,7 @@ impl Specialiser<'_> {
             loaded: loaded.clone(),
         };
         let id = self.instances.add(instance, Some(specialisation.clone()), sponsor);
+        *self.instances.specialised.entry((Arc::as_ptr(&loaded).addr(), code.function)).or_default() += 1;
         self.instances.ids.insert(specialisation, id);
         self.instances.unfinished.push(id);
         self.translate(id);
@@ -167,6 +199,7 @@ impl Specialiser<'_> {
             self.instances.all[id].body = translated.body;
             self.instances.all[id].body.shrink_to_fit();
             let progress = &mut self.instances.progress[id];
+            self.instances.all[id].body.has_exit_tests = !translated.exit_tests.is_empty();
             progress.exit_tests = translated.exit_tests;
             let grown = self.shapes.join(progress.result, translated.result);
             if std::mem::replace(&mut progress.result, grown) == grown {

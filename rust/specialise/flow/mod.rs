@@ -1,9 +1,13 @@
 //! Closure flow: which functions each value can be or hold, and one instance for each way that a function is called.
 
 mod callees;
+mod chains;
 mod instances;
 mod shape;
+mod stores;
 
 pub use callees::{Callee, Callees, Code};
+pub use chains::{Chains, Link};
 pub use instances::{Instances, MOST_INSTANCES, Specialisation};
 pub use shape::{Shape, ShapeId, Shapes};
+pub use stores::Stores;

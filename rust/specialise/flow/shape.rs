@@ -154,6 +154,16 @@ impl Shapes {
         }
     }
 
+    /// The same, with the chain in place of the closures that it may be.
+    pub(super) fn chained(&mut self, id: ShapeId) -> ShapeId {
+        match &*self.get(id) {
+            Shape::Traced(traced) if !traced.closures.is_empty() => {
+                self.intern(Shape::Traced(Traced { closures: vec![(Callee::Chain, Vec::new())], ..traced.clone() }))
+            }
+            _ => id,
+        }
+    }
+
     pub fn hiding(&mut self, traced: &Traced, hides: bool) -> ShapeId {
         self.intern(Shape::Traced(Traced { hides, ..traced.clone() }))
     }
@@ -197,7 +207,7 @@ impl Shapes {
         self.untraced(&Source::LongChain, true)
     }
 
-    fn self_nesting(&self, callee: Callee, id: ShapeId) -> u32 {
+    pub(super) fn self_nesting(&self, callee: Callee, id: ShapeId) -> u32 {
         let shape = &self.interned[id.0].shape;
         let deepest = |held: &[ShapeId]| held.iter().map(|&inner| self.self_nesting(callee, inner)).fold(0, u32::max);
         let closures = shape.closures().iter().map(|(inner, held)| u32::from(*inner == callee) + deepest(held));

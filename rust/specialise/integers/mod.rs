@@ -5,24 +5,25 @@
 //! ```
 
 mod arithmetic;
+mod flags;
 mod halving;
+mod preconditions;
 mod wrappers;
 
+pub use flags::truth;
 use rustc_hash::FxHashMap;
 
 use super::translate::Translation;
 use crate::ir::Relation;
 use crate::measure::{Linear, Variable};
-use crate::program::{Facts, InstanceId, Operation, Value};
-
-/// A function is specialised to the sign of at most this many tests for each recursive call, since each triples its
-/// instances.
-const MOST_EXIT_TESTS: usize = 2;
+use crate::program::{Facts, Operation, Value};
 
 /// What is known at the point that is being translated.
 #[derive(Default)]
 pub struct Knowledge {
     pub facts: Facts,
+    /// The facts that each caller proves.
+    pub given: Vec<Linear>,
     /// Booleans that say how an expression relates to 0.
     pub tests: FxHashMap<Variable, (Relation, Linear)>,
     /// Expressions over the parameters that are not 0 here, but of unknown sign.
@@ -90,27 +91,15 @@ impl Translation<'_, '_> {
         }
     }
 
-    /// At a call of the function itself, what is not 0 may be what ends the recursion.
-    pub fn note_exit_tests(&mut self) {
-        let Knowledge { nonzero, exit_tests, .. } = &mut self.known;
-        let new: Vec<_> =
-            nonzero.iter().filter(|test| !exit_tests.contains(test)).take(MOST_EXIT_TESTS).cloned().collect();
-        exit_tests.extend(new);
-    }
-
-    fn add_exit_test(&mut self, test: Linear) {
-        if self.known.exit_tests.len() < MOST_EXIT_TESTS && !self.known.exit_tests.contains(&test) {
-            self.known.exit_tests.push(test);
-        }
-    }
-
-    /// The signs that we can prove for the tests that end the callee's recursion: `i = n` ends it if `i ≤ n`.
-    pub fn provable(&self, callee: InstanceId, arguments: &[Variable]) -> Vec<Linear> {
-        let holds = |fact: &Linear| {
-            let actual = self.body.instantiate(fact, |parameter| arguments[parameter as usize]);
-            actual.is_some_and(|actual| self.is_natural(&actual))
+    /// Whether the facts rule it out.
+    pub fn refutes(&self, relation: Relation, difference: &Linear, holds: bool) -> bool {
+        let opposite = match (relation, holds) {
+            (Relation::Less, true) => difference.clone(),
+            (Relation::LessOrEqual, true) => difference.offset(-1),
+            (Relation::Less, false) => difference.negated().offset(-1),
+            (Relation::LessOrEqual, false) => difference.negated(),
+            (Relation::Equal | Relation::NotEqual, _) => return false,
         };
-        let tests = self.specialiser.instances.exit_tests(callee).iter();
-        tests.filter_map(|test| [test.clone(), test.negated()].into_iter().find(holds)).collect()
+        self.known.given.iter().any(|fact| opposite.lower_bound(&[fact]) >= Some(0))
     }
 }

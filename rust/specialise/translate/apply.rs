@@ -38,6 +38,11 @@ impl<'a> Application<'a> {
         Self { counted: false, ..Self::written(Position::Tail, Linkage::Generic, types) }
     }
 
+    /// With this many more registers filled.
+    pub fn beside(self, registers: usize) -> Self {
+        Self { taken: self.taken + registers, ..self }
+    }
+
     /// What is left once a function has taken this many of the arguments.
     pub fn after(self, taken: usize) -> Self {
         let is_one_call = matches!(self.linkage, Linkage::Generic | Linkage::Engine | Linkage::Sequence(_));
@@ -92,6 +97,10 @@ impl Translation<'_, '_> {
         }
         let mut arms = Vec::new();
         for (callee, held) in shape.closures() {
+            if *callee == Callee::Chain {
+                arms.extend(self.apply_chain(function, arguments, &name, application));
+                continue;
+            }
             arms.push(self.arm(|this| {
                 let held = this.held(function, *callee, held);
                 End::Yield(this.enter(Applied {
@@ -133,8 +142,13 @@ impl Translation<'_, '_> {
                 self.assumed_call(Assumption::OneCall(name.clone()), Some(name), applied.new, applied.application)
             }
             Callee::Suspension => self.force(applied.held[0]),
-            Callee::Format(..) => {
-                let origin = Origin::Callee(Untraced { name: applied.name, source: Source::Cast });
+            Callee::Format(..) | Callee::Bundle(..) | Callee::Module(..) | Callee::Place(..) | Callee::Chain => {
+                let source = match applied.callee {
+                    Callee::Bundle(..) | Callee::Module(..) => Source::PackedMember,
+                    Callee::Chain => Source::LongChain,
+                    _ => Source::Cast,
+                };
+                let origin = Origin::Callee(Untraced { name: applied.name, source });
                 self.unknown_call(origin, applied.new, applied.application)
             }
         }
@@ -240,7 +254,7 @@ impl Translation<'_, '_> {
             if cost::returns_count(&loaded, &function.name) {
                 self.assume_or_raise(self.value_of(result));
             }
-            self.wrapped_result(function, &arguments).unwrap_or(result)
+            self.wrapped_result(code.scope, function, &arguments).unwrap_or(result)
         };
         if extra.is_empty() { result } else { self.apply(result, &extra, application.after(new.len() - extra.len())) }
     }
@@ -248,10 +262,15 @@ impl Translation<'_, '_> {
     /// Fills in the call's callee and target.
     pub(super) fn call(&mut self, code: Code, mut call: Call) -> Variable {
         let arguments = call.arguments.iter().map(|&argument| self.shape(argument)).collect();
-        let specialisation = Specialisation { code, arguments, given: Vec::new() };
+        let specialisation = Specialisation { code, arguments, given: self.required(code, &call) };
         let general = self.specialiser.instance(specialisation.clone(), self.id);
-        let callee = match general.filter(|&id| id != self.id).map(|id| self.provable(id, &call.arguments)) {
-            Some(given) if !given.is_empty() => {
+        let known = general.map(|id| match id == self.id {
+            true => self.after_swapping(&call.arguments),
+            false => self.provable(id, &call.arguments),
+        });
+        let callee = match known {
+            Some(known) if !known.is_empty() => {
+                let given = [&specialisation.given[..], &known].concat();
                 self.specialiser.instance(Specialisation { given, ..specialisation }, self.id)
             }
             _ => general,
@@ -263,7 +282,7 @@ impl Translation<'_, '_> {
             return self.sizeless(Source::LongChain, shape);
         };
         if callee == self.id {
-            self.note_exit_tests();
+            self.note_exit_tests(&call.arguments);
             self.note_halvings(&call.arguments);
         }
         let shape = self.specialiser.instances.result(callee, self.id);

@@ -92,9 +92,12 @@ impl Translation<'_, '_> {
 
     pub fn conditional(&mut self, test: Var, then: &ir::Block, otherwise: &ir::Block) -> Option<Variable> {
         let test = self.variable(test);
-        let test = self.known.tests.get(&test).cloned();
+        let test = self.known.tests.get(&test).cloned().or_else(|| self.flag_test(test));
         let arms = [(then, true), (otherwise, false)].map(|(block, holds)| {
             self.arm(|this| {
+                if test.as_ref().is_some_and(|(relation, difference)| this.refutes(*relation, difference, holds)) {
+                    return End::Raise;
+                }
                 test.iter().for_each(|(relation, difference)| this.assume_relation(*relation, difference, holds));
                 this.block(block)
             })

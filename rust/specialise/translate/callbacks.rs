@@ -182,6 +182,10 @@ impl Translation<'_, '_> {
         for (callee, held) in shape.closures().iter().filter(|(callee, _)| !matches!(callee, Callee::Format(..))) {
             arms.push(self.arm(|this| {
                 let held = this.held(value, *callee, held);
+                if let Callee::Bundle(..) = callee {
+                    held.into_iter().for_each(|member| this.exercise(member, calling));
+                    return End::Yield(this.data());
+                }
                 let new: Vec<_> = (0..this.awaited(*callee, &held)).map(|_| this.passed_by(calling.caller)).collect();
                 let (name, application) = (this.name(value), Application::INNER);
                 let result = this.enter(Applied { callee: *callee, held, new: &new, name, application });
@@ -226,7 +230,8 @@ impl Translation<'_, '_> {
                 function.captures.len() + function.parameters.len()
             }
             Callee::Declared(_, index) => callees.declared[index].parameters.len(),
-            Callee::Assumed(..) | Callee::Format(..) => 1,
+            Callee::Assumed(..) | Callee::Format(..) | Callee::Bundle(..) | Callee::Module(..) => 1,
+            Callee::Place(..) | Callee::Chain => 1,
             Callee::Suspension => return 0,
         };
         arity.saturating_sub(held.len()).max(1)

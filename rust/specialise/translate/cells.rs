@@ -4,7 +4,7 @@
 use super::Translation;
 use super::input::rewinds;
 use crate::cost::{Declared, Effects, Primitive};
-use crate::ir::{self, TypeId};
+use crate::ir::{self, ConstructorId, TypeId};
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
 use crate::outcome::Source;
 use crate::program::{Amount, CellStep, Operation, UNREAD, Value, cell_label};
@@ -34,8 +34,9 @@ impl Translation<'_, '_> {
         }
     }
 
-    pub(super) fn load(&mut self, place: &str, cell: Option<&ir::Cell>) -> Variable {
-        let target = self.read(Source::Mutable, &[]);
+    pub(super) fn load(&mut self, place: &str, cell: Option<&ir::Cell>, holder: Option<ConstructorId>) -> Variable {
+        let (record, label) = cell.map_or((None, place), |cell| (Some(self.variable(cell.record)), &cell.field));
+        let target = self.stored(record, holder, label).unwrap_or_else(|| self.read(Source::Mutable, &[]));
         if let Some(ir::Cell { record, field }) = cell {
             let record = self.variable(*record);
             self.cell_step(CellStep::Load { target, record, field: cell_label(&self.loaded, field) });
@@ -43,8 +44,9 @@ impl Translation<'_, '_> {
         self.named(target, place)
     }
 
-    pub(super) fn store(&mut self, cell: &ir::Cell, content: ir::Var) -> Variable {
+    pub(super) fn store(&mut self, cell: &ir::Cell, content: ir::Var, holder: ConstructorId) -> Variable {
         let (record, content) = (self.variable(cell.record), self.variable(content));
+        self.note_store(record, Some(holder), &cell.field, content);
         self.concealment.may_have_stored |= self.any_functional(&[record, content]);
         self.cell_step(CellStep::Store { record, field: cell_label(&self.loaded, &cell.field), content });
         if rewinds(&cell.field) && !self.loaded.is_prelude() {
@@ -61,6 +63,11 @@ impl Translation<'_, '_> {
         arguments: &[Variable],
         types: &[TypeId],
     ) -> Option<Variable> {
+        match (name, arguments) {
+            ("%makemutable", &[content]) => self.note_first_content(content),
+            ("%setfield0", &[record, content]) => self.note_store(record, None, CONTENTS, content),
+            _ => {}
+        }
         if !self.specialiser.linker.reading.follows_state {
             return None;
         }

@@ -13,7 +13,10 @@ use crate::link::Functions;
 use crate::measure::Variable;
 use crate::outcome::Source;
 use crate::program::Value;
-use crate::specialise::flow::{Shape, ShapeId};
+use crate::specialise::flow::{Shape, ShapeId, Shapes};
+
+/// Stands for the constructor of an array literal.
+const WRITTEN: &str = "[||]";
 
 /// What a body has met so far.
 #[derive(Default)]
@@ -70,14 +73,30 @@ impl Translation<'_, '_> {
         self.sizeless(source, shape)
     }
 
-    /// An array literal, whose elements are not followed.
-    pub(super) fn with_elements(&mut self, array: Variable) -> Variable {
+    /// An array literal, whose elements are not followed. Only a model may ask for the functions that it was written with.
+    pub(super) fn with_elements(&mut self, array: Variable, functions: &[Variable]) -> Variable {
+        let written = functions.iter().filter(|_| self.specialiser.linker.reading.models_libraries);
+        let written: Vec<_> = written.map(|&function| self.shape(function)).collect();
+        let shapes = &mut self.specialiser.shapes;
+        let any = written.into_iter().fold(Shapes::UNREACHED, |all, one| shapes.join(all, one));
+        let shape = shapes.construct(WRITTEN, &[any]);
+        let array = self.reshaped(array, shape);
         match &*self.specialiser.shapes.get(self.shape(array)) {
             Shape::Traced(traced) if self.concealment.may_have_stored => {
                 let shape = self.specialiser.shapes.hiding(traced, true);
                 self.reshaped(array, shape)
             }
             _ => array,
+        }
+    }
+
+    pub(super) fn written_in(&mut self, array: Variable) -> Variable {
+        let shape = self.specialiser.shapes.get(self.shape(array));
+        match shape.fields() {
+            [((name, _), functions)] if &**name == WRITTEN && !shape.is_foreign() => {
+                self.sizeless(Source::Element, *functions)
+            }
+            _ => self.read(Source::Element, &[array]),
         }
     }
 }

@@ -76,10 +76,26 @@ impl Translation<'_, '_> {
         self.fresh(Value::Part(subject, slot), shape)
     }
 
+    /// A polymorphic variant that a `let` names has a type of its own. It is measured as one of a parameter's, if it can be.
+    fn as_in_parameters(&mut self, constructor: Constructor) -> Constructor {
+        if constructor.family.recursive || !constructor.case().name.starts_with('`') {
+            return constructor;
+        }
+        let types: Vec<_> = self.function_code().iter().flat_map(|code| &code.parameters).map(|own| own.ty).collect();
+        let linker = &mut self.specialiser.linker;
+        let adopted = types.into_iter().find_map(|ty| {
+            let sort = linker.sort(self.scope, ty);
+            linker.constructors_of(&sort).pop().filter(|own| own.family.recursive)?.family.adopt(&constructor)
+        });
+        adopted.unwrap_or(constructor)
+    }
+
     pub(super) fn construct(&mut self, id: ConstructorId, fields: Vec<Variable>) -> Variable {
+        self.note_first_stores(id, &fields);
         let shapes: Vec<_> = fields.iter().map(|&field| self.shape(field)).collect();
         let shape = self.specialiser.shapes.construct(&self.loaded.unit.constructors[id.index()].name, &shapes);
-        match self.specialiser.linker.constructor(self.scope, id).filter(|found| found.arity() == fields.len()) {
+        let found = self.specialiser.linker.constructor(self.scope, id).filter(|found| found.arity() == fields.len());
+        match found.map(|found| self.as_in_parameters(found)) {
             None => self.sizeless(Source::Untyped, shape),
             Some(constructor) if constructor.family.recursive => {
                 let target = self.fresh(Value::Bound, shape);

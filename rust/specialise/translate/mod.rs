@@ -2,13 +2,16 @@
 
 mod apply;
 mod branches;
+mod bundles;
 mod callbacks;
 mod cells;
+mod chains;
 mod concealed;
 mod data;
 mod declared;
 mod elements;
 mod input;
+mod places;
 mod primitives;
 mod printers;
 mod statements;
@@ -53,6 +56,8 @@ struct Variables {
     written: FxHashMap<Variable, Name>,
     /// The string literals.
     texts: FxHashSet<Variable>,
+    /// The closures of the chain that are built here, with what they hold.
+    links: FxHashMap<Variable, (Callee, Vec<Variable>)>,
 }
 
 pub struct Translation<'s, 'a> {
@@ -103,6 +108,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         }
         self.concealment.is_given = arguments.iter().any(|&shape| self.specialiser.shapes.conceals(shape));
         given.iter().for_each(|fact| self.assume(fact.clone()));
+        self.known.given.clone_from(given);
         let loaded = self.loaded.clone();
         let function = &loaded.unit.functions[code.function.index()];
         let end = self.block(&function.body);
@@ -116,9 +122,10 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     /// A body that applies an entry to its parameters, at no cost of its own.
-    pub fn entry(mut self, resolved: Resolved, entry: &ir::Entry) -> Body {
+    pub fn entry(mut self, resolved: Resolved, entry: &ir::Entry, given: Vec<Linear>) -> Body {
         let parameters: Vec<_> =
             entry.parameters.iter().map(|_| self.fresh(Value::Parameter, Shapes::FOREIGN)).collect();
+        given.into_iter().for_each(|fact| self.assume(fact));
         let types: Vec<_> = entry.parameters.iter().map(|parameter| parameter.ty).collect();
         let mut result = self.global(resolved, None, &entry.name, None);
         if !parameters.is_empty() {
@@ -129,6 +136,15 @@ impl<'s, 'a> Translation<'s, 'a> {
         }
         self.body.block = self.close(End::Yield(result)).block;
         self.body
+    }
+
+    pub(super) fn unit(&self) -> &ir::Unit {
+        &self.loaded.unit
+    }
+
+    /// `None` for a body that only applies an entry.
+    pub(super) fn function_code(&self) -> Option<&ir::Function> {
+        self.body.function.map(|code| &self.loaded.unit.functions[code.index()])
     }
 
     fn close(&mut self, end: End) -> Arm {
@@ -167,7 +183,7 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     /// The function has no bound. The translation goes on, since the rest can grow whatever this costs.
-    fn unknown_cost(&mut self, origin: Origin) {
+    pub(super) fn unknown_cost(&mut self, origin: Origin) {
         // Sizes are taken of the results of functions that have no bound, such as a module's initialisers.
         self.cell_step(CellStep::Disturb(None));
         self.emit_unknown(origin);
@@ -268,7 +284,10 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     fn closure(&mut self, callee: Callee, held: Vec<Variable>) -> Variable {
-        let shapes = held.iter().map(|&inner| self.shape(inner)).collect();
+        let shapes: Vec<_> = held.iter().map(|&inner| self.shape(inner)).collect();
+        if let Some(link) = self.link(callee, &held, &shapes) {
+            return link;
+        }
         let shape = self.specialiser.shapes.closure(callee, shapes);
         let constructor = self.specialiser.callees.constructor(callee, held.len());
         self.fresh(Value::Built(constructor, held), shape)

@@ -26,8 +26,19 @@ impl Translation<'_, '_> {
         provider: Provider,
     ) -> Variable {
         let application = Application::entry(types);
-        if let ("%ghost_elements", &[array]) = (name, arguments) {
-            return self.elements(array);
+        match (name, arguments) {
+            ("%ghost_elements", &[array]) => return self.elements(array),
+            ("%ghost_some_of", &[source]) => {
+                let target = self.fresh(Value::Bound, self.shape(source));
+                self.emit(Operation::Within { target, source });
+                return target;
+            }
+            ("%ghost_written_in", &[array]) => return self.written_in(array),
+            ("%ghost_others_run", _) => {
+                self.cell_step(CellStep::Disturb(None));
+                return self.data();
+            }
+            _ => {}
         }
         if !name.starts_with('%') {
             let specialiser = &mut *self.specialiser;

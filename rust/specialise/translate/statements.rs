@@ -9,6 +9,7 @@ use crate::measure::{Linear, Variable};
 use crate::outcome::{Assumption, Metric, Origin, Source};
 use crate::program::End;
 use crate::specialise::flow::{Callee, Code, Shape, Shapes};
+use crate::specialise::integers::truth;
 
 impl Translation<'_, '_> {
     /// A value from outside any function. `path` is its spelling from a unit on, if it has one.
@@ -21,7 +22,12 @@ impl Translation<'_, '_> {
     ) -> Variable {
         let specialiser = &mut *self.specialiser;
         let path = path.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
-        let declared = specialiser.declared.find(&mut specialiser.linker, &resolved, path);
+        let seen = if let Resolved::Unpacked(..) = resolved {
+            Resolved::Opaque(ir::Obstacle::FirstClassModule)
+        } else {
+            resolved.clone()
+        };
+        let declared = specialiser.declared.find(&mut specialiser.linker, &seen, path);
         let resolved = if declared.is_none() { self.modelled(resolved) } else { resolved };
         let specialiser = &mut *self.specialiser;
         let unresolved = |obstacle| Source::Unresolved { path: written.into(), obstacle };
@@ -54,6 +60,7 @@ impl Translation<'_, '_> {
                 self.untraced(Source::Missing { path: written.into(), why: absent.why.clone() })
             }
             (None, Resolved::Opaque(obstacle)) => self.untraced(unresolved(obstacle)),
+            (None, Resolved::Unpacked(value, path)) => self.unpacked_member(value, &path, written),
             (None, Resolved::Predefined(_)) => self.untraced(unresolved(ir::Obstacle::Undefined)),
         };
         self.named(variable, written)
@@ -63,8 +70,9 @@ impl Translation<'_, '_> {
     fn modelled(&mut self, resolved: Resolved) -> Resolved {
         match self.specialiser.linker.replacement(&resolved).filter(|_| !self.loaded.is_prelude()) {
             Some(Replacement::InUse(model)) => return model,
-            Some(Replacement::Unused(purpose)) => self.body.has_model |= purpose == Purpose::Input,
-            None => {}
+            Some(Replacement::Unused(Purpose::Input)) => self.body.has_model = true,
+            Some(Replacement::Unused(Purpose::Functions)) => self.body.has_places = true,
+            Some(Replacement::Unused(Purpose::Elements)) | None => {}
         }
         resolved
     }
@@ -73,7 +81,7 @@ impl Translation<'_, '_> {
     pub(super) fn block(&mut self, block: &ir::Block) -> End {
         for statement in &block.statements {
             self.span = statement.span;
-            match self.operation(&statement.operation) {
+            match self.operation(&statement.operation, statement.target) {
                 Some(variable) => self.bind(statement.target, variable),
                 None => return End::Raise,
             }
@@ -97,7 +105,7 @@ impl Translation<'_, '_> {
                     !self.specialiser.linker.unit(scope).unit.functions[function.index()].body.may_tick()
                 }
                 Callee::Assumed(..) => true,
-                Callee::Declared(..) | Callee::Suspension | Callee::Format(..) => false,
+                _ => false,
             }),
         }
     }
@@ -108,7 +116,7 @@ impl Translation<'_, '_> {
     }
 
     /// `None` if control never goes on to the next statement.
-    fn operation(&mut self, operation: &ir::Operation) -> Option<Variable> {
+    fn operation(&mut self, operation: &ir::Operation, target: ir::Var) -> Option<Variable> {
         use ir::Operation as Written;
         let counts_ticks = self.specialiser.metric == Metric::Ticks;
         Some(match operation {
@@ -121,7 +129,12 @@ impl Translation<'_, '_> {
             Written::Scalar => self.data(),
             Written::Global { path, written, ty } => {
                 let resolved = self.specialiser.linker.resolve(self.scope, *path, Namespace::Value);
-                self.global(resolved, self.specialiser.linker.spell(self.scope, *path), written, Some(*ty))
+                let spelt = self.specialiser.linker.spell(self.scope, *path);
+                let value = self.global(resolved.clone(), spelt, written, Some(*ty));
+                self.as_place(value, &resolved, target)
+            }
+            Written::Construct { .. } if let Some(value) = truth(&self.loaded.unit, operation) => {
+                self.integer(Linear::constant(value))
             }
             Written::Construct { constructor, fields, words } => {
                 self.pay(Event::Allocate { words: *words });
@@ -133,23 +146,27 @@ impl Translation<'_, '_> {
                 let field = self.unpack(subject, *constructor).get(*index as usize).copied();
                 field.unwrap_or_else(|| self.untraced(Source::Untyped))
             }
-            Written::Read { place, cell } => self.load(place, cell.as_ref()),
-            Written::Write { cell, content } => self.store(cell, *content),
+            Written::Read { place, cell, holder } => self.load(place, cell.as_ref(), *holder),
+            Written::Write { cell, content, holder } => self.store(cell, *content, *holder),
             Written::Unknown(what) => self.read(Source::Lowered(what.clone()), &[]),
-            Written::Member { module, written } => {
-                let module = self.variable(*module);
-                let member = match self.shape(module) {
-                    shape if self.specialiser.shapes.is_only_foreign(shape) => {
-                        self.sizeless(Source::PackedMember, Shapes::FOREIGN)
-                    }
-                    _ => self.untraced(Source::PackedMember),
-                };
-                self.named(member, written)
+            Written::Module(path) => self.packed(*path),
+            Written::Instantiate(module) => self.instantiate(*module),
+            Written::Bundle { names, held, fields } => {
+                let held = self.variables(held);
+                self.bundle(names, held, *fields)
             }
-            Written::Array { length, words } => {
+            Written::Member { bundle, path, written } => {
+                let bundle = self.variable(*bundle);
+                self.member(bundle, path, written)
+            }
+            Written::Send { receiver, name, arguments, types, position } => {
+                let (receiver, arguments) = (self.variable(*receiver), self.variables(arguments));
+                self.send(receiver, name, &arguments, types, *position)
+            }
+            Written::Array { length, functions, words } => {
                 self.pay(Event::Allocate { words: *words });
-                let array = self.sized(Linear::constant((*length).into()));
-                self.with_elements(array)
+                let (array, functions) = (self.sized(Linear::constant((*length).into())), self.variables(functions));
+                self.with_elements(array, &functions)
             }
             Written::Closure { function, captures, words } => {
                 self.concealment.may_have_stored = true;

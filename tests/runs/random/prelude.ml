@@ -35,3 +35,7 @@ let wide a b c d e f g h i j k l = List.length l + a + b + c + d + e + f + g + h
 let print (doc : doc) = Format.fprintf (Format.formatter_of_buffer (Buffer.create 16)) "%t" doc
 let fresh_cell content = ref content
 let rec deal = function x :: y :: rest -> let a, b = deal rest in (x :: a, y :: b) | short -> (short, [])
+type hooks = { mutable on_list : int list -> int }
+module type SIZE = sig val size : int list -> int end
+module Lengths = struct let size = List.length end
+class sized (size : int list -> int) = object (self) method once l = size l method twice l = self#once l + self#once l end

@@ -1,0 +1,187 @@
+//! Reads and writes of the mutable places whose functions are followed. `flow/stores.rs` gathers what each holds.
+//!
+//! A field is known by its record's type. A module's own container is known by its name, so it must go by no other:
+//! code may read it, write it and hand it to a function of `Hashtbl`, `Queue` or `Stack`, and any other use loses it.
+
+use super::Translation;
+use crate::ir::{self, ConstructorId, Definition, Operation, Var};
+use crate::link::{Binding, Namespace, Place, Resolved};
+use crate::measure::Variable;
+use crate::outcome::{Assumption, Source};
+use crate::specialise::Specialiser;
+use crate::specialise::flow::{Callee, Shapes};
+
+impl Translation<'_, '_> {
+    /// Notes that another reading would follow it, if this one does not.
+    fn follows_stores(&mut self) -> bool {
+        self.body.has_places = true;
+        self.specialiser.linker.reading.follows_stores
+    }
+
+    fn global_place(&mut self, value: &Resolved) -> Option<Place> {
+        let Resolved::Defined(binding) = value else { return None };
+        self.specialiser.linker.global_place(*binding).filter(|_| self.follows_stores())
+    }
+
+    pub(super) fn lose_place(&mut self, value: &Resolved) {
+        if let Some(place) = self.global_place(value) {
+            self.specialiser.stores.lose(&mut self.specialiser.shapes, &place);
+        }
+    }
+
+    /// Gives a top-level value the shape of its place, if it is one. `named` is the IR's variable for it.
+    pub(super) fn as_place(&mut self, value: Variable, resolved: &Resolved, named: Var) -> Variable {
+        let Some(place) = self.global_place(resolved) else { return value };
+        if self.escapes(named) {
+            self.lose_place(resolved);
+            return value;
+        }
+        let callee = self.specialiser.callees.of_place(place);
+        let shape = self.specialiser.shapes.closure(callee, Vec::new());
+        self.reshaped(value, shape)
+    }
+
+    fn escapes(&mut self, container: Var) -> bool {
+        let loaded = self.loaded.clone();
+        let Some(function) = self.body.function.map(|id| &loaded.unit.functions[id.index()]) else { return true };
+        let mut statements = Vec::new();
+        function.body.visit(&mut |statement| statements.push(statement));
+        // Each mention has a variable of its own, unless a `let` names it. Not every use shows, as an array's elements do not.
+        let used = statements.iter().map(|own| &own.operation).find(|used| used.operands().contains(&container));
+        !function.variables[container.index()].is_empty() || used.is_none_or(|used| match used {
+            Operation::Read { .. } => false,
+            Operation::Write { content, .. } => *content == container,
+            Operation::Primitive { name, arguments, .. } => name != "%setfield0" || arguments[1..].contains(&container),
+            Operation::Apply { callee, arguments, .. } => {
+                let callee = statements.iter().find(|own| own.target == *callee).map(|own| &own.operation);
+                !matches!(callee, Some(Operation::Global { path, .. }) if self.only_uses(*path, arguments, container))
+            }
+            _ => true,
+        })
+    }
+
+    /// Whether it is a whole call of a container's function, which takes the variable as a container.
+    fn only_uses(&mut self, callee: ir::PathId, arguments: &[Var], container: Var) -> bool {
+        let linker = &mut self.specialiser.linker;
+        let callee = linker.resolve(self.scope, callee, Namespace::Value);
+        let (true, Resolved::Defined(Binding { scope, binder })) = (linker.is_of_container(&callee), callee) else {
+            return false;
+        };
+        let unit = &linker.unit(scope).unit;
+        let Some(entry) = unit.entries.iter().find(|entry| entry.binder == binder) else { return false };
+        let mut given = entry.parameters.iter().zip(arguments).filter(|(_, argument)| **argument == container);
+        entry.parameters.len() <= arguments.len()
+            && !arguments[entry.parameters.len()..].contains(&container)
+            && !entry.name.contains("to_seq")
+            && given.all(|(parameter, _)| matches!(unit.types[parameter.ty.index()], ir::Type::Named(..)))
+    }
+
+    /// The container that a record is.
+    fn place_of(&self, record: Variable) -> Option<Place> {
+        match self.specialiser.shapes.get(self.shape(record)).closures() {
+            [(Callee::Place(_, index), _)] => Some(self.specialiser.callees.places[*index].clone()),
+            _ => None,
+        }
+    }
+
+    fn field_place(&mut self, holder: Option<ConstructorId>, label: &str) -> Option<Place> {
+        let places = self.specialiser.linker.field_places(self.scope, holder?);
+        let (_, place) = places.iter().find(|(_, place)| *place.name == *label)?;
+        self.follows_stores().then(|| place.clone())
+    }
+
+    /// `None` unless the field is a place.
+    pub(super) fn stored(
+        &mut self,
+        record: Option<Variable>,
+        holder: Option<ConstructorId>,
+        label: &str,
+    ) -> Option<Variable> {
+        let place = record.and_then(|record| self.place_of(record)).or_else(|| self.field_place(holder, label))?;
+        let Specialiser { stores, shapes, .. } = &mut *self.specialiser;
+        let content = stores.content(shapes, &place, self.id);
+        let shape = shapes.join(content, Shapes::FOREIGN);
+        self.body.assumes.push(Assumption::Stored(place.name));
+        Some(self.sizeless(Source::Mutable, shape))
+    }
+
+    pub(super) fn note_store(
+        &mut self,
+        record: Variable,
+        holder: Option<ConstructorId>,
+        label: &str,
+        content: Variable,
+    ) {
+        for place in self.place_of(record).into_iter().chain(self.field_place(holder, label)) {
+            self.add_store(&place, content);
+        }
+    }
+
+    fn add_store(&mut self, place: &Place, content: Variable) {
+        let stored = self.shape(content);
+        self.specialiser.stores.add(&mut self.specialiser.shapes, place, stored);
+    }
+
+    pub(super) fn note_first_stores(&mut self, constructor: ConstructorId, fields: &[Variable]) {
+        if self.specialiser.linker.reading.follows_stores {
+            for (at, place) in self.specialiser.linker.field_places(self.scope, constructor).iter() {
+                fields.get(*at).into_iter().for_each(|&content| self.add_store(place, content));
+            }
+        }
+    }
+
+    /// For a new `ref`, which may be the top-level value that is being computed.
+    pub(super) fn note_first_content(&mut self, content: Variable) {
+        let loaded = self.loaded.clone();
+        let is_computed_here = |binder: ir::BinderId| matches!(loaded.unit.binders[binder.index()].definition, Definition::Computed(code) if Some(code) == self.body.function);
+        if self.specialiser.linker.reading.follows_stores
+            && let Some(&(binder, _)) = loaded.unit.containers.iter().find(|(binder, _)| is_computed_here(*binder))
+            && let Some(place) = self.specialiser.linker.global_place(Binding { scope: self.scope, binder })
+        {
+            self.add_store(&place, content);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Metric, check, check_no_bound};
+
+    #[test]
+    fn a_hook_is_any_function_that_is_stored_in_it() {
+        let source = "
+            let hook = ref (fun () -> Raml.tick 1.)
+            let set f = hook := f
+            let louder () = set (fun () -> Raml.tick 4.)
+            let f () = !hook ()";
+        check(Metric::Ticks, source, "f", "4");
+    }
+
+    #[test]
+    fn a_table_and_a_field_hold_functions_too() {
+        let source = "
+            let commands : (string, unit -> unit) Hashtbl.t = Hashtbl.create 8
+            let () = Hashtbl.replace commands \"a\" (fun () -> Raml.tick 2.)
+            let run name = Hashtbl.find commands name ()
+            type t = { mutable on_error : (unit -> unit) option }
+            let quiet () = { on_error = Some (fun () -> Raml.tick 1.) }
+            let relay t = t.on_error <- Some (fun () -> run \"a\"; run \"b\")
+            let fail = function { on_error = Some f } -> f () | _ -> ()";
+        check(Metric::Ticks, source, "run", "2");
+        check(Metric::Ticks, source, "fail", "4");
+    }
+
+    #[test]
+    fn a_hook_that_goes_by_another_name_is_lost() {
+        for other in ["let all = [| hook |]", "let set r = r := ignore let g () = set hook", "let get () = hook"] {
+            let source = format!("let hook = ref (fun () -> ()) {other} let f () = !hook ()");
+            check_no_bound(Metric::Ticks, &source, "f", "mutable");
+        }
+    }
+
+    #[test]
+    fn a_recursion_through_a_hook_is_one() {
+        let source = "let hook = ref (fun () -> 0) let f () = 1 + !hook () let () = hook := f";
+        check_no_bound(Metric::Stack, source, "f", "recurses");
+    }
+}
