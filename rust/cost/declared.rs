@@ -42,6 +42,24 @@ impl Declared {
         self.is_standard && self.name.starts_with("Format.")
     }
 
+    /// Whether it reads by its format.
+    pub fn is_scanner(&self) -> bool {
+        self.is_standard && self.name.starts_with("Scanf.")
+    }
+
+    pub fn scans_string(&self) -> bool {
+        self.is_scanner() && self.name.contains("sscanf")
+    }
+
+    /// Whether its one callback is its first argument, which it applies to its second.
+    pub fn is_application(&self) -> bool {
+        self.is_standard && self.name.ends_with(".handle_unix_error") || self.starts_thread()
+    }
+
+    pub fn starts_thread(&self) -> bool {
+        self.is_standard && &*self.name == "Thread.create"
+    }
+
     pub fn sorts_list(&self) -> bool {
         self.is_standard && ["List.stable_sort", "List.sort_uniq"].contains(&&*self.name)
     }
@@ -60,6 +78,13 @@ pub struct Terms {
     /// The cost holds only where this is 0.
     pub unless: Amount,
     pub result: Option<ResultSize>,
+    /// It only stores the functions that it is given, if it has any.
+    pub calls_nothing: bool,
+    pub never_returns: bool,
+    /// It lets other code run, or writes to the caller's cells.
+    pub changes_cells: bool,
+    /// A channel may have more to give afterwards.
+    pub changes_input: bool,
     pub text: Arc<DeclaredCost>,
 }
 
@@ -200,8 +225,12 @@ impl<'a> DeclaredCosts<'a> {
             };
             // Each call is a step, so the steps are at least the calls.
             let calls = text("calls").filter(|calls| *calls != NO_BOUND).or((metric == Metric::Time).then_some(cost));
+            let own = |key: &str| text(key).filter(|_| is_standard);
+            let calls = own("callbacks").or(calls);
+            let on_metric = own(&format!("{}_provided", metric.attribute_name()));
             let on_loops = text("loops_provided").filter(|_| metric.sees_loops());
-            let provisos: Vec<_> = text("provided").into_iter().chain(on_loops).collect();
+            let provisos: Vec<_> =
+                text("provided").into_iter().chain(on_loops).chain(on_metric).filter(|text| !text.is_empty()).collect();
             let (size, proviso) =
                 (text("size").map(str::to_owned), (!provisos.is_empty()).then(|| provisos.join("; that ")));
             Ok(Terms {
@@ -213,6 +242,10 @@ impl<'a> DeclaredCosts<'a> {
                     _ => Amount::NOTHING,
                 },
                 result,
+                calls_nothing: own("callbacks") == Some("0"),
+                never_returns: own("returns") == Some("never"),
+                changes_cells: own("changes") == Some("cells"),
+                changes_input: own("changes") == Some("input"),
                 text: Arc::new(DeclaredCost { name: name.clone(), metric, cost: cost.to_owned(), size, proviso }),
             })
         };

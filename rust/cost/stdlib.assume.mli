@@ -1,7 +1,29 @@
 (* Costs that are declared because the method cannot derive them. A report lists each one that it rests on.
-   Two forms are for this file alone: [provided] adds a condition to that listing, and "unknown" gives no bound. *)
+   Some forms are for the built-in files alone:
+
+   provided       adds a condition to that listing; [METRIC_provided] under one metric, [loops_provided] where loops count
+   "unknown"      gives no bound
+   callbacks      says how often a function that is passed may run, where [calls] would say too much
+   changes        is "cells" if mutable values may change, or "input" if a channel may have more to give
+   returns        is "never" for a function that can only raise or end the program *)
 
 module Stdlib : sig
+  (* No formula bounds the total work of what was registered, so [exit] has only a stack. *)
+  val exit : int -> 'a
+  [@@bounds.assume.stack "256"]
+  [@@bounds.assume.provided "each function that `at_exit` was given takes at most 200 frames"]
+  [@@bounds.assume.changes "cells"] [@@bounds.assume.returns "never"]
+
+  val do_at_exit : unit -> unit
+  [@@bounds.assume.stack "256"]
+  [@@bounds.assume.provided "each function that `at_exit` was given takes at most 200 frames"]
+  [@@bounds.assume.changes "cells"]
+
+  (* It tries again only if another thread came first. *)
+  val at_exit : (unit -> unit) -> unit
+  [@@bounds.assume.stack_naive "4"] [@@bounds.assume.calls "8"] [@@bounds.assume.time "8"] [@@bounds.assume.heap "32"]
+  [@@bounds.assume.callbacks "0"]
+
   (* Merge sort halves the list. *)
   module List : sig
     val stable_sort : ('a -> 'a -> int) -> 'a list -> 'a list
@@ -185,21 +207,176 @@ module Stdlib : sig
   [@@bounds.assume.loops_provided
     "the margin and a format's breaks are at most 100 wide, and that a token is paid for by the call that queues it"]
 
+  (* printers.rs charges the readers, the receiver, the handler and a buffer's own function. A scan loops over its input
+     and over the text of its format, and keeps a frame for each conversion. *)
+  module Scanf : sig
+    val sscanf : string -> ('a, 'b, 'c) format -> 'c
+    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.stack_naive "2*length(arg0) + 8*size(arg1) + 400"]
+    [@@bounds.assume.calls "32*length(arg0) + 128*size(arg1) + 16*sum(length(arg1[Format.1])) + 1024"]
+    [@@bounds.assume.time "64*length(arg0) + 128*size(arg1) + 64*sum(length(arg1[Format.1])) + 4096"]
+    [@@bounds.assume.heap "4*length(arg0) + 128*size(arg1) + 4*sum(length(arg1[Format.1])) + 1024"]
+    [@@bounds.assume.ticks "0"]
+
+    val sscanf_opt : string -> ('a, 'b, 'c) format -> 'c
+    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.stack_naive "2*length(arg0) + 8*size(arg1) + 400"]
+    [@@bounds.assume.calls "32*length(arg0) + 128*size(arg1) + 16*sum(length(arg1[Format.1])) + 1024"]
+    [@@bounds.assume.time "64*length(arg0) + 128*size(arg1) + 64*sum(length(arg1[Format.1])) + 4096"]
+    [@@bounds.assume.heap "4*length(arg0) + 128*size(arg1) + 4*sum(length(arg1[Format.1])) + 1024"]
+    [@@bounds.assume.ticks "0"]
+
+    val ksscanf : string -> ('e -> exn -> 'd) -> ('a, 'b, 'c) format -> 'c
+    [@@bounds.assume.stack "2*size(arg2) + 64"] [@@bounds.assume.stack_naive "2*length(arg0) + 8*size(arg2) + 400"]
+    [@@bounds.assume.calls "32*length(arg0) + 128*size(arg2) + 16*sum(length(arg2[Format.1])) + 1024"]
+    [@@bounds.assume.time "64*length(arg0) + 128*size(arg2) + 64*sum(length(arg2[Format.1])) + 4096"]
+    [@@bounds.assume.heap "4*length(arg0) + 128*size(arg2) + 4*sum(length(arg2[Format.1])) + 1024"]
+    [@@bounds.assume.ticks "0"]
+
+    val bscanf : in_channel -> ('a, 'b, 'c) format -> 'c [@@bounds.assume.stack "2*size(arg1) + 64"]
+    val bscanf_opt : in_channel -> ('a, 'b, 'c) format -> 'c [@@bounds.assume.stack "2*size(arg1) + 64"]
+    val kscanf : in_channel -> ('e -> exn -> 'd) -> ('a, 'b, 'c) format -> 'c
+    [@@bounds.assume.stack "2*size(arg2) + 64"]
+    val scanf : ('a, 'b, 'c) format -> 'c [@@bounds.assume.stack "2*size(arg0) + 64"] [@@bounds.assume.ticks "0"]
+    val scanf_opt : ('a, 'b, 'c) format -> 'c [@@bounds.assume.stack "2*size(arg0) + 64"] [@@bounds.assume.ticks "0"]
+  end
+  [@@bounds.assume.provided "a format that %{...%} reads is short"]
+
+  (* Printing goes over the strings in an exception, which no size measures. So only the stack is declared for it. *)
+  module Printexc : sig
+    val use_printers : exn -> string option
+    [@@bounds.assume.stack "208"] [@@bounds.assume.ticks "0"] [@@bounds.assume.callbacks "0"]
+    [@@bounds.assume.provided "each registered printer takes at most 200 frames, has no ticks and changes nothing"]
+
+    val other_fields : Obj.t -> int -> string
+    [@@bounds.assume.stack "96"] [@@bounds.assume.ticks "0"] [@@bounds.assume.callbacks "0"]
+    [@@bounds.assume.provided "an exception has at most 32 arguments"]
+
+    val register_printer : (exn -> string option) -> unit
+    [@@bounds.assume.stack_naive "4"] [@@bounds.assume.calls "8"] [@@bounds.assume.time "8"] [@@bounds.assume.heap "8"]
+    [@@bounds.assume.callbacks "0"]
+
+    (* The runtime keeps 1024 entries. *)
+    val get_raw_backtrace : unit -> raw_backtrace
+    [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"] [@@bounds.assume.time "2048"]
+    [@@bounds.assume.heap "1032"] [@@bounds.assume.size "1024"]
+
+    val print_raw_backtrace : out_channel -> raw_backtrace -> unit
+    [@@bounds.assume.calls "4096*length(arg1) + 256"]
+    [@@bounds.assume.provided "an entry of a backtrace stands for at most 8 inlined calls, on average"]
+
+    val raw_backtrace_to_string : raw_backtrace -> string
+    [@@bounds.assume.calls "4096*length(arg0) + 256"]
+    [@@bounds.assume.provided "an entry of a backtrace stands for at most 8 inlined calls, on average"]
+  end
+
+  (* A collection runs the finalisers that are due, as an allocation may. *)
+  module Gc : sig
+    val minor : unit -> unit
+    val major_slice : int -> int
+    val major : unit -> unit
+    val full_major : unit -> unit
+    val compact : unit -> unit
+    val set : control -> unit
+  end
+  [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"] [@@bounds.assume.ticks "0"]
+  [@@bounds.assume.changes "cells"] [@@bounds.assume.provided "no finaliser is due"]
+
+  (* A draw that would bias the result is rejected, less than half of the time. A seed from the system has 16 numbers. *)
+  module Random : sig
+    val int : int -> int
+    val full_int : int -> int
+    val int32 : int32 -> int32
+    val int64 : int64 -> int64
+    val nativeint : nativeint -> nativeint
+    val self_init : unit -> unit
+    [@@bounds.assume.calls "8192"] [@@bounds.assume.time "65536"] [@@bounds.assume.heap "8192"]
+    [@@bounds.assume.provided ""]
+
+    module State : sig
+      val int : t -> int -> int
+      val full_int : t -> int -> int
+      val int32 : t -> int32 -> int32
+      val int64 : t -> int64 -> int64
+      val nativeint : t -> nativeint -> nativeint
+      val make_self_init : unit -> t
+      [@@bounds.assume.calls "8192"] [@@bounds.assume.time "65536"] [@@bounds.assume.heap "8192"]
+      [@@bounds.assume.provided ""]
+    end
+  end
+  [@@bounds.assume.stack_naive "96"] [@@bounds.assume.calls "2048"] [@@bounds.assume.time "2048"]
+  [@@bounds.assume.heap "4096"] [@@bounds.assume.provided "no 64 draws in a row are rejected"]
+
+  (* An error's message holds the name. *)
+  module Sys : sig
+    val remove : string -> unit [@@bounds.assume.heap "1/8*length(arg0) + 64"]
+    val chdir : string -> unit [@@bounds.assume.heap "1/8*length(arg0) + 64"]
+    val rmdir : string -> unit [@@bounds.assume.heap "1/8*length(arg0) + 64"]
+    val is_directory : string -> bool [@@bounds.assume.heap "1/8*length(arg0) + 64"]
+    val mkdir : string -> int -> unit [@@bounds.assume.heap "1/8*length(arg0) + 64"]
+    val getcwd : unit -> string
+    [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"] [@@bounds.assume.time "8192"]
+    [@@bounds.assume.heap "576"] [@@bounds.assume.size "4096"]
+  end
+
   (* These are chosen for the operating system, through a first-class module. *)
   module Filename : sig
     val concat : string -> string -> string
-    [@@bounds.assume.time "4*length(arg0) + 4*length(arg1) + 16"] [@@bounds.assume.size "length(arg0) + length(arg1) + 1"]
+    [@@bounds.assume.stack_naive "8"] [@@bounds.assume.calls "16"]
+    [@@bounds.assume.time "4*length(arg0) + 4*length(arg1) + 16"]
+    [@@bounds.assume.heap "1/4*length(arg0) + 1/4*length(arg1) + 16"]
+    [@@bounds.assume.size "length(arg0) + length(arg1) + 1"]
 
-    val basename : string -> string [@@bounds.assume.time "4*length(arg0) + 16"] [@@bounds.assume.size "length(arg0) + 1"]
-    val dirname : string -> string [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.size "length(arg0) + 1"]
-    val is_relative : string -> bool [@@bounds.assume.time "4"]
-    val is_implicit : string -> bool [@@bounds.assume.time "48"]
-    val check_suffix : string -> string -> bool [@@bounds.assume.time "8*length(arg1) + 16"]
+    val basename : string -> string
+    [@@bounds.assume.stack_naive "length(arg0) + 16"] [@@bounds.assume.calls "4*length(arg0) + 16"]
+    [@@bounds.assume.time "4*length(arg0) + 16"] [@@bounds.assume.heap "length(arg0) + 64"]
+    [@@bounds.assume.size "length(arg0) + 1"]
+
+    val dirname : string -> string
+    [@@bounds.assume.stack_naive "length(arg0) + 16"] [@@bounds.assume.calls "6*length(arg0) + 16"]
+    [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.heap "length(arg0) + 64"]
+    [@@bounds.assume.size "length(arg0) + 1"]
+
+    val is_relative : string -> bool
+    [@@bounds.assume.stack_naive "8"] [@@bounds.assume.calls "4"] [@@bounds.assume.time "4"] [@@bounds.assume.heap "0"]
+
+    val is_implicit : string -> bool
+    [@@bounds.assume.stack_naive "8"] [@@bounds.assume.calls "48"] [@@bounds.assume.time "48"]
+    [@@bounds.assume.heap "32"]
+
+    val check_suffix : string -> string -> bool
+    [@@bounds.assume.stack_naive "length(arg1) + 8"] [@@bounds.assume.calls "8*length(arg1) + 16"]
+    [@@bounds.assume.time "8*length(arg1) + 16"] [@@bounds.assume.heap "length(arg1) + 32"]
+
     val chop_suffix_opt : suffix:string -> string -> string option
+    [@@bounds.assume.stack_naive "8"] [@@bounds.assume.calls "8*length(arg0) + 32"]
+    [@@bounds.assume.time "16*length(arg0) + 2*length(arg1) + 32"]
+    [@@bounds.assume.heap "length(arg0) + length(arg1) + 32"]
+
     val extension : string -> string
+    [@@bounds.assume.stack_naive "length(arg0) + 16"] [@@bounds.assume.calls "4*length(arg0) + 16"]
+    [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.heap "length(arg0) + 32"]
+    [@@bounds.assume.size "length(arg0)"]
+
     val remove_extension : string -> string
+    [@@bounds.assume.stack_naive "length(arg0) + 16"] [@@bounds.assume.calls "4*length(arg0) + 16"]
+    [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.heap "length(arg0) + 32"]
+    [@@bounds.assume.size "length(arg0)"]
+
     val chop_extension : string -> string
+    [@@bounds.assume.stack_naive "length(arg0) + 16"] [@@bounds.assume.calls "4*length(arg0) + 16"]
+    [@@bounds.assume.time "6*length(arg0) + 16"] [@@bounds.assume.heap "length(arg0) + 32"]
+    [@@bounds.assume.size "length(arg0)"]
+
     val quote : string -> string
+    [@@bounds.assume.stack_naive "2*length(arg0) + 16"] [@@bounds.assume.calls "16*length(arg0) + 128"]
+    [@@bounds.assume.time "64*length(arg0) + 256"] [@@bounds.assume.heap "4*length(arg0) + 64"]
+    [@@bounds.assume.size "4*length(arg0) + 2"]
+
+    (* They seed a generator once, and try at most 1001 names. *)
+    val temp_file : ?temp_dir:string -> string -> string -> string
+    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "2048"] [@@bounds.assume.calls "524288"]
+
+    val open_temp_file : ?mode:open_flag list -> ?perms:int -> ?temp_dir:string -> string -> string -> string * out_channel
+    [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "2048"] [@@bounds.assume.calls "524288"]
   end
   [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]
 end

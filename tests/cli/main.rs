@@ -3,6 +3,7 @@
 mod baselines;
 mod bounds;
 mod browser;
+mod bundled;
 mod cache;
 mod certificates;
 mod contracts;

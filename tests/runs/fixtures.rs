@@ -105,11 +105,15 @@ fn installed_list() {
 fn declared_costs() {
     let findings = check(&repository("tests/runs/programs/library_calls.ml"), &METRICS);
     let held = held(&findings);
-    let (mut module, mut untested) = ("", Vec::new());
+    let (mut modules, mut untested) = (Vec::new(), Vec::new());
     for line in include_str!("../../rust/cost/stdlib.assume.mli").lines() {
         match line.split_whitespace().collect::<Vec<_>>()[..] {
-            ["module", name, ..] => module = name,
-            ["val", name, ..] if !held.contains(&format!("{module}.{name} ")) => untested.push(name),
+            ["module", name, ..] => modules.push(format!("{name}.")),
+            ["end"] => drop(modules.pop()),
+            ["val", name, ..] => {
+                let start = format!("{}{name} is declared", modules.concat().trim_start_matches("Stdlib."));
+                untested.extend((!held.lines().any(|line| line.starts_with(&start))).then_some(name));
+            }
             _ => {}
         }
     }
@@ -117,6 +121,8 @@ fn declared_costs() {
     untested.retain(|name| !name.starts_with("pp_output_"));
     // These came with OCaml 5.4, and only ocaml_5_4.ml can reach the first.
     untested.retain(|name| *name != "pp_substring_width" && (cfg!(ocaml_since = "5.4") || *name != "pp_string_width"));
+    // These came with OCaml 5.0, and bundled.rs runs them.
+    untested.retain(|name| !name.ends_with("scanf_opt"));
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");

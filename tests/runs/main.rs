@@ -1,5 +1,6 @@
 //! Holds bounds to real runs: of fixtures, of the installed standard library, and of random programs.
 
+mod bundled;
 mod fixtures;
 mod harness;
 mod measurement;

@@ -1,12 +1,12 @@
 //! Translates a call of a function whose cost is declared, with the functions that are passed to it.
 
-use super::Translation;
 use super::apply::Applied;
+use super::{Application, Translation};
 use crate::cost::{Declared, Event, ResultSize, Terms};
 use crate::link::Functions;
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Assumption, Flaw, Metric, OpaqueKind, Source};
-use crate::program::{Amount, Factor, Operation, Value};
+use crate::program::{Amount, CellStep, End, Factor, Operation, UNREAD, Value};
 use crate::specialise::flow::{ShapeId, Shapes};
 
 impl Translation<'_, '_> {
@@ -23,6 +23,12 @@ impl Translation<'_, '_> {
         let cost = terms.cost.given(&all).plus(self.generic_price(applied.application, applied.new.len()));
         self.body.assumes.extend((!declared.is_ghost).then(|| Assumption::Declared(terms.text.clone())));
         self.declared_effects(declared);
+        if terms.changes_cells {
+            self.cell_step(CellStep::Disturb(None));
+        }
+        if terms.changes_input {
+            self.cell_step(CellStep::Disturb(Some(UNREAD.into())));
+        }
         self.charge(cost.clone());
         self.exclude(declared, terms.unless.given(&all));
         let written = applied.name.clone().unwrap_or_else(|| declared.name.clone());
@@ -35,9 +41,16 @@ impl Translation<'_, '_> {
         };
         let callbacks = Callbacks { declared, repeats };
         if declared.is_printer {
-            return self.print(&callbacks, applied);
+            return if declared.is_scanner() {
+                self.scan(&callbacks, applied)
+            } else {
+                self.print(&callbacks, applied)
+            };
         }
-        for (position, &argument) in all.iter().enumerate() {
+        if declared.is_application() {
+            return self.apply_declared(&callbacks, &applied);
+        }
+        for (position, &argument) in all.iter().enumerate().filter(|_| !terms.calls_nothing) {
             let parameter = declared.parameters.get(position).copied().unwrap_or(Functions::Unknown);
             let written =
                 position.checked_sub(applied.held.len()).map(|new| self.functions_at(applied.application, new));
@@ -52,7 +65,29 @@ impl Translation<'_, '_> {
                 self.declared_callback(&callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
             }
         }
+        if terms.never_returns {
+            // No arm yields the result, so its size is never asked for.
+            let (raising, target) = (self.arm(|_| End::Raise), self.fresh(Value::Bound, Shapes::UNREACHED));
+            self.emit(Operation::Branch { target, blocks: vec![raising.block] });
+            return target;
+        }
         self.declared_result(declared, terms, &all)
+    }
+
+    fn apply_declared(&mut self, callbacks: &Callbacks, applied: &Applied) -> Variable {
+        let (all, callbacks) = (applied.all(), &callbacks.once_each(self.specialiser.metric));
+        let shape = self.declared_callback(callbacks, |this| this.apply(all[0], &all[1..2], Application::INNER));
+        // A thread's maker goes on even if its function never returns.
+        let result = self.printed(callbacks, if callbacks.declared.starts_thread() { Shapes::DATA } else { shape });
+        self.apply_rest(result, &all[2..], applied)
+    }
+
+    /// Gives a declared function's result the arguments that it did not take itself.
+    pub(super) fn apply_rest(&mut self, result: Variable, extra: &[Variable], applied: &Applied) -> Variable {
+        match extra {
+            [] => result,
+            _ => self.apply(result, extra, applied.application.after(applied.new.len().saturating_sub(extra.len()))),
+        }
     }
 
     /// The declared cost holds only where this amount is 0.

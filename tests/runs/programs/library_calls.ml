@@ -76,3 +76,49 @@ let hashed l = let t = Hashtbl.create 1 in List.iter (fun x -> Hashtbl.add t x x
 let queued l = let q = Queue.create () in List.iter (fun x -> Queue.add x q) l; Queue.fold ( + ) 0 q
 let stacked l = let s = Stack.create () in List.iter (fun x -> Stack.push x s) l; Stack.fold ( + ) 0 s
 let streamed l = List.of_seq (Seq.filter (fun x -> x < 0) (Seq.flat_map Seq.return (List.to_seq l)))
+
+let version s = Scanf.sscanf s "%u.%u" (fun a b -> (a, b))
+let scanned_word s = Scanf.sscanf s " %s" String.uppercase_ascii
+let scanned_digits n = Scanf.sscanf (String.make (10 * n) '7') "%f" Fun.id
+let scanned_quoted s = Scanf.sscanf ("\"" ^ String.escaped s ^ "\"") "%S%!" String.length
+let scanned_set s l = Scanf.sscanf s "%[^,]%_[,]%n" (fun _ _ -> Raml.tick 1.; List.map succ l)
+let scanned_spaces () = Scanf.sscanf "" "                                                                        " ()
+let scanned_later s l = let scan = Scanf.sscanf s "%[a-z]" in scan (fun _ -> List.map succ l)
+let scanned_beyond s l = Scanf.sscanf s "%[a-z]" (fun _ -> List.map succ) l
+let with_reader s l = Scanf.sscanf s "%r%_r" (fun _ -> List.map succ l) (fun _ -> Raml.tick 2.) ignore
+let reader_scans s = Scanf.sscanf s "%r" (fun input -> Scanf.bscanf input "%s" Fun.id) String.length
+let scan_failed s l = Scanf.ksscanf s (fun _ _ -> List.map succ l) "\000%d" (fun n -> [ n ])
+let from_buffer s = Scanf.kscanf (Scanf.Scanning.from_string s) (fun _ _ -> "") "%s" Fun.id
+let from_input () = Scanf.scanf " %s" Fun.id
+
+exception Wide of int * string * float * int list * int * int * int * int
+let describe s = "failed: " ^ Printexc.to_string (Failure s)
+let describe_wide n s = Printexc.to_string (Wide (n, s, 0.5, [], n, n, n, n))
+let registered () = if Random.int 1000 = 0 then Printexc.register_printer (fun _ -> None)
+let backtrace () = Printexc.print_backtrace stdout; Printexc.get_backtrace ()
+let at_end n = if n = 7 then at_exit ignore
+let exits n l = List.map succ (if n = min_int then (do_at_exit (); exit 1) else l)
+
+let collected n = if n = 7 then (Gc.minor (); ignore (Gc.major_slice 1); Gc.major (); Gc.full_major (); Gc.compact ())
+let tuned n = if n = 7 then Gc.set (Gc.get ())
+let counters () = (Gc.counters (), Gc.quick_stat (), Gc.get (), Gc.minor_words ())
+let drawn n = (Random.int (n + 1), Random.full_int max_int, Random.int32 9l, Random.int64 9L, Random.nativeint 9n)
+let seeded () = Random.self_init ()
+let drawn_from () =
+  let open Random.State in
+  let s = make_self_init () in
+  (int s 0x20000001, full_int s 9, int32 s 9l, int64 s 9L, nativeint s 9n)
+let digest s = Digest.to_hex (Digest.string s)
+
+(* No file is called so, and each error's message repeats the name. *)
+let absent n = "absent/" ^ String.make (40 * n) 'a'
+let removed n = Sys.remove (absent n)
+let entered n = Sys.chdir (absent n)
+let directory_made n = Sys.mkdir (absent n) 0o700
+let directory_removed n = Sys.rmdir (absent n)
+let is_directory n = Sys.is_directory (absent n)
+let here () = String.uppercase_ascii (Sys.getcwd ())
+let temporary () = Sys.remove (Filename.temp_file ~temp_dir:"." "a" "b")
+let temporary_opened () =
+  let name, channel = Filename.open_temp_file ~temp_dir:"." "a" "b" in
+  close_out channel; Sys.remove name

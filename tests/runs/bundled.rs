@@ -1,0 +1,105 @@
+//! Holds the declarations of `Unix`, `Str` and the threads to real runs. Those libraries do not link with the harness's
+//! standard library, so this sees only the words, the stack at each allocation, and a small stack on large inputs.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::harness::toolchain::{VERSION, output};
+
+const FLAGS: &str = "-w -a -I +unix -I +str -I +threads";
+
+/// What the runner subtracts. It allocates, so that its frame is seen.
+const IDLE: &str = "let[@inline never] idle (s : string) = Sys.opaque_identity (ref s)\n";
+const IDLE_WORDS: f64 = 2.;
+
+const SINCE_5: &str = r#"
+let scanned s = Scanf.sscanf_opt s "%[a,]" Bytes.of_string
+let scanned_buffer s = Scanf.bscanf_opt (Scanf.Scanning.from_string s) "%s" Fun.id
+let scanned_input (_ : string) = Scanf.scanf_opt "%d" Fun.id
+"#;
+
+/// The length of their results, or of their input, is not known.
+const WITHOUT_HEAP: [&str; 4] = ["substituted", "substituted_once", "scanned_buffer", "scanned_input"];
+
+fn functions(file: &Path, metric: &str) -> Vec<Value> {
+    let binary = std::env::var_os("OCAML_BOUNDS").unwrap_or(env!("CARGO_BIN_EXE_ocaml-bounds").into());
+    let report = output(Command::new(binary).args(["--format", "json", "--metric", metric]).arg(file)).unwrap();
+    let report: Value = serde_json::from_str(&report).unwrap();
+    report["functions"].as_array().unwrap().clone()
+}
+
+fn name(function: &Value) -> &str {
+    function["name"].as_str().unwrap()
+}
+
+fn evaluate(formula: &Value, length: f64) -> f64 {
+    let term = |term: &Value| {
+        let coefficient = term["coefficient"].as_str().unwrap();
+        let (above, below) = coefficient.split_once('/').unwrap_or((coefficient, "1"));
+        let factors = term["factors"].as_array().unwrap();
+        assert!(factors.iter().all(|factor| factor["kind"] == "length"), "{}", formula["text"]);
+        above.parse::<f64>().unwrap() / below.parse::<f64>().unwrap() * length.powi(factors.len() as i32)
+    };
+    formula["terms"].as_array().unwrap().iter().map(term).sum()
+}
+
+fn compile(directory: &Path, functions: &[Value]) {
+    let entry = |function| format!("({0:?}, fun s -> ignore (Bundled_calls.{0} s));", name(function));
+    let entries: String = functions.iter().map(entry).collect();
+    fs::write(directory.join("entries.ml"), format!("let all = [{entries}]")).unwrap();
+    fs::write(directory.join("runner.ml"), include_str!("programs/bundled_runner.ml")).unwrap();
+    let arguments = format!("{FLAGS} unix.cmxa str.cmxa threads.cmxa bundled_calls.ml entries.ml runner.ml -o runner");
+    output(Command::new("ocamlopt").current_dir(directory).args(arguments.split(' '))).unwrap();
+}
+
+/// `slack` is what the runner's subtraction hides.
+fn hold(directory: &Path, metric: &str, functions: &[Value], slack: f64) {
+    let runs = output(Command::new(directory.join("runner")).current_dir(directory).arg(metric)).unwrap();
+    let mut most = 0.;
+    for line in runs.lines() {
+        let [run, length, used] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let peak = &functions.iter().find(|function| name(function) == run).unwrap()["peak"];
+        if peak.is_null() {
+            assert!(metric == "heap" && WITHOUT_HEAP.contains(&run), "{run} has no bound under {metric}");
+            continue;
+        }
+        let used = used.parse::<f64>().unwrap() + slack;
+        assert!(used <= evaluate(peak, length.parse().unwrap()), "{metric}: {line}, above {}", peak["text"]);
+        most = used.max(most);
+    }
+    assert!(most >= 200., "the runner saw nothing grow under {metric}");
+}
+
+fn fits_small_stack(directory: &Path, function: &str) -> bool {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "ulimit -c 0 && ulimit -s 256 && exec ./runner large $0", function]);
+    output(shell.current_dir(directory).env("OCAMLRUNPARAM", "l=32k")).is_ok()
+}
+
+#[test]
+fn declared_costs_of_the_other_libraries() {
+    let scratch = TempDir::new().unwrap();
+    let (directory, file) = (scratch.path(), scratch.path().join("bundled_calls.ml"));
+    let newer = if *VERSION >= (5, 0) { SINCE_5 } else { "" };
+    fs::write(&file, [include_str!("programs/bundled_calls.ml"), newer, IDLE].concat()).unwrap();
+    let typing = format!("{FLAGS} -bin-annot -c bundled_calls.ml");
+    output(Command::new("ocamlc").current_dir(directory).args(typing.split(' '))).unwrap();
+    let file = file.with_extension("cmt");
+    let stack = functions(&file, "stack");
+    compile(directory, &stack);
+
+    hold(directory, "heap", &functions(&file, "heap"), IDLE_WORDS);
+    // These have no Gc.Memprof.
+    if !((5, 0)..(5, 3)).contains(&*VERSION) {
+        hold(directory, "stack", &stack, 0.);
+    }
+    for function in stack.iter().filter(|function| function["class"] == "constant") {
+        assert!(fits_small_stack(directory, name(function)), "{} fails on a large input", name(function));
+    }
+    // From OCaml 5.1, List.map keeps no frames.
+    assert!(*VERSION >= (5, 1) || !fits_small_stack(directory, "each_piece"), "the small stack is not small");
+}
