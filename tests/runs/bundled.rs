@@ -74,9 +74,10 @@ fn hold(directory: &Path, metric: &str, functions: &[Value], slack: f64) {
     assert!(most >= 200., "the runner saw nothing grow under {metric}");
 }
 
+/// `Unix.getgroups` keeps 256 KiB on the C stack, which no bound counts.
 fn fits_small_stack(directory: &Path, function: &str) -> bool {
     let mut shell = Command::new("sh");
-    shell.args(["-c", "ulimit -c 0 && ulimit -s 256 && exec ./runner large $0", function]);
+    shell.args(["-c", "ulimit -c 0 && ulimit -s 512 && exec ./runner large $0", function]);
     output(shell.current_dir(directory).env("OCAMLRUNPARAM", "l=32k")).is_ok()
 }
 
