@@ -1,7 +1,7 @@
 (* Costs that are declared because the method cannot derive them. A report lists each one that it rests on.
    Some forms are for the built-in files alone:
 
-   provided       adds a condition to that listing; [METRIC_provided] under one metric, [loops_provided] where loops count
+   provided       adds a condition to that listing; [METRIC_provided] and [loops_provided] do so under some metrics
    "unknown"      gives no bound
    callbacks      says how often a function that is passed may run, where [calls] would say too much
    changes        is "cells" if mutable values may change, or "input" if a channel may have more to give
@@ -240,7 +240,7 @@ module Stdlib : sig
   end
   [@@bounds.assume.provided "a format that %{...%} reads is short"]
 
-  (* Printing goes over the strings in an exception, which no size measures. So only the stack is declared for it. *)
+  (* Printing goes over the strings in an exception, which no size measures. So its calls are not declared. *)
   module Printexc : sig
     val use_printers : exn -> string option
     [@@bounds.assume.stack "208"] [@@bounds.assume.ticks "0"] [@@bounds.assume.callbacks "0"]
@@ -268,7 +268,7 @@ module Stdlib : sig
     [@@bounds.assume.provided "an entry of a backtrace stands for at most 8 inlined calls, on average"]
   end
 
-  (* A collection runs the finalisers that are due, as an allocation may. *)
+  (* A collection runs the finalisers that are due, and nothing says how many those are. *)
   module Gc : sig
     val minor : unit -> unit
     val major_slice : int -> int
@@ -277,16 +277,17 @@ module Stdlib : sig
     val compact : unit -> unit
     val set : control -> unit
   end
-  [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"] [@@bounds.assume.ticks "0"]
-  [@@bounds.assume.changes "cells"] [@@bounds.assume.provided "no finaliser is due"]
+  [@@bounds.assume.stack "208"] [@@bounds.assume.changes "cells"]
+  [@@bounds.assume.provided "each finaliser takes at most 200 frames"]
 
-  (* A draw that would bias the result is rejected, less than half of the time. A seed from the system has 16 numbers. *)
+  (* A draw that would bias the result is rejected, at most half of the time. The system gives 16 numbers as a seed. *)
   module Random : sig
     val int : int -> int
     val full_int : int -> int
     val int32 : int32 -> int32
     val int64 : int64 -> int64
     val nativeint : nativeint -> nativeint
+    val float : float -> float
     val self_init : unit -> unit
     [@@bounds.assume.calls "8192"] [@@bounds.assume.time "65536"] [@@bounds.assume.heap "8192"]
     [@@bounds.assume.provided ""]
@@ -297,6 +298,7 @@ module Stdlib : sig
       val int32 : t -> int32 -> int32
       val int64 : t -> int64 -> int64
       val nativeint : t -> nativeint -> nativeint
+      val float : t -> float -> float
       val make_self_init : unit -> t
       [@@bounds.assume.calls "8192"] [@@bounds.assume.time "65536"] [@@bounds.assume.heap "8192"]
       [@@bounds.assume.provided ""]
@@ -304,6 +306,13 @@ module Stdlib : sig
   end
   [@@bounds.assume.stack_naive "96"] [@@bounds.assume.calls "2048"] [@@bounds.assume.time "2048"]
   [@@bounds.assume.heap "4096"] [@@bounds.assume.provided "no 64 draws in a row are rejected"]
+
+  (* It doubles a size, and starts again only if another thread has done so. *)
+  module Domain : sig
+    module DLS : sig
+      val maybe_grow : int -> 'a array [@@bounds.assume.stack_naive "256"] [@@bounds.assume.calls "8192"]
+    end
+  end
 
   (* An error's message holds the name. *)
   module Sys : sig
@@ -375,7 +384,8 @@ module Stdlib : sig
     val temp_file : ?temp_dir:string -> string -> string -> string
     [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "2048"] [@@bounds.assume.calls "524288"]
 
-    val open_temp_file : ?mode:open_flag list -> ?perms:int -> ?temp_dir:string -> string -> string -> string * out_channel
+    val open_temp_file :
+      ?mode:open_flag list -> ?perms:int -> ?temp_dir:string -> string -> string -> string * out_channel
     [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "2048"] [@@bounds.assume.calls "524288"]
   end
   [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]

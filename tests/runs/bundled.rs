@@ -27,48 +27,50 @@ const WITHOUT_HEAP: [&str; 4] = ["substituted", "substituted_once", "scanned_buf
 
 fn functions(file: &Path, metric: &str) -> Vec<Value> {
     let binary = std::env::var_os("OCAML_BOUNDS").unwrap_or(env!("CARGO_BIN_EXE_ocaml-bounds").into());
-    let report = output(Command::new(binary).args(["--format", "json", "--metric", metric]).arg(file)).unwrap();
-    let report: Value = serde_json::from_str(&report).unwrap();
-    report["functions"].as_array().unwrap().clone()
+    let report =
+        output(Command::new(binary).args(["--format", "json", "--metric", metric]).arg(file)).expect("a report");
+    let report: Value = serde_json::from_str(&report).expect("JSON");
+    report["functions"].as_array().expect("a list of functions").clone()
 }
 
 fn name(function: &Value) -> &str {
-    function["name"].as_str().unwrap()
+    function["name"].as_str().expect("a name")
 }
 
 fn evaluate(formula: &Value, length: f64) -> f64 {
     let term = |term: &Value| {
-        let coefficient = term["coefficient"].as_str().unwrap();
+        let coefficient = term["coefficient"].as_str().expect("a coefficient");
         let (above, below) = coefficient.split_once('/').unwrap_or((coefficient, "1"));
-        let factors = term["factors"].as_array().unwrap();
+        let factors = term["factors"].as_array().expect("factors");
         assert!(factors.iter().all(|factor| factor["kind"] == "length"), "{}", formula["text"]);
-        above.parse::<f64>().unwrap() / below.parse::<f64>().unwrap() * length.powi(factors.len() as i32)
+        above.parse::<f64>().expect("a number") / below.parse::<f64>().expect("a number")
+            * length.powi(factors.len() as i32)
     };
-    formula["terms"].as_array().unwrap().iter().map(term).sum()
+    formula["terms"].as_array().expect("terms").iter().map(term).sum()
 }
 
 fn compile(directory: &Path, functions: &[Value]) {
     let entry = |function| format!("({0:?}, fun s -> ignore (Bundled_calls.{0} s));", name(function));
     let entries: String = functions.iter().map(entry).collect();
-    fs::write(directory.join("entries.ml"), format!("let all = [{entries}]")).unwrap();
-    fs::write(directory.join("runner.ml"), include_str!("programs/bundled_runner.ml")).unwrap();
+    fs::write(directory.join("entries.ml"), format!("let all = [{entries}]")).expect("a written file");
+    fs::write(directory.join("runner.ml"), include_str!("programs/bundled_runner.ml")).expect("a written file");
     let arguments = format!("{FLAGS} unix.cmxa str.cmxa threads.cmxa bundled_calls.ml entries.ml runner.ml -o runner");
-    output(Command::new("ocamlopt").current_dir(directory).args(arguments.split(' '))).unwrap();
+    output(Command::new("ocamlopt").current_dir(directory).args(arguments.split(' '))).expect("a program");
 }
 
 /// `slack` is what the runner's subtraction hides.
 fn hold(directory: &Path, metric: &str, functions: &[Value], slack: f64) {
-    let runs = output(Command::new(directory.join("runner")).current_dir(directory).arg(metric)).unwrap();
+    let runs = output(Command::new(directory.join("runner")).current_dir(directory).arg(metric)).expect("runs");
     let mut most = 0.;
     for line in runs.lines() {
         let [run, length, used] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let peak = &functions.iter().find(|function| name(function) == run).unwrap()["peak"];
+        let peak = &functions.iter().find(|function| name(function) == run).expect("a reported function")["peak"];
         if peak.is_null() {
             assert!(metric == "heap" && WITHOUT_HEAP.contains(&run), "{run} has no bound under {metric}");
             continue;
         }
-        let used = used.parse::<f64>().unwrap() + slack;
-        assert!(used <= evaluate(peak, length.parse().unwrap()), "{metric}: {line}, above {}", peak["text"]);
+        let used = used.parse::<f64>().expect("a number") + slack;
+        assert!(used <= evaluate(peak, length.parse().expect("a length")), "{metric}: {line}, above {}", peak["text"]);
         most = used.max(most);
     }
     assert!(most >= 200., "the runner saw nothing grow under {metric}");

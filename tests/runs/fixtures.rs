@@ -121,8 +121,8 @@ fn declared_costs() {
     untested.retain(|name| !name.starts_with("pp_output_"));
     // These came with OCaml 5.4, and only ocaml_5_4.ml can reach the first.
     untested.retain(|name| *name != "pp_substring_width" && (cfg!(ocaml_since = "5.4") || *name != "pp_string_width"));
-    // These came with OCaml 5.0, and bundled.rs runs them.
-    untested.retain(|name| !name.ends_with("scanf_opt"));
+    // These came with OCaml 5.0, and bundled.rs runs the scanners.
+    untested.retain(|name| !name.ends_with("scanf_opt") && (cfg!(ocaml_since = "5.1") || *name != "maybe_grow"));
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");

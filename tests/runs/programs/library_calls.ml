@@ -103,11 +103,13 @@ let collected n = if n = 7 then (Gc.minor (); ignore (Gc.major_slice 1); Gc.majo
 let tuned n = if n = 7 then Gc.set (Gc.get ())
 let counters () = (Gc.counters (), Gc.quick_stat (), Gc.get (), Gc.minor_words ())
 let drawn n = (Random.int (n + 1), Random.full_int max_int, Random.int32 9l, Random.int64 9L, Random.nativeint 9n)
+let drawn_float () = Random.float 1.
+let drawn_bits () = Random.bits ()
 let seeded () = Random.self_init ()
 let drawn_from () =
   let open Random.State in
   let s = make_self_init () in
-  (int s 0x20000001, full_int s 9, int32 s 9l, int64 s 9L, nativeint s 9n)
+  (int s 0x20000001, full_int s 9, int32 s 9l, int64 s 9L, nativeint s 9n, float s 1.)
 let digest s = Digest.to_hex (Digest.string s)
 
 (* No file is called so, and each error's message repeats the name. *)
