@@ -97,6 +97,7 @@ and func = {
   kind : kind;
   location : Location.t;
   parameters : var list;
+  result : Types.type_expr option;
   machine_arguments : int;
   body : block;
 }

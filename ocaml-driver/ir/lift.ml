@@ -125,6 +125,7 @@ and write t index captures func =
          Tables.span t.tables func.location;
          Json.list (parameter t) captures;
          Json.list (parameter t) func.parameters;
+         type_number t func.result;
          Int func.machine_arguments;
          Json.list Json.string (List.rev numbering.names);
          Json.list short (List.sort_uniq compare numbering.short);

@@ -9,7 +9,7 @@ let synthetic (scope : Scope.t) kind ~title location types body : Code.func =
   let parameters = Scope.from_left (fun ty -> { (Builder.fresh scope.builder) with ty }) types in
   let body = Scope.block scope (fun () -> body parameters) in
   let machine_arguments = List.length parameters + 1 in
-  let func = { Code.title; owner = scope.owner; kind; location; parameters; machine_arguments; body } in
+  let func = { Code.title; owner = scope.owner; kind; location; parameters; result = None; machine_arguments; body } in
   if kind = Loop then func else Cells.eliminate scope.tables scope.builder func
 
 let close (scope : Scope.t) (func : Code.func) ~words =
@@ -73,6 +73,13 @@ let allow_for_merging (scope : Scope.t) (func : Code.func) =
     starting_with scope (Allocate (Footprint.partial_application ~arguments:(List.length func.parameters))) func
   else func
 
+let rec result_type arity ty =
+  match Compat.type_desc ty with
+  | _ when arity = 0 -> Some ty
+  | Tarrow (_, _, range, _) -> result_type (arity - 1) range
+  | Tpoly (body, _) -> result_type arity body
+  | _ -> None
+
 let rec enter scope position span (f : Compat.func) steps vars =
   let next steps vars scope = enter scope position span f steps vars in
   match ((steps : Compat.step list), vars, f.body) with
@@ -97,7 +104,8 @@ and lower ?(version = Plain) ?running scope ~title ~environment e f =
   in
   let func = synthetic scope Function ~title e.exp_loc (List.map (fun (_, ty) -> Some ty) described) body in
   let destination = if version = Destination_passing then 2 else 0 in
-  allow_for_merging scope { func with machine_arguments = Parameters.machine_arity f + destination + min 1 environment }
+  let machine_arguments = Parameters.machine_arity f + destination + min 1 environment in
+  allow_for_merging scope { func with machine_arguments; result = result_type (Parameters.arity f) e.exp_type }
 
 and let_ scope binding body =
   match (Compat.binding binding.vb_pat, Parameters.view binding.vb_expr) with

@@ -33,9 +33,13 @@ let later () =
   Rejected
 [@@bounds.primitive]
 
+(* The library reaches a callback through two more tail calls. *)
+let call f argument = f argument
+let run f argument = call f argument
+
 let bind promise continue =
   attach ();
-  match promise with Fulfilled value when either () -> continue value | _ -> later ()
+  match promise with Fulfilled value when either () -> run continue value | _ -> later ()
 
 let guarded start = try start () with _ -> fail Exit
 
@@ -43,8 +47,8 @@ let try_bind start continue handle =
   let promise = guarded start in
   attach ();
   match promise with
-  | Fulfilled value when either () -> continue value
-  | _ -> if either () then handle (any ()) else later ()
+  | Fulfilled value when either () -> run continue value
+  | _ -> if either () then run handle (any ()) else later ()
 
 let catch start handle = try_bind start return handle
 
@@ -103,7 +107,9 @@ let join promises =
   attach ();
   return ()
 
+(* The first choice seeds a random generator. *)
 let choose promises =
+  read 2048;
   ignore (join promises);
   ignore (join promises);
   match some_of promises with [] -> Rejected | first :: _ -> first

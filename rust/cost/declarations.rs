@@ -20,6 +20,8 @@ const STANDARD: [(&str, &[u8]); 2] = [
 pub struct Declaration {
     /// By the last part of the attribute's name. The last of a name counts.
     pub payloads: Vec<(String, String)>,
+    /// Whether a file for `--assume` has a part in it.
+    pub is_given: bool,
     /// Labels, and the heads of the types, if it stands in an interface.
     pub parameters: Option<Vec<(Option<String>, String)>>,
 }
@@ -70,6 +72,7 @@ impl Declarations {
             };
             BTreeMap::extend(&mut places, declared(&loaded.interface).map(place));
         }
+        Table::values_mut(&mut given).for_each(|declaration| declaration.is_given = true);
         Ok(Self { standard, given, places })
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::declarations::{self, Declaration, Declarations, Table};
 use crate::formula::{Class, Formula, Size};
-use crate::ir::{self, Definition, Obstacle};
+use crate::ir::{self, Definition};
 use crate::link::{Binding, Functions, Linker, Resolved, Sort, module_name};
 use crate::measure::Constructor;
 use crate::outcome::{DeclaredCost, Flaw, Metric, Name, Origin};
@@ -124,12 +124,12 @@ impl<'a> DeclaredCosts<'a> {
     /// `path` is how the code spells the value, if that starts at a unit.
     pub fn find(&mut self, linker: &mut Linker, resolved: &Resolved, path: Option<String>) -> Option<Rc<Declared>> {
         let binding = if let Resolved::Defined(binding) = resolved { Some(*binding) } else { None };
-        // `Filename` takes its functions from a first-class module, so they have no binding.
-        let is_unpacked = matches!(resolved, Resolved::Opaque(Obstacle::FirstClassModule));
         let absent = if let Resolved::Missing(absent) = resolved { Some(absent) } else { None };
         let is_standard = match binding.map(|binding| linker.unit(binding.scope)) {
             Some(loaded) => loaded.is_standard || loaded.is_bundled,
-            None => is_unpacked || absent.is_some_and(|absent| absent.is_bundled),
+            // `Filename` takes its functions from a first-class module, so they have no binding.
+            None if let Resolved::Unpacked(value, _) = resolved => linker.unit(value.scope).is_standard,
+            None => absent.is_some_and(|absent| absent.is_bundled),
         };
         let mut paths = path.into_iter().chain(absent.map(|absent| absent.path.clone()));
         let by_path = paths.find_map(|path| {
@@ -189,10 +189,11 @@ impl<'a> DeclaredCosts<'a> {
             let attributes = loaded.unit.attributes.iter().filter(|attribute| attribute.binder == Some(binding.binder));
             found.push(Declaration {
                 payloads: attributes.filter_map(declarations::payload).collect(),
-                parameters: None,
+                ..Declaration::default()
             });
         }
         let merged = Declaration {
+            is_given: found.iter().any(|declaration| declaration.is_given),
             parameters: found.iter().rev().find_map(|declaration| declaration.parameters.clone()),
             payloads: found.into_iter().flat_map(|declaration| declaration.payloads).collect(),
         };
@@ -212,6 +213,12 @@ impl<'a> DeclaredCosts<'a> {
         let (metric, name, cost) = (self.metric, Name::from(name), text(self.metric.attribute_name())?);
         // It exempts a function from what its module declares under the other metrics.
         if text("only").is_some_and(|only| only.split(' ').all(|listed| listed != metric.attribute_name())) {
+            return None;
+        }
+        let is_essential = text("essential")
+            .is_some_and(|listed| listed.split(' ').any(|own| ["all", metric.attribute_name()].contains(&own)));
+        let has_code = binding.is_some_and(|binding| linker.unit(binding.scope).is_standard);
+        if linker.reading.prefers_code && has_code && !is_essential && !declaration.is_given {
             return None;
         }
         let Signature { names, sorts, mut functions } = signature(linker, declaration, binding);

@@ -5,6 +5,7 @@
    "unknown"      gives no bound
    callbacks      says how often a function that is passed may run, where [calls] would say too much
    changes        is "cells" if mutable values may change, or "input" if a channel may have more to give
+   essential      lists the metrics, or "all", under which even the last try at a contract does not read the code instead
    returns        is "never" for a function that can only raise or end the program *)
 
 module Stdlib : sig
@@ -40,6 +41,7 @@ module Stdlib : sig
     [@@bounds.assume.heap "3*length(arg1)*log(N) + 3*length(arg1) + 32"]
     [@@bounds.assume.ticks "0"] [@@bounds.assume.size "arg1"]
   end
+  [@@bounds.assume.essential "all"]
 
   (* Heap sort, and a merge sort that halves a range. *)
   module Array : sig
@@ -55,6 +57,7 @@ module Stdlib : sig
     [@@bounds.assume.calls "2*length(arg1)*log(N) + 12*length(arg1) + 8"]
     [@@bounds.assume.time "3*length(arg1)*log(N) + 12*length(arg1) + 8"]
   end
+  [@@bounds.assume.essential "all"]
 
   (* It adds up the lengths first, and checks each sum for overflow. *)
   module String : sig
@@ -63,11 +66,13 @@ module Stdlib : sig
     [@@bounds.assume.heap "1/8*length(arg0)*length(arg1) + 1/8*sum(length(arg1[*])) + 2"]
     [@@bounds.assume.size "length(arg0)*length(arg1) + sum(length(arg1[*]))"]
   end
+  [@@bounds.assume.essential "all"]
 
   (* It doubles a size that starts at 1 or more and stays below 2^60. *)
   module Buffer : sig
     val resize : t -> int -> unit [@@bounds.assume.calls "64"] [@@bounds.assume.stack_naive "4"]
   end
+  [@@bounds.assume.essential "all"]
 
   (* A format is interpreted in continuation-passing style. printing.rs adds what its conversions call and loop over. *)
   module Printf : sig
@@ -116,6 +121,7 @@ module Stdlib : sig
     [@@bounds.assume.calls "512*size(arg0) + 128"] [@@bounds.assume.time "512*size(arg0) + 256"]
     [@@bounds.assume.heap "128*size(arg0) + 128"]
   end
+  [@@bounds.assume.essential "all"]
   [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "a format passed for %(...%) is short"]
 
@@ -130,82 +136,86 @@ module Stdlib : sig
     val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
 
     val pp_open_stag : formatter -> stag -> unit [@@bounds.assume.stack "40"]
-    [@@bounds.assume.stack_naive "1024"] [@@bounds.assume.calls "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"]
 
     val pp_close_stag : formatter -> unit -> unit [@@bounds.assume.stack "40"]
-    [@@bounds.assume.stack_naive "1024"] [@@bounds.assume.calls "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"]
 
     val pp_print_flush : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.stack_naive "8192"] [@@bounds.assume.calls "8192"]
+    [@@bounds.assume.calls "8192"]
     [@@bounds.assume.time "8192"] [@@bounds.assume.heap "8192"]
 
     val pp_print_newline : formatter -> unit -> unit [@@bounds.assume.stack "48"]
-    [@@bounds.assume.stack_naive "8192"] [@@bounds.assume.calls "8192"]
+    [@@bounds.assume.calls "8192"]
     [@@bounds.assume.time "8192"] [@@bounds.assume.heap "8192"]
 
     val kfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg2) + 8192"] [@@bounds.assume.calls "2048*size(arg2) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg2) + 8192"]
     [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "2048*size(arg2) + 8192"]
 
     val ikfprintf : ('k -> 'd) -> formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg2) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg2) + 8192"] [@@bounds.assume.calls "2048*size(arg2) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg2) + 8192"]
     [@@bounds.assume.time "2048*size(arg2) + 8192"] [@@bounds.assume.heap "2048*size(arg2) + 8192"]
 
     val ifprintf : formatter -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg1) + 8192"]
     [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
 
     val printf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg0) + 8192"] [@@bounds.assume.calls "2048*size(arg0) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg0) + 8192"]
     [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "2048*size(arg0) + 8192"]
 
     val eprintf : ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg0) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg0) + 8192"] [@@bounds.assume.calls "2048*size(arg0) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg0) + 8192"]
     [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "2048*size(arg0) + 8192"]
 
     val ksprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg1) + 8192"]
     [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
 
     val kasprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
     [@@bounds.assume.stack "2*size(arg1) + 64"]
-    [@@bounds.assume.stack_naive "2048*size(arg1) + 8192"] [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.calls "2048*size(arg1) + 8192"]
     [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
-
-    (* The calls that print a token count where it is queued. *)
-    val pp_enqueue : formatter -> pp_queue_elem -> unit [@@bounds.assume.calls "1024"] [@@bounds.assume.only "calls"]
-    val advance_left : formatter -> unit [@@bounds.assume.calls "8"] [@@bounds.assume.only "calls"]
 
     (* Each pays for the token that it queues, which a later call may print. *)
     val pp_print_string : formatter -> string -> unit
     [@@bounds.assume.time "8*length(arg1) + 1024"] [@@bounds.assume.heap "length(arg1) + 1024"]
-    [@@bounds.assume.only "time heap"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
 
     val pp_print_as : formatter -> int -> string -> unit
     [@@bounds.assume.time "8*length(arg2) + 1024"] [@@bounds.assume.heap "length(arg2) + 1024"]
-    [@@bounds.assume.only "time heap"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
 
     val pp_print_break : formatter -> int -> int -> unit
     [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.heap "max(0, arg1) + 1024"]
     [@@bounds.assume.calls "max(0, arg1) + 1024"] [@@bounds.assume.only "time heap calls"]
 
+    (* Its strings and its widths would be printed later. *)
+    val pp_print_custom_break : formatter -> fits:'a -> breaks:'a -> unit [@@bounds.assume.only "time heap calls"]
+
+    val pp_print_tbreak : formatter -> int -> int -> unit [@@bounds.assume.only "time heap calls"]
+
     val pp_open_box_gen : formatter -> int -> box_type -> unit
-    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"] [@@bounds.assume.only "time heap"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
 
     val pp_force_newline : formatter -> unit -> unit
-    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"] [@@bounds.assume.only "time heap"]
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
   end
   [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"]
   [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
   [@@bounds.assume.provided "formatters keep the standard output and tag functions, and have at most 16 tab stops"]
+  [@@bounds.assume.essential "stack ticks"]
   [@@bounds.assume.loops_provided
-    "the margin and a format's breaks are at most 100 wide, and that a token is paid for by the call that queues it"]
+    "the margin, indentations and a format's breaks are at most 100 wide, and that a token is paid for by the call that queues it"]
 
   (* printers.rs charges the readers, the receiver, the handler and a buffer's own function. A scan loops over its input
      and over the text of its format, and keeps a frame for each conversion. *)
@@ -388,6 +398,7 @@ module Stdlib : sig
       ?mode:open_flag list -> ?perms:int -> ?temp_dir:string -> string -> string -> string * out_channel
     [@@bounds.assume.stack "64"] [@@bounds.assume.stack_naive "2048"] [@@bounds.assume.calls "524288"]
   end
+  [@@bounds.assume.essential "all"]
   [@@bounds.assume.stack "8"] [@@bounds.assume.ticks "0"]
 end
 
@@ -396,5 +407,6 @@ module CamlinternalFormat : sig
   val make_printf : 'k -> 'acc -> 'fmt -> 'a
   val make_iprintf : 'k -> 'state -> 'fmt -> 'a
 end
+[@@bounds.assume.essential "all"]
 [@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"]
 [@@bounds.assume.time "unknown"] [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "unknown"]

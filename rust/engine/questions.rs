@@ -123,7 +123,8 @@ impl Engine {
         ask: impl Fn(Job, &Root) -> Option<T> + Sync,
     ) -> Option<T> {
         let search = Search { engine: self, options, oracle: &Oracle::Solve(options.solver), question: &Whether(ask) };
-        search.answers(subject.first_reading(), &[subject]).pop()?
+        let answer = |reading| search.answers(reading, &[subject]).pop()?;
+        answer(subject.first_reading()).or_else(|| answer(Reading { prefers_code: true, ..subject.first_reading() }))
     }
 
     /// Whether the formula is a bound. An error if it names a size that the arguments do not have.

@@ -18,6 +18,8 @@ pub struct Function {
     pub captures: Vec<Parameter>,
     /// As many as the compiler takes in one call.
     pub parameters: Vec<Parameter>,
+    /// A variable where the source does not show it.
+    pub result: TypeId,
     /// The registers that a direct call fills: a tupled function's components, and the closure if it may need one.
     pub machine_arguments: u32,
     /// The source's name for each variable; empty for an intermediate value.

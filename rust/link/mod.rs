@@ -97,6 +97,8 @@ pub struct Reading {
     pub models_libraries: bool,
     /// Whether a function in a mutable place is one of those that the inputs store there. It needs the containers' models.
     pub follows_stores: bool,
+    /// Whether the standard library's code is read in place of a declaration, which can be generous.
+    pub prefers_code: bool,
 }
 
 impl Reading {
@@ -107,6 +109,7 @@ impl Reading {
         follows_elements: false,
         models_libraries: false,
         follows_stores: false,
+        prefers_code: false,
     };
 }
 
@@ -145,6 +148,11 @@ impl<'a> Linker<'a> {
             replaced: FxHashMap::default(),
             reading,
         }
+    }
+
+    /// One for the same files that has followed no path yet.
+    pub fn anew(&self, reading: Reading) -> Self {
+        Self::reading(self.loader, reading)
     }
 
     pub fn unit(&self, scope: ScopeId) -> &Arc<Loaded> {

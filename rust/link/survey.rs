@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Binding, Linker, Namespace, Resolved, ScopeId};
-use crate::ir::{Definition, Type, TypeId};
+use crate::ir::{Case, Definition, Type, TypeId};
 
 /// A definition below this many others counts as one function. Counting takes time that is exponential in this.
 const DEEPEST_COUNT: usize = 3;
@@ -13,6 +13,11 @@ const DEEPEST_COUNT: usize = 3;
 pub struct Shown {
     pub anywhere: bool,
     pub in_mutable_place: bool,
+}
+
+/// Whether a type of the standard library is a variant that users put their own functions in, as `Arg.spec` is.
+fn is_open_to_users(unit: &str, cases: &[Case]) -> bool {
+    cases.len() > 1 && !unit.starts_with("Camlinternal")
 }
 
 impl Linker<'_> {
@@ -56,7 +61,7 @@ impl Linker<'_> {
         let defining = self.unit(binding.scope).clone();
         match &defining.unit.binders[binding.binder.index()].definition {
             Definition::Abbreviation(body) => self.survey(binding.scope, *body, is_mutable, shown, seen),
-            Definition::Data { cases, .. } if !defining.is_standard => {
+            Definition::Data { cases, .. } if !defining.is_standard || is_open_to_users(&defining.unit.name, cases) => {
                 for field in cases.iter().flat_map(|case| &case.fields) {
                     self.survey(binding.scope, field.ty, is_mutable || field.mutable, shown, seen);
                 }

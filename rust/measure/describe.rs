@@ -15,6 +15,19 @@ fn is_of_array(slot: &Slot) -> bool {
 }
 
 impl Measure {
+    /// Whether any of it lies inside a closure.
+    pub fn has_captures(&self) -> bool {
+        match self {
+            _ if self.is_of_chain() => true,
+            Self::Count(_) | Self::Barred(_) | Self::Size(_) | Self::Depth(_) => false,
+            Self::Field(slot, inner) | Self::Largest(slot, inner) | Self::Deepest(slot, inner) => {
+                is_capture(slot) || inner.has_captures()
+            }
+            Self::Total(slot, factors) => is_capture(slot) || factors.iter().any(|(inner, _)| inner.has_captures()),
+            Self::Integer(linear) => linear.terms.iter().any(|(quantity, _)| quantity.path.iter().any(is_capture)),
+        }
+    }
+
     /// The measure of a value that may be one of the program's own closures, whose captures then read as a tuple's parts.
     pub fn with_captures(&self) -> Self {
         let open = |slot: &Slot| {

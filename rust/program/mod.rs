@@ -115,6 +115,8 @@ pub struct Body {
     pub halves: bool,
     /// Whether it calls itself, or another function, in a recursion that only some signs of its parameters end.
     pub has_exit_tests: bool,
+    /// Whether its parameters may hold the program's own closures, although no formula can speak of what those hold.
+    pub hides_captures: bool,
     pub division: Option<Division>,
     /// The function that it is the probe of.
     pub probes: Option<InstanceId>,

@@ -122,7 +122,7 @@ impl<'a> Specialiser<'a> {
         if linking(reading) == linking(self.linker.reading) {
             self.linker.reading = reading;
         } else {
-            *self = Self::new(Linker::reading(self.linker.loader, reading), self.declarations, self.metric);
+            *self = Self::new(self.linker.anew(reading), self.declarations, self.metric);
         }
     }
 }

@@ -76,8 +76,8 @@ impl Start {
         let written = instance.entry_name().into();
         let call = Call { target, callee: threaded, arguments, charged: false, free: false, handler: None, written };
         let statements = vec![Statement { operation: Operation::Call(call), span: instance.span, facts: None }];
-        let body =
-            Body { values, block: Block { statements, end: End::Yield(target), facts: None }, ..Body::default() };
+        let block = Block { statements, end: End::Yield(target), facts: None };
+        let body = Body { values, block, hides_captures: true, ..Body::default() };
 
         let mut names: Vec<_> =
             (0..instance.arity as Variable).filter_map(|at| instance.variable_name(at)).map(str::to_owned).collect();

@@ -9,7 +9,7 @@ use crate::support::{Scratch, bounds, function, repository, stdlib};
 const PAPER: &str = "tests/programs/paper.ml";
 
 fn report(file: &str, metric: &str, options: &[&str]) -> Value {
-    bounds(&[&["--format", "json", "--metric", metric, file], options].concat()).exits(0).json()
+    bounds(&[&["--format", "json", "--package", "lwt", "--metric", metric, file], options].concat()).exits(0).json()
 }
 
 #[track_caller]
@@ -92,7 +92,7 @@ fn list_agrees_with_its_interface() {
 fn a_reason_names_its_cause_and_line() {
     let report = report("tests/cases/traps.ml", "stack", &[]);
     for (name, line, message) in [
-        ("knot", 18, "calls `next`, which is read from a mutable field"),
+        ("knot", 18, "recurses in `knot`, where nothing was found that shrinks enough for a bound of degree 4 or less"),
         ("chase", 24, "grows with `rest`, which is read from a mutable field"),
         ("endless", 37, "grows with `ones`, which is or comes from a cyclic value"),
     ] {
@@ -108,7 +108,7 @@ fn a_function_that_escapes_tracing_is_never_taken_to_be_free() {
         type box = { mutable run : unit -> int }
         let by_array l = [| (fun () -> deep l) |].(0) () + 1
         let by_exception l = try raise (Carry (fun () -> deep l)) with Carry f -> f () + 1
-        let by_field box l = box.run <- (fun () -> deep l); box.run () + 1
+        let by_field box other l = other.run <- (fun () -> deep l); box.run () + 1
         let by_cast l = fst (Obj.magic (Some (fun () -> deep l))) () + 1
         let by_argument (pass : (unit -> int) -> unit -> int) l = let f = pass (fun () -> deep l) in ignore l; f () + 1
         let by_table l = let t = Hashtbl.create 1 in Hashtbl.add t 0 (fun () -> deep l); Hashtbl.find t 0 () + 1

@@ -88,9 +88,9 @@ fn functions_that_are_passed_are_charged() {
         let substitute r s l = Str.global_substitute r (fun _ -> string_of_int (deep l)) s
         let after_exit l = deep (if l = [] then exit 1 else l)
 
-        let hook = ref (fun (_ : int) -> 0)
+        let hooks = [| fun (_ : int) -> 0 |]
         let buffer = ref Scanf.Scanning.stdin
-        let second_stage s = Scanf.sscanf s "%[a-z] %d" (fun _ -> !hook)
+        let second_stage s = Scanf.sscanf s "%[a-z] %d" (fun _ -> hooks.(0))
         let stored_buffer () = Scanf.bscanf !buffer "%d" Fun.id
         let own_buffer l = Scanf.bscanf (Scanf.Scanning.from_function (fun () -> Char.chr (deep l))) "%d" Fun.id
         let read_format s = Scanf.sscanf s "%(%d%)" (fun _ n -> n)"#;

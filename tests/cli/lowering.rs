@@ -143,10 +143,10 @@ fn words_of_blocks_closures_and_boxes() {
 #[test]
 fn an_unsupported_construct_affects_one_function() {
     let source = "
-        let send o = o#size
-        let local_functor l = let module S = Set.Make (Int) in S.cardinal (S.of_list l)
+        let copy () = (object method copy = {< >} end)#copy
+        let local_functor compare l = let module S = Set.Make (struct type t = int let compare = compare end) in S.cardinal (S.of_list l)
         let local_alias l = let module L = List in let exception Stop in let open L in rev_append l []";
-    check("stack", source, &[("send", "unsupported"), ("local_functor", "unsupported"), ("local_alias", "0")]);
+    check("stack", source, &[("copy", "unsupported"), ("local_functor", "unsupported"), ("local_alias", "0")]);
 }
 
 #[test]

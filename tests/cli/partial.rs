@@ -7,7 +7,7 @@ use crate::support::{Run, Scratch, bounds, function, stdlib};
 const PRELUDE: &str = "\
 let rec len = function [] -> 0 | _ :: rest -> 1 + len rest
 let rec down n = if n <= 0 then 0 else 1 + down (n - 1)
-let hook : (unit -> unit) ref = ref ignore
+let hook : (unit -> unit) ref = ref ignore let aliases = [ hook ]
 let seen : int list ref = ref [] let level = ref 0
 external fetch : unit -> int list = \"fetch\"
 external each : (int list -> unit) -> int list -> unit = \"each\"
@@ -60,7 +60,7 @@ fn the_code_around_a_hook_counts() {
 
 #[test]
 fn a_method_and_a_missing_unit_are_left_out() {
-    check("let f o l = ignore o#size; 1 + len l", &[("stack", "length(l) + 1 without a method call")]);
+    check("let f o l = ignore !o#size; 1 + len l", &[("stack", "length(l) + 1 without o#size")]);
 
     let scratch = Scratch::with(&[("gone.mli", "val log : unit -> unit")]);
     scratch.write("p.ml", format!("{PRELUDE}let f l = Gone.log (); 1 + len l"));
@@ -240,7 +240,7 @@ fn a_size_that_is_passed_down_is_not_blamed_on_a_result() {
 #[test]
 fn a_long_bound_is_whole_only_in_explain_and_json() {
     let names = || (0..12).map(|at| format!("a_rather_long_name_{at}"));
-    let cells: String = names().map(|name| format!("let {name}_hook = ref (fun () -> ())\n")).collect();
+    let cells: String = names().map(|name| format!("let {name}_hook = Fun.id (ref (fun () -> ()))\n")).collect();
     let uses: String = names().map(|name| format!("!{name}_hook (); ignore (len {name});")).collect();
     let program = format!("{cells}let f {} = {uses} ()", Vec::from_iter(names()).join(" "));
     let report = report(&program, "calls");

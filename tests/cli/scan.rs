@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Scratch, listing};
 
 fn scan(source: &str) -> Value {
-    Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml", "--format", "json"]).exits(0).json()
+    Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml", "--package", "lwt", "--format", "json"]).exits(0).json()
 }
 
 fn findings(report: &Value) -> &[Value] {

@@ -32,7 +32,9 @@ fn check_those(file: &Path, metrics: &[&str], units: &[Unit], is_run: fn(&str) -
         entry.forget_bound();
     }
     let stack = reports.iter().find(|report| report.metric == "stack").expect("a report on the stack");
-    let accepted = tool::accepted_as_constant(file, stack.functions.iter().collect(), options).expect("a verdict");
+    let accepted =
+        tool::accepted_as_constant(file, stack.functions.iter().filter(|entry| is_run(&entry.name)).collect(), options)
+            .expect("a verdict");
     let (mut findings, counts) =
         harness::hold_fully(&sources, &reports, &accepted, VARIATIONS, Logarithm::OfTheRun).expect("runs");
     println!("{}\n{counts}", file.display());
@@ -124,7 +126,7 @@ fn declared_costs() {
     // These came with OCaml 5.0, and bundled.rs runs the scanners.
     untested.retain(|name| !name.ends_with("scanf_opt") && (cfg!(ocaml_since = "5.1") || *name != "maybe_grow"));
     // These are declared to have no bound.
-    untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
+    untested.retain(|name| !["make_printf", "make_iprintf", "pp_print_custom_break", "pp_print_tbreak"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
 }
 

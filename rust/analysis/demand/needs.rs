@@ -32,6 +32,7 @@ pub struct Needs {
     /// Whether something was found that the recursion takes apart, or that a guard keeps positive.
     pub may_shrink: bool,
     arity: usize,
+    hides_captures: bool,
     /// Grows with every new demand.
     pub version: usize,
 }
@@ -41,6 +42,7 @@ impl Needs {
     pub fn new(instance: &Instance, Steering { steers, distances }: Steering) -> Self {
         let mut needs = Self {
             arity: instance.arity,
+            hides_captures: instance.body.hides_captures,
             measures: vec![Vec::new(); instance.body.values.len()],
             steers,
             may_shrink: !distances.is_empty(),
@@ -60,6 +62,13 @@ impl Needs {
             atoms.extend(sizes.map(|measure| Atom::new(parameter, measure)));
         }
         atoms.extend(self.integers.iter().cloned().map(Atom::Integer));
+        if self.hides_captures {
+            atoms.retain(|atom| match atom {
+                Atom::Of(_, measure) => !measure.has_captures(),
+                Atom::Integer(linear) => !Measure::Integer(linear.clone()).has_captures(),
+                _ => true,
+            });
+        }
         atoms
     }
 

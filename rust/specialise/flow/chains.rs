@@ -54,14 +54,15 @@ impl Chains {
         let mut joined = self.links.get(&(callee, held.len())).cloned().unwrap_or(vec![Shapes::UNREACHED; held.len()]);
         let mut inside = Vec::new();
         for (known, &more) in joined.iter_mut().zip(held) {
-            let shape = shapes.get(more);
-            let is_function = |(callee, _): &(Callee, _)| callee.is_function() || *callee == Callee::Chain;
-            let are_functions = shape.closures().iter().all(is_function);
-            inside.extend(
-                shape.closures().iter().filter(|(callee, _)| are_functions && *callee != Callee::Chain).cloned(),
-            );
-            let more = if are_functions { shapes.chained(more) } else { more };
             *known = shapes.join(*known, more);
+            let shape = shapes.get(*known);
+            // Any other closure that it holds stays an ordinary one.
+            let leads_on = [callee, Callee::Chain].iter().any(|&link| shapes.self_nesting(link, *known) > 0);
+            let functions = shape.closures().iter().filter(|(callee, _)| *callee != Callee::Chain);
+            if leads_on && functions.clone().all(|(callee, _)| callee.is_function()) {
+                inside.extend(functions.cloned());
+                *known = shapes.chained(*known);
+            }
         }
         self.has_grown |= self.links.insert((callee, held.len()), joined.clone()) != Some(joined);
         inside.into_iter().for_each(|(callee, held)| self.add(shapes, callee, &held));

@@ -237,3 +237,21 @@ impl Translation<'_, '_> {
         arity.saturating_sub(held.len()).max(1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Metric, check, check_no_bound};
+
+    #[test]
+    fn what_a_callback_returns_is_called_even_if_it_is_not_traced() {
+        let source = "let sorted (orders : (int -> int) array) l = List.sort (fun a -> orders.(a)) l";
+        check_no_bound(Metric::Stack, source, "sorted", "read from an array");
+    }
+
+    #[test]
+    fn a_function_in_one_of_the_standard_library_s_variants_is_called() {
+        let source = r#"external run : Arg.spec -> unit = "run" [@@bounds.assume.ticks "0"] [@@bounds.assume.calls "1"]
+            let once () = run (Arg.Unit (fun () -> Raml.tick 3.))"#;
+        check(Metric::Ticks, source, "once", "3");
+    }
+}

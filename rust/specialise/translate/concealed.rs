@@ -12,7 +12,7 @@ use crate::ir::TypeId;
 use crate::link::Functions;
 use crate::measure::Variable;
 use crate::outcome::Source;
-use crate::program::Value;
+use crate::program::{End, Value};
 use crate::specialise::flow::{Shape, ShapeId, Shapes};
 
 /// Stands for the constructor of an array literal.
@@ -37,6 +37,19 @@ impl Translation<'_, '_> {
         }
         self.concealment.may_have_stored |= self.any_functional(&typed);
         typed
+    }
+
+    /// Code that is not analysed may call what a function returns, so a result that is not traced tells if it is one.
+    pub(super) fn shape_of_result(&mut self, end: &End, ty: TypeId) -> ShapeId {
+        let id = self.shape_of_end(end);
+        match &*self.specialiser.shapes.get(id) {
+            Shape::Untraced { source, is_functional: false }
+                if self.specialiser.linker.shows_functions(self.scope, ty).anywhere =>
+            {
+                self.specialiser.shapes.untraced(source, true)
+            }
+            _ => id,
+        }
     }
 
     fn shape_at_type(&mut self, value: Variable, ty: TypeId) -> ShapeId {

@@ -14,6 +14,7 @@ mod input;
 mod places;
 mod primitives;
 mod printers;
+mod scanners;
 mod statements;
 mod work;
 
@@ -112,7 +113,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         let loaded = self.loaded.clone();
         let function = &loaded.unit.functions[code.function.index()];
         let end = self.block(&function.body);
-        let result = self.shape_of_end(&end);
+        let result = self.shape_of_result(&end, function.result);
         self.body.block = self.close(end).block;
         let short = function.short.iter();
         self.body.short =

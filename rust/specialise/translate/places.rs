@@ -180,6 +180,14 @@ mod tests {
     }
 
     #[test]
+    fn what_a_stored_closure_holds_has_no_known_size() {
+        let source = "let hooks : (unit -> unit) list ref = ref []
+            let add n l = hooks := (fun () -> for _ = 1 to n do Raml.tick 1. done; List.iter (fun _ -> Raml.tick 1.) l) :: !hooks
+            let run () = List.iter (fun hook -> hook ()) !hooks";
+        check_no_bound(Metric::Ticks, source, "run", "mutable");
+    }
+
+    #[test]
     fn a_recursion_through_a_hook_is_one() {
         let source = "let hook = ref (fun () -> 0) let f () = 1 + !hook () let () = hook := f";
         check_no_bound(Metric::Stack, source, "f", "recurses");

@@ -22,12 +22,7 @@ impl Translation<'_, '_> {
     ) -> Variable {
         let specialiser = &mut *self.specialiser;
         let path = path.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
-        let seen = if let Resolved::Unpacked(..) = resolved {
-            Resolved::Opaque(ir::Obstacle::FirstClassModule)
-        } else {
-            resolved.clone()
-        };
-        let declared = specialiser.declared.find(&mut specialiser.linker, &seen, path);
+        let declared = specialiser.declared.find(&mut specialiser.linker, &resolved, path);
         let resolved = if declared.is_none() { self.modelled(resolved) } else { resolved };
         let specialiser = &mut *self.specialiser;
         let unresolved = |obstacle| Source::Unresolved { path: written.into(), obstacle };

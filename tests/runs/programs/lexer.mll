@@ -4,12 +4,12 @@ rule token = parse
   | [' ' '\n'] { token lexbuf }
   | ['0'-'9']+ as digits { Some digits }
   | 'a' ',' '1' | 'a' | ',' { Some (Lexing.lexeme lexbuf) }
-  | '"' { Some (quoted (Buffer.create 1) lexbuf) }
+  | '"' { Some (quoted lexbuf) }
   | eof { None }
 
-and quoted buffer = parse
+and quoted = parse
   | '"' | eof { "" }
-  | _ as c { Buffer.add_char buffer c; quoted buffer lexbuf }
+  | _ as c { ignore c; quoted lexbuf }
 
 and count = parse
   | _ { 1 + count lexbuf }
