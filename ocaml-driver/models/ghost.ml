@@ -40,6 +40,7 @@ external any : unit -> 'a = "any"
 [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 
 external written_in : 'a array -> 'a = "%ghost_written_in"
+external under_stack : (unit -> unit) -> unit = "%ghost_under_stack"
 external others_run : unit -> unit = "%ghost_others_run"
 external elements : 'a array -> 'a list = "%ghost_elements"
 

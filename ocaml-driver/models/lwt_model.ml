@@ -2,8 +2,9 @@ open Ghost
 
 type 'a t = Fulfilled of 'a | Rejected
 
-(* Following a promise to its state, and attaching a callback. *)
+(* Following a promise to its state, and attaching a callback or running it later. *)
 let attach () =
+  lookup ();
   lookup ();
   others_run ()
 
@@ -127,3 +128,17 @@ let poll = state
 let is_sleeping _ =
   lookup ();
   either ()
+
+(* The waiting callbacks have been paid for, but their frames go on top of the resolver's. One from outside counts as a
+   function argument does, and any other cannot be traced. *)
+let wakeup_result resolver _ =
+  attach ();
+  under_stack (fun () ->
+      lookup ();
+      ignore (Sys.opaque_identity resolver ()))
+
+let wakeup = wakeup_result
+let wakeup_exn = wakeup_result
+let wakeup_later_result = wakeup_result
+let wakeup_later = wakeup_result
+let wakeup_later_exn = wakeup_result

@@ -1,6 +1,6 @@
-(** Stands for the functions of [Lwt] that make and chain promises. A promise is what it will be in the end, and a callback
-    is counted where it is attached, as if it ran at once. The functions that resolve or cancel a promise run callbacks that
-    are not known there, so they have no model. *)
+(** Stands for the functions of [Lwt] that make, chain and resolve promises. A promise is what it will be in the end, and a callback
+    is counted where it is attached, as if it ran at once. Cancelling goes back along a chain of promises, and has
+    no model. *)
 
 type 'a t
 

@@ -221,7 +221,7 @@ impl<'a> DeclaredCosts<'a> {
         if linker.reading.prefers_code && has_code && !is_essential && !declaration.is_given {
             return None;
         }
-        let Signature { names, sorts, mut functions } = signature(linker, declaration, binding);
+        let Signature { names, sorts, mut functions } = signature(linker, declaration, binding, is_standard);
         let mut terms = || -> Result<Terms> {
             let mut amount = |text: &str| amount(linker, &Formula::parse(text, &names)?, &names, &sorts);
             let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
@@ -269,7 +269,7 @@ impl<'a> DeclaredCosts<'a> {
 }
 
 /// From the definition if there is one, and for further parameters from the interface.
-fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Binding>) -> Signature {
+fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Binding>, is_standard: bool) -> Signature {
     let (mut names, mut sorts, mut functions) = (Vec::new(), Vec::new(), Vec::new());
     if let Some(binding) = binding {
         let loaded = linker.unit(binding.scope).clone();
@@ -292,7 +292,12 @@ fn signature(linker: &mut Linker, declaration: &Declaration, binding: Option<Bin
         if at == names.len() {
             names.push(format!("arg{at}"));
             sorts.push(linker.predefined(head, Vec::new()));
-            functions.push(if head == "->" { Functions::Itself } else { Functions::Unknown });
+            functions.push(match head.as_str() {
+                "->" => Functions::Itself,
+                // The built-in declarations write out each function that can be called.
+                _ if is_standard && !head.starts_with('\'') => Functions::None,
+                _ => Functions::Unknown,
+            });
         }
         label.iter().for_each(|label| names[at].clone_from(label));
     }

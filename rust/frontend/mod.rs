@@ -81,6 +81,12 @@ impl Loaded {
         name.is_some_and(|name| ["Hashtbl", "Queue", "Stack"].contains(&name))
     }
 
+    /// Whether its abstract types are the runtime system's own, with no function in them.
+    pub fn keeps_no_function(&self) -> bool {
+        let name = self.unit.name.trim_start_matches("Stdlib__");
+        self.is_bundled || self.is_standard && !name.starts_with("Camlinternal") && !["Obj", "Effect"].contains(&name)
+    }
+
     /// Whether it is the standard library's `Seq`.
     pub fn is_sequences(&self) -> bool {
         self.is_standard && ["Stdlib__Seq", "Seq"].contains(&self.unit.name.as_str())

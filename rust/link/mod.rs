@@ -33,6 +33,10 @@ use crate::outcome::Missing;
 /// Functor applications nest no deeper than this.
 const DEEPEST_SCOPE: usize = 200;
 
+/// Stands for a type of the compiler's libraries whose definition is not at hand, such as a channel or a file descriptor.
+/// It holds no function but those of its arguments, and may change.
+const RUNTIME_TYPE: &str = "(runtime)";
+
 /// A unit, with an argument for each functor that is entered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ScopeId(usize);
@@ -258,6 +262,9 @@ impl<'a> Linker<'a> {
         };
         let binding = Binding { scope, binder };
         match definition {
+            Definition::Opaque(Obstacle::AbstractType) if loaded.keeps_no_function() => {
+                return Resolved::Predefined(RUNTIME_TYPE.into());
+            }
             Definition::Opaque(obstacle) => return Resolved::Opaque(*obstacle),
             Definition::Unpacked(value) => {
                 return Resolved::Unpacked(Binding { scope, binder: *value }, Arc::default());
@@ -339,6 +346,12 @@ impl<'a> Linker<'a> {
             }
             Resolved::Unpacked(value, path) => {
                 return Resolved::Unpacked(value, [&path[..], &[name.into()]].concat().into());
+            }
+            // An event is made of functions.
+            Resolved::Missing(absent)
+                if namespace == Namespace::Type && absent.is_bundled && absent.path != "Event" =>
+            {
+                return Resolved::Predefined(RUNTIME_TYPE.into());
             }
             Resolved::Missing(absent) => {
                 return Resolved::Missing(Arc::new(Absent {

@@ -109,7 +109,7 @@ impl Linker<'_> {
     /// Whether a type constructor may keep its arguments in a mutable place. One with no definition may.
     fn has_mutable_place(&mut self, resolved: &Resolved, seen: &mut FxHashSet<Binding>) -> bool {
         let binding = match resolved {
-            Resolved::Predefined(name) => return &**name == "array",
+            Resolved::Predefined(name) => return ["array", super::RUNTIME_TYPE].contains(&&**name),
             Resolved::Defined(binding) => *binding,
             // The functor's argument made the value, and is assumed to keep no function of ours.
             Resolved::Assumed(_) => return false,

@@ -34,6 +34,13 @@ impl Translation<'_, '_> {
                 return target;
             }
             ("%ghost_written_in", &[array]) => return self.written_in(array),
+            ("%ghost_under_stack", &[function]) => {
+                let argument = self.data();
+                return match self.specialiser.metric.is_transient() {
+                    true => self.apply(function, &[argument], Application::INNER),
+                    false => argument,
+                };
+            }
             ("%ghost_others_run", _) => {
                 self.cell_step(CellStep::Disturb(None));
                 return self.data();

@@ -25,3 +25,13 @@ let first l = Lwt.choose (Lwt.return 0 :: List.rev_map Lwt.return l)
 let first_pending l = Lwt.choose (pending () :: List.rev_map (fun _ -> pending ()) l)
 let paired () = (Lwt.both (pending ()) (pending ()), Lwt.no_cancel (pending ()), Lwt.wrap_in_cancelable (pending ()))
 let looked () = let p = pending () in (Lwt.state p, Lwt.is_sleeping p, Lwt.poll p, Lwt.pause ())
+
+let woken l =
+  let start, resolver = Lwt.wait () in
+  ignore (List.fold_left (fun p x -> Lwt.catch (fun () -> Lwt.map (( + ) x) p) Lwt.fail) start l);
+  Lwt.wakeup resolver 0
+
+let woken_later l =
+  let start, resolver = Lwt.task () in
+  List.iter (fun _ -> ignore (Lwt.bind start Lwt.return); Lwt.on_failure start ignore) l;
+  Lwt.wakeup_later_exn resolver Exit
