@@ -142,3 +142,12 @@ let wakeup_exn = wakeup_result
 let wakeup_later_result = wakeup_result
 let wakeup_later = wakeup_result
 let wakeup_later_exn = wakeup_result
+
+(* The keys are in a balanced tree. *)
+let get _ =
+  split_and_join ignore;
+  any ()
+
+let with_value _ _ f =
+  split_and_join ignore;
+  Sys.opaque_identity (run f ())

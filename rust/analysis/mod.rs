@@ -29,6 +29,9 @@ use crate::solver::{Oracle, Solver, Unproved};
 /// Some 34 years. A longer timeout could overflow an [`Instant`].
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1 << 30);
 
+/// A larger recursive group that has no bound seldom gets one from another reading, and takes long to say so.
+const MOST_STATEMENTS_TO_READ_AGAIN: usize = 1500;
+
 /// A function with a chain is specialised on its own, several times.
 const MOST_STATEMENTS_AROUND_A_CHAIN: usize = 20_000;
 
@@ -96,13 +99,14 @@ impl<'a> Analysis<'a> {
     /// Whether following mutable state could give the function a bound that it lacks.
     pub fn may_gain_from_state(&self, root: InstanceId) -> bool {
         let group = self.groups.of(root);
-        group.reads_state && !group.is_blocked_for_good
+        group.reads_state && !group.is_blocked_for_good && !self.fails_in_a_large_group(root)
     }
 
     /// Whether measuring the elements of arrays could. The function's peak must have been asked for.
     pub fn may_gain_from_elements(&self, root: InstanceId) -> bool {
         let job = self.job();
         job.known_failure(root, job.mode_of(root)).is_some_and(|reason| reason.is_of_an_element())
+            && !self.fails_in_a_large_group(root)
     }
 
     /// Whether following stores, or the models of libraries, could.
@@ -119,7 +123,18 @@ impl<'a> Analysis<'a> {
     /// Whether doing without logarithms could. They make the linear programs larger.
     pub fn may_gain_without_logarithms(&self, root: InstanceId) -> bool {
         let group = self.groups.of(root);
-        group.has_logarithms && group.blocked.is_none()
+        group.has_logarithms && group.blocked.is_none() && !self.fails_in_a_large_group(root)
+    }
+
+    /// Whether the first callee with no peak, all the way down, is too large to be worth another reading.
+    fn fails_in_a_large_group(&self, root: InstanceId) -> bool {
+        let job = self.job();
+        let failing = |&id: &InstanceId| {
+            let group = Some(self.groups.of(id)).filter(|group| group.blocked.is_none())?;
+            group.callees.iter().copied().find(|&callee| job.known_failure(callee, job.mode_of(root)).is_some())
+        };
+        let culprit = std::iter::successors(Some(root), failing).last().unwrap_or(root);
+        self.groups.of(culprit).statements > MOST_STATEMENTS_TO_READ_AGAIN
     }
 
     pub fn job(&'a self) -> Job<'a> {

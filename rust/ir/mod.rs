@@ -56,6 +56,14 @@ pub struct Span {
     pub range: Range,
 }
 
+impl Span {
+    pub fn encloses(self, inner: Self) -> bool {
+        let start = |span: Self| (span.region, span.range.line, span.range.column);
+        let end = |span: Self| (span.end_region, span.range.end_line, span.range.end_column);
+        start(self) <= start(inner) && end(inner) <= end(self)
+    }
+}
+
 /// The part of a compiled file that one line directive, such as `# 12 "lexer.mll"`, governs.
 #[derive(Debug, Deserialize)]
 pub struct Region {

@@ -79,6 +79,8 @@ pub enum Source {
     Result(Opaque),
     /// What this passes to a function that it was given.
     Argument(Opaque),
+    /// Inside an argument that the caller could not follow.
+    Passed,
     FunctorArgument,
     PackedMember,
     Missing {

@@ -136,6 +136,7 @@ pub(super) fn described(Untraced { name, source }: &Untraced, nameless: &str) ->
         Source::Argument(function) => format!("this callback gets from {}", opaque_name(function)),
         Source::Mutable => "is read from a mutable field".to_owned(),
         Source::Element => "is read from an array or a mutable place".to_owned(),
+        Source::Passed => "is inside an argument that its caller could not follow".to_owned(),
         Source::FunctorArgument => "comes from a functor's argument".to_owned(),
         Source::PackedMember => "is inside a first-class module".to_owned(),
         Source::Cast => "comes from a cast".to_owned(),

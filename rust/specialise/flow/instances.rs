@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, ShapeId, Shapes};
+use super::{Callee, Code, Shape, ShapeId, Shapes};
 use crate::frontend::Loaded;
 use crate::ir::{FunctionId, FunctionKind, Parameter};
 use crate::key::Key;
 use crate::link::{Functions, ScopeId, module_name};
 use crate::measure::Linear;
+use crate::outcome::Source;
 use crate::program::{Body, Instance, InstanceId};
 use crate::specialise::Specialiser;
 use crate::specialise::translate::Translation;
@@ -18,6 +19,9 @@ use crate::specialise::translate::Translation;
 /// The most instances with closures in their arguments that one instance without any may bring about. Each has an
 /// allowance of its own, so that what it gets does not depend on who asked for it first.
 pub const MOST_INSTANCES: usize = 5000;
+
+/// In variables.
+const LARGE_FUNCTION: usize = 40;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Specialisation {
@@ -138,6 +142,9 @@ impl Specialiser<'_> {
             specialisation.arguments.iter_mut().zip(function.captures.iter().chain(&function.parameters))
         {
             *shape = self.shared(*shape, scope, parameter);
+            if function.variables.len() >= LARGE_FUNCTION {
+                *shape = self.coarse(*shape, specialisation.code, parameter);
+            }
         }
         if let Some(&id) = self.instances.ids.get(&specialisation) {
             return Some(id);
@@ -153,6 +160,9 @@ impl Specialiser<'_> {
 
     /// Arguments that differ only in ways that cannot matter share the instance for foreign ones.
     fn shared(&mut self, shape: ShapeId, scope: ScopeId, parameter: &Parameter) -> ShapeId {
+        if self.shapes.is_mostly_lost(shape) {
+            return self.shapes.untraced(&Source::Passed, true);
+        }
         if shape == Shapes::FOREIGN || self.shapes.has_closures(shape) {
             return shape;
         }
@@ -163,6 +173,47 @@ impl Specialiser<'_> {
         let is_irrelevant = functions < Functions::Inside
             && (self.shapes.is_plain(shape) || !self.linker.may_hold_function(scope, parameter.ty));
         if is_irrelevant { Shapes::FOREIGN } else { shape }
+    }
+
+    /// The shape of what a closure captures. Closures that differ only in ways that cannot matter are the same.
+    pub fn captured(&mut self, id: ShapeId, code: Code, capture: &Parameter) -> ShapeId {
+        let id = self.shared(id, code.scope, capture);
+        if self.shapes.has_closures(id) { id } else { self.coarse(id, code, capture) }
+    }
+
+    /// A large function tells fewer shapes apart, since each costs a copy of all its code.
+    fn coarse(&mut self, id: ShapeId, code: Code, parameter: &Parameter) -> ShapeId {
+        let shape = self.shapes.get(id);
+        let is_evident = |this: &mut Self| this.linker.functions_in(code.scope, parameter.ty).are_evident();
+        match &*shape {
+            Shape::Untraced { source, is_functional } if *source != Source::LongChain && !is_evident(self) => {
+                self.shapes.untraced(&Source::Passed, *is_functional)
+            }
+            Shape::Traced(traced) if traced.hides && !self.shapes.has_closures(id) && !is_evident(self) => {
+                self.shapes.foreign_hiding()
+            }
+            // Its own closures inside each other nest without end, as a rule.
+            Shape::Traced(_) if self.chains.is_none() && self.own_nesting(id, code) > 1 => self.shapes.widened(),
+            _ => id,
+        }
+    }
+
+    /// How many closures that are written inside the function lie one directly in the other.
+    fn own_nesting(&self, id: ShapeId, code: Code) -> u32 {
+        let functions = &self.linker.unit(code.scope).unit.functions;
+        let is_own = |callee: &Callee| match callee {
+            Callee::Code(_, index)
+                if let inner = self.callees.codes[*index]
+                    && inner.scope == code.scope =>
+            {
+                functions[code.function.index()].span.encloses(functions[inner.function.index()].span) && inner != code
+            }
+            _ => false,
+        };
+        let shape = self.shapes.get(id);
+        let own = shape.closures().iter().filter(|(callee, _)| is_own(callee));
+        own.map(|(_, held)| 1 + held.iter().map(|&inner| self.own_nesting(inner, code)).fold(0, u32::max))
+            .fold(0, u32::max)
     }
 
     fn new_instance(&mut self, specialisation: Specialisation, sponsor: Option<InstanceId>) -> InstanceId {

@@ -20,6 +20,8 @@ use crate::outcome::Source;
 /// Closures and constructors nest no deeper than this around a function that is still traced. The three limits end
 /// the flow analysis on continuation-passing style, and leave room for ordinary combinators.
 const DEEPEST: u32 = 8;
+/// An environment or a table has its closures at least this deep. A record of functions has them higher up.
+const FAR_INSIDE: u32 = 4;
 /// The most closures and fields in one shape, at all depths.
 const HEAVIEST: u32 = 400;
 /// A closure holds no more than this many others of its own function, one inside the other.
@@ -63,6 +65,8 @@ struct Interned {
     /// 0 unless it holds a closure.
     depth: u32,
     weight: u32,
+    is_functional: bool,
+    conceals: bool,
 }
 
 pub struct Shapes {
@@ -124,34 +128,28 @@ impl Shapes {
         matches!(shape, Shape::Traced(Traced { foreign: true, hides: false, .. })) && !self.has_closures(id)
     }
 
+    pub(super) fn foreign_hiding(&mut self) -> ShapeId {
+        self.intern(Shape::Traced(Traced { foreign: true, hides: true, ..NO_FUNCTION }))
+    }
+
     pub fn foreign_showing(&mut self, shown: usize) -> ShapeId {
         self.intern(Shape::Traced(Traced { foreign: true, shown, ..NO_FUNCTION }))
     }
 
     /// Whether it is known to hold a function of the program, traced or not.
     pub fn is_functional(&self, id: ShapeId) -> bool {
-        match &*self.interned[id.0].shape {
-            Shape::Unreached => false,
-            Shape::Untraced { is_functional, .. } => *is_functional,
-            Shape::Traced(Traced { closures, fields, hides, .. }) => {
-                *hides
-                    || closures.iter().any(|(callee, _)| !matches!(callee, Callee::Format(..)))
-                    || fields.iter().any(|(_, field)| self.is_functional(*field))
-            }
-        }
+        self.interned[id.0].is_functional
     }
 
     /// Whether it has, at any depth, functions of the program that are not traced.
     pub fn conceals(&self, id: ShapeId) -> bool {
-        match &*self.interned[id.0].shape {
-            Shape::Unreached => false,
-            Shape::Untraced { is_functional, .. } => *is_functional,
-            Shape::Traced(Traced { closures, fields, hides, .. }) => {
-                let mut inside =
-                    closures.iter().flat_map(|(_, held)| held).chain(fields.iter().map(|(_, field)| field));
-                *hides || inside.any(|inner| self.conceals(*inner))
-            }
-        }
+        self.interned[id.0].conceals
+    }
+
+    /// Whether it is data that has lost some of its functions, and has the others far inside.
+    pub(super) fn is_mostly_lost(&self, id: ShapeId) -> bool {
+        let Interned { shape, depth, conceals, .. } = &self.interned[id.0];
+        *conceals && *depth >= FAR_INSIDE && shape.closures().is_empty()
     }
 
     /// The same, with the chain in place of the closures that it may be.
@@ -194,8 +192,20 @@ impl Shapes {
         if weight > HEAVIEST {
             return self.widened();
         }
+        let is_lost =
+            matches!(shape, Shape::Traced(Traced { hides: true, .. }) | Shape::Untraced { is_functional: true, .. });
+        let (closures, mut fields) = (shape.closures().iter(), shape.fields().iter().map(|(_, field)| *field));
+        let conceals = is_lost
+            || closures
+                .clone()
+                .flat_map(|(_, held)| held.iter().copied())
+                .chain(fields.clone())
+                .any(|inner| self.conceals(inner));
+        let is_functional = is_lost
+            || closures.clone().any(|(callee, _)| !matches!(callee, Callee::Format(..)))
+            || fields.any(|field| self.is_functional(field));
         let shape = Rc::new(shape);
-        self.interned.push(Interned { shape: shape.clone(), key, depth, weight });
+        self.interned.push(Interned { shape: shape.clone(), key, depth, weight, is_functional, conceals });
         *self.ids.entry(shape).or_insert(ShapeId(self.interned.len() - 1))
     }
 
@@ -203,7 +213,7 @@ impl Shapes {
         self.intern(Shape::Untraced { source: source.anonymous(), is_functional })
     }
 
-    fn widened(&mut self) -> ShapeId {
+    pub(super) fn widened(&mut self) -> ShapeId {
         self.untraced(&Source::LongChain, true)
     }
 

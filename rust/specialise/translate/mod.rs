@@ -285,7 +285,11 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     fn closure(&mut self, callee: Callee, held: Vec<Variable>) -> Variable {
-        let shapes: Vec<_> = held.iter().map(|&inner| self.shape(inner)).collect();
+        let shapes = held.iter().map(|&inner| self.shape(inner)).collect();
+        self.closure_with(callee, held, shapes)
+    }
+
+    fn closure_with(&mut self, callee: Callee, held: Vec<Variable>, shapes: Vec<ShapeId>) -> Variable {
         if let Some(link) = self.link(callee, &held, &shapes) {
             return link;
         }

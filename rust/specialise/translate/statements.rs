@@ -168,8 +168,12 @@ impl Translation<'_, '_> {
                 self.pay(Event::Allocate { words: *words });
                 let code = Code { scope: self.scope, function: *function };
                 let callee = self.specialiser.callees.of_code(code, &self.specialiser.linker);
-                let captures = self.variables(captures);
-                self.closure(callee, captures)
+                let (captures, loaded) = (self.variables(captures), self.loaded.clone());
+                let typed = captures.iter().zip(&loaded.unit.functions[function.index()].captures);
+                let shapes = typed
+                    .map(|(&value, own)| self.specialiser.captured(self.variables.shapes[value as usize], code, own))
+                    .collect();
+                self.closure_with(callee, captures, shapes)
             }
             Written::Lazy { thunk, words } => {
                 self.pay(Event::Allocate { words: *words });

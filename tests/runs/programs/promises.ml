@@ -35,3 +35,7 @@ let woken_later l =
   let start, resolver = Lwt.task () in
   List.iter (fun _ -> ignore (Lwt.bind start Lwt.return); Lwt.on_failure start ignore) l;
   Lwt.wakeup_later_exn resolver Exit
+
+let keyed l =
+  let key = Lwt.new_key () in
+  Lwt.with_value key (Some 1) (fun () -> ignore (len l); Lwt.get key)
