@@ -32,7 +32,7 @@ enum Section {
     CompilerLibs,
     /// RaML's examples; needs --raml-examples and --raml-table
     Raml,
-    /// The share of functions with a bound, for each library and metric
+    /// The share of functions with a bound, for each library or project and each metric
     Coverage,
     /// The share of planted regressions and harmless edits that fail the gate
     Planted,
@@ -54,7 +54,7 @@ struct Arguments {
     /// Limit coverage to this library; may be repeated
     #[arg(long, value_parser = coverage::LIBRARIES)]
     library: Vec<String>,
-    /// Also plant in this built dune project; may be repeated
+    /// Also plant in this built dune project, and measure its coverage; may be repeated
     #[arg(long, value_name = "DIR")]
     project: Vec<PathBuf>,
     /// Cargo passes this
@@ -84,6 +84,7 @@ fn run(section: Section, arguments: &Arguments) -> Result<()> {
         Section::Planted => planted::run(&arguments.project),
         Section::Coverage => coverage::run(
             &chosen(&coverage::LIBRARIES, &arguments.library),
+            &arguments.project,
             &chosen(&harness::METRICS, &arguments.metric),
         ),
     }

@@ -27,6 +27,7 @@ pub struct Function {
     pub status: String,
     #[serde(default)]
     pub parameters: Vec<String>,
+    pub class: Option<String>,
     pub degree: Option<u32>,
     pub reason: Option<Reason>,
 }

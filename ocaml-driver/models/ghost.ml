@@ -28,7 +28,8 @@ external split_and_join : (unit -> unit) -> unit = "split_and_join"
 [@@bounds.assume.stack "10*log(N) + 8"] [@@bounds.assume.stack_naive "12*log(N) + 8"] [@@bounds.assume.calls "8*log(N) + 8"]
 [@@bounds.assume.time "32*log(N) + 32"] [@@bounds.assume.heap "64*log(N) + 64"] [@@bounds.assume.ticks "0"]
 
-external some_of : 'a list -> 'a list = "%ghost_some_of"
+(* The analysis knows the externals with a dot by their names, which no C function can have. *)
+external some_of : 'a list -> 'a list = "ghost.some_of"
 
 external at_most : int -> int = "at_most"
 [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
@@ -39,10 +40,10 @@ external any : unit -> 'a = "any"
 [@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.calls "0"]
 [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 
-external written_in : 'a array -> 'a = "%ghost_written_in"
-external under_stack : (unit -> unit) -> unit = "%ghost_under_stack"
-external others_run : unit -> unit = "%ghost_others_run"
-external elements : 'a array -> 'a list = "%ghost_elements"
+external written_in : 'a array -> 'a = "ghost.written_in"
+external under_stack : (unit -> unit) -> unit = "ghost.under_stack"
+external others_run : unit -> unit = "ghost.others_run"
+external elements : 'a array -> 'a list = "ghost.elements"
 
 let either () = Sys.opaque_identity true [@@bounds.primitive]
 

@@ -23,7 +23,7 @@ external set_up : unit -> unit = "set_up"
 external split_and_join : (unit -> unit) -> unit = "split_and_join"
 
 (** Any of the elements, in any order. *)
-external some_of : 'a list -> 'a list = "%ghost_some_of"
+external some_of : 'a list -> 'a list = "ghost.some_of"
 
 (** Any number from 0 to this one. *)
 external at_most : int -> int = "at_most"
@@ -32,16 +32,16 @@ external at_most : int -> int = "at_most"
 external any : unit -> 'a = "any"
 
 (** What an array holds, for as long as nothing writes to any. *)
-external elements : 'a array -> 'a list = "%ghost_elements"
+external elements : 'a array -> 'a list = "ghost.elements"
 
 (** One of the functions that an array was written out with. *)
-external written_in : 'a array -> 'a = "%ghost_written_in"
+external written_in : 'a array -> 'a = "ghost.written_in"
 
 (** Calls the function if frames are counted, and does nothing under a metric that adds up. *)
-external under_stack : (unit -> unit) -> unit = "%ghost_under_stack"
+external under_stack : (unit -> unit) -> unit = "ghost.under_stack"
 
 (** Other code may set any mutable field. *)
-external others_run : unit -> unit = "%ghost_others_run"
+external others_run : unit -> unit = "ghost.others_run"
 
 (** An answer that the analysis cannot know. *)
 val either : unit -> bool

@@ -185,3 +185,27 @@ fn an_interface_speaks_of_the_function_that_is_really_exported() {
         Scratch::with(&[("m.ml", &source), ("m.mli", &interface)]).bounds(&["check", "m.ml"]).prints(verdict);
     }
 }
+
+const FACTORIAL: &str = "let rec fact n = if n = 0 then 1 else n * fact (n - 1)";
+
+#[test]
+fn a_contract_can_rest_on_a_precondition_which_callers_must_meet() {
+    let stated = format!(r#"{FACTORIAL} [@@bounds.requires "n >= 0"] [@@bounds.stack "n"]"#);
+    check(&format!(r#"{FACTORIAL} [@@bounds.stack "n"]"#)).exits(1);
+    check(&stated).exits(0);
+    check(&format!(r#"{stated} let f n = if n > 0 then 1 + fact n else 0 [@@bounds.stack "linear"]"#)).exits(0);
+    check(&format!(r#"{stated} let f n = 1 + fact n [@@bounds.stack "linear"]"#)).exits(1).prints("n >= 0");
+}
+
+#[test]
+fn a_precondition_that_cannot_be_read_is_an_error() {
+    for (text, complaint) in [
+        ("n", "is not a comparison"),
+        ("m >= 0", "`m` is not a parameter"),
+        ("1 >= 0", "speaks of no parameter"),
+        ("length(n) >= 0", "neither an integer nor the length"),
+    ] {
+        check(&format!(r#"{FACTORIAL} [@@bounds.requires "{text}"]"#)).exits(2).complains("m.ml").complains(complaint);
+    }
+    check(r#"let limit = 3 [@@bounds.requires "limit >= 0"]"#).exits(2).complains("goes on a top-level function");
+}

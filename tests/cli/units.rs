@@ -148,3 +148,17 @@ fn a_cached_unit_is_reused_until_it_is_stale_or_damaged() {
     compile(&scratch, "lists.ml user.ml");
     assert_eq!(size(&scratch, "user.cmt --cache cache")["class"], "constant");
 }
+
+#[test]
+fn a_hook_costs_what_any_of_the_inputs_stores_in_it() {
+    let scratch = Scratch::with(&[
+        ("hook.ml", "let report : (int list -> int) ref = ref (fun _ -> 0)\nlet size l = 1 + !report l"),
+        ("lists.ml", LISTS),
+        ("setter.ml", "let install () = Hook.report := Lists.length"),
+    ]);
+    compile(&scratch, "hook.ml lists.ml setter.ml");
+    let alone = size(&scratch, "hook.cmt");
+    assert_eq!(alone["class"], "constant");
+    assert!(alone["assumes"].to_string().contains("code outside the inputs stores"), "{alone:#}");
+    assert_eq!(size(&scratch, "hook.cmt setter.cmt")["class"], "linear");
+}

@@ -27,21 +27,21 @@ impl Translation<'_, '_> {
     ) -> Variable {
         let application = Application::entry(types);
         match (name, arguments) {
-            ("%ghost_elements", &[array]) => return self.elements(array),
-            ("%ghost_some_of", &[source]) => {
+            ("ghost.elements", &[array]) => return self.elements(array),
+            ("ghost.some_of", &[source]) => {
                 let target = self.fresh(Value::Bound, self.shape(source));
                 self.emit(Operation::Within { target, source });
                 return target;
             }
-            ("%ghost_written_in", &[array]) => return self.written_in(array),
-            ("%ghost_under_stack", &[function]) => {
+            ("ghost.written_in", &[array]) => return self.written_in(array),
+            ("ghost.under_stack", &[function]) => {
                 let argument = self.data();
                 return match self.specialiser.metric.is_transient() {
                     true => self.apply(function, &[argument], Application::INNER),
                     false => argument,
                 };
             }
-            ("%ghost_others_run", _) => {
+            ("ghost.others_run", _) => {
                 self.cell_step(CellStep::Disturb(None));
                 return self.data();
             }
