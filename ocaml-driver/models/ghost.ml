@@ -41,7 +41,6 @@ external any : unit -> 'a = "any"
 [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 
 external written_in : 'a array -> 'a = "ghost.written_in"
-external under_stack : (unit -> unit) -> unit = "ghost.under_stack"
 external others_run : unit -> unit = "ghost.others_run"
 external elements : 'a array -> 'a list = "ghost.elements"
 

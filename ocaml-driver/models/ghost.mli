@@ -37,9 +37,6 @@ external elements : 'a array -> 'a list = "ghost.elements"
 (** One of the functions that an array was written out with. *)
 external written_in : 'a array -> 'a = "ghost.written_in"
 
-(** Calls the function if frames are counted, and does nothing under a metric that adds up. *)
-external under_stack : (unit -> unit) -> unit = "ghost.under_stack"
-
 (** Other code may set any mutable field. *)
 external others_run : unit -> unit = "ghost.others_run"
 

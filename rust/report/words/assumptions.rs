@@ -43,7 +43,7 @@ impl fmt::Display for Assumption {
                 "Queue" => write!(out, "Queue costs what its model does: {STILL}"),
                 "Lwt" => write!(
                     out,
-                    "Lwt costs what its model does: a callback counts where it is attached, as if it ran at once, and the hooks for pauses and exceptions cost one call"
+                    "Lwt costs what its model does: a callback counts where it is attached, as if it ran at once; a promise is no more than a few proxies from its state; and the hooks for pauses and exceptions cost one call"
                 ),
                 "In_channel" => {
                     write!(out, "a channel costs what its model does: `unread` is all that it has yet to give")

@@ -133,8 +133,15 @@ impl Specialiser<'_> {
         self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
     }
 
-    /// `None` once the caller's allowance is spent.
-    pub fn instance(&mut self, mut specialisation: Specialisation, caller: InstanceId) -> Option<InstanceId> {
+    /// The instance whose first captures and arguments have these shapes, and the others that one.
+    pub(super) fn instance_after(&mut self, code: Code, mut arguments: Vec<ShapeId>, others: ShapeId) -> InstanceId {
+        let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
+        arguments.resize(function.captures.len() + function.parameters.len(), others);
+        let specialisation = self.normalised(Specialisation { code, arguments, given: Vec::new() });
+        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
+    }
+
+    fn normalised(&mut self, mut specialisation: Specialisation) -> Specialisation {
         let Code { scope, function } = specialisation.code;
         let loaded = self.linker.unit(scope).clone();
         let function = &loaded.unit.functions[function.index()];
@@ -146,6 +153,12 @@ impl Specialiser<'_> {
                 *shape = self.coarse(*shape, specialisation.code, parameter);
             }
         }
+        specialisation
+    }
+
+    /// `None` once the caller's allowance is spent.
+    pub fn instance(&mut self, specialisation: Specialisation, caller: InstanceId) -> Option<InstanceId> {
+        let specialisation = self.normalised(specialisation);
         if let Some(&id) = self.instances.ids.get(&specialisation) {
             return Some(id);
         }

@@ -5,6 +5,7 @@ mod chains;
 mod instances;
 mod shape;
 mod stores;
+mod strays;
 
 pub use callees::{Callee, Callees, Code};
 pub use chains::{Chains, Link};

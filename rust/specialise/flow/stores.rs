@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::strays::Strays;
 use super::{Code, Instances, ShapeId, Shapes};
 use crate::frontend::Loaded;
-use crate::ir::{BinderId, Definition, Function, FunctionId, FunctionKind, Operation, PathId, Statement, Var};
-use crate::link::{Namespace, Place, Resolved};
+use crate::ir::{BinderId, Definition};
+use crate::link::Place;
 use crate::outcome::Source;
 use crate::program::InstanceId;
 use crate::specialise::Specialiser;
@@ -24,6 +25,7 @@ pub struct Stores {
     readers: FxHashMap<Place, Vec<InstanceId>>,
     /// Those whose content has grown in this round.
     grown: FxHashSet<Place>,
+    pub(super) strays: Strays,
     is_surveying: bool,
     is_wanted: bool,
     /// The units that a survey has gone over, once one has ended.
@@ -53,6 +55,11 @@ impl Stores {
         }
     }
 
+    /// `None` outside a survey.
+    pub fn strays(&mut self) -> Option<&mut Strays> {
+        self.is_surveying.then_some(&mut self.strays)
+    }
+
     /// Any code may store any function there.
     pub fn lose(&mut self, shapes: &mut Shapes, place: &Place) {
         let untraced = shapes.untraced(&Source::Mutable, true);
@@ -71,7 +78,7 @@ impl Specialiser<'_> {
         let mut units = inputs.to_vec();
         (self.instances, self.stores) = (Instances::default(), Stores { is_surveying: true, ..Stores::default() });
         for round in 0.. {
-            units.iter().for_each(|loaded| self.survey_unit(loaded));
+            self.survey_once(&units);
             let (surveyed, grown) = (units.len(), std::mem::take(&mut self.stores.grown));
             let mut defining: Vec<_> = self.stores.readers.keys().map(|place| &place.unit).collect();
             defining.sort_by_key(|loaded| &loaded.path);
@@ -88,6 +95,16 @@ impl Specialiser<'_> {
         (self.instances, self.stores.is_surveying, self.stores.surveyed) = (Instances::default(), false, Some(units));
     }
 
+    fn survey_once(&mut self, units: &[Arc<Loaded>]) {
+        let had_application = self.stores.strays.has_application;
+        units.iter().for_each(|loaded| self.survey_unit(loaded));
+        self.survey_strays(units);
+        if self.stores.strays.has_application != had_application {
+            (self.instances, self.stores.readers) = Default::default();
+            self.survey_once(units);
+        }
+    }
+
     fn survey_unit(&mut self, loaded: &Arc<Loaded>) {
         let unit = &loaded.unit;
         for entry in &unit.entries {
@@ -98,7 +115,9 @@ impl Specialiser<'_> {
                 Definition::Computed(_) => vec![self.linker.open(loaded, id)],
                 Definition::Application { .. } => {
                     let scope = self.linker.open(loaded, id).scope;
-                    self.linker.instantiation(scope, id).computed
+                    let found = self.linker.instantiation(scope, id);
+                    self.stores.strays.has_application |= found.is_incomplete && binder.functor.is_none();
+                    found.computed
                 }
                 _ => continue,
             };
@@ -108,42 +127,5 @@ impl Specialiser<'_> {
                 }
             }
         }
-        // What no call was traced to is still called, with functions of the program that are not known.
-        for (function, id) in unit.functions.iter().zip((0..unit.functions.len() as u32).map(FunctionId)).rev() {
-            if function.kind != FunctionKind::Value && !self.instances.has_code(loaded, id) {
-                let scope = self.linker.open_functor(loaded, function.functor);
-                self.survey_lost(Code { scope, function: id });
-            }
-        }
-        for (function, value) in
-            unit.functions.iter().flat_map(|function| passed_on(function).map(move |path| (function, path)))
-        {
-            let scope = self.linker.open_functor(loaded, function.functor);
-            if let Resolved::Defined(binding) = self.linker.resolve(scope, value, Namespace::Value)
-                && let Definition::Function(function) = self.linker.binder(binding).definition
-                && !self.linker.unit(binding.scope).is_standard
-            {
-                self.survey_lost(Code { scope: binding.scope, function });
-            }
-        }
     }
-
-    fn survey_lost(&mut self, code: Code) {
-        let untraced = self.shapes.untraced(&Source::Mutable, false);
-        self.instance_for(code, untraced, Vec::new());
-    }
-}
-
-/// The top-level values that a function does more with than call, and so may lose sight of.
-fn passed_on(function: &Function) -> impl Iterator<Item = PathId> {
-    let (mut globals, mut callees) = (Vec::new(), FxHashSet::default());
-    let mut note = |statement: &Statement| match &statement.operation {
-        Operation::Global { path, .. } => globals.push((statement.target, *path)),
-        Operation::Apply { callee, .. } => drop(callees.insert(*callee)),
-        _ => {}
-    };
-    function.body.visit(&mut note);
-    // Each mention has a variable of its own, unless a `let` names it.
-    let is_only_called = move |var: &Var| callees.contains(var) && function.variables[var.index()].is_empty();
-    globals.into_iter().filter(move |(var, _)| !is_only_called(var)).map(|(_, path)| path)
 }

@@ -192,7 +192,9 @@ impl Translation<'_, '_> {
             self.pay(Event::PartialApplication);
         }
         self.pay(Event::Currying { arguments: applied.new.len() });
-        self.closure(applied.callee, applied.all())
+        let shapes: Vec<_> = applied.all().iter().map(|&held| self.shape(held)).collect();
+        self.note_closure(applied.callee, &shapes);
+        self.closure_with(applied.callee, applied.all(), shapes)
     }
 
     fn enter_code(&mut self, code: Code, applied: Applied) -> Variable {

@@ -48,6 +48,9 @@ impl Translation<'_, '_> {
         let member = path.iter().fold(bundle, |bundle, name| {
             let Found { members, is_foreign, is_unknown } = self.look_up(bundle, name, written);
             let foreign = is_foreign.then(|| self.sizeless(Source::PackedMember, Shapes::FOREIGN));
+            if is_unknown {
+                self.note_stray_name(name);
+            }
             let unknown = is_unknown.then(|| self.untraced(Source::PackedMember));
             self.any_of(members.into_iter().chain(foreign).chain(unknown).collect())
         });
@@ -92,7 +95,14 @@ impl Translation<'_, '_> {
                     found.members.extend(own);
                     is_in_all &=
                         own.is_some() || bases.iter().any(|&base| self.find_member(base, name, written, found));
+                    let public = found.members.len();
                     bases.iter().for_each(|&base| self.find_private(base, name, found));
+                    // Nor does a hidden one replace that of an earlier parent.
+                    if found.members.len() > public && own.is_none() {
+                        for &base in bases {
+                            self.find_member(base, name, written, found);
+                        }
+                    }
                 }
                 _ => found.is_unknown = true,
             }
@@ -119,7 +129,8 @@ impl Translation<'_, '_> {
             let inner = linker.member(module, name, Namespace::Module);
             return self.module_value(inner);
         }
-        match linker.member(module, name, Namespace::Value) {
+        let value = linker.member(module, name, Namespace::Value);
+        match self.doubted(value) {
             // Its type is not at hand, so it may be data with functions inside.
             Resolved::Assumed(_) => self.sizeless(Source::FunctorArgument, Shapes::FOREIGN),
             value => {
@@ -170,6 +181,7 @@ impl Translation<'_, '_> {
         let found = self.specialiser.linker.instantiation(self.scope, module);
         let unsupported = || Origin::Unsupported(Construct::LocalFunctorApplication);
         if found.is_incomplete {
+            self.note_stray_application();
             self.unknown_cost(unsupported());
         }
         self.pay_or(Event::Instantiate { applications: found.applications, binders: found.binders }, unsupported);
@@ -231,6 +243,19 @@ mod tests {
             class heir = object inherit base method step = () end
             let f () = (new heir)#run";
         check(Metric::Ticks, source, "f", "5");
+    }
+
+    #[test]
+    fn nor_does_it_replace_an_earlier_parent_s() {
+        let source = "
+            class dear = object method step = Raml.tick 5. end
+            class mixin : object method run : unit end = object (self) method private step = () method run = self#step end
+            class both = object inherit dear inherit mixin end
+            class heir = object inherit both as super method! step = super#step end
+            let f () = (new both)#step
+            let g () = (new heir)#step";
+        check(Metric::Ticks, source, "f", "5");
+        check(Metric::Ticks, source, "g", "5");
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::link::{Binding, Namespace, Place, Resolved};
 use crate::measure::Variable;
 use crate::outcome::{Assumption, Source};
 use crate::specialise::Specialiser;
-use crate::specialise::flow::{Callee, Shapes};
+use crate::specialise::flow::{Callee, ShapeId, Shapes};
 
 impl Translation<'_, '_> {
     /// Notes that another reading would follow it, if this one does not.
@@ -26,6 +26,34 @@ impl Translation<'_, '_> {
     pub(super) fn lose_place(&mut self, value: &Resolved) {
         if let Some(place) = self.global_place(value) {
             self.specialiser.stores.lose(&mut self.specialiser.shapes, &place);
+        }
+    }
+
+    pub(super) fn note_closure(&mut self, callee: Callee, held: &[ShapeId]) {
+        let Specialiser { stores, shapes, callees, .. } = &mut *self.specialiser;
+        if let (Callee::Code(_, index), Some(strays)) = (callee, stores.strays()) {
+            strays.add_closure(shapes, callees.codes[index], held);
+        }
+    }
+
+    /// For a value of a module that is not known.
+    pub(super) fn note_stray_name(&mut self, written: &str) {
+        self.specialiser.stores.strays().into_iter().for_each(|strays| strays.add_name(written));
+    }
+
+    pub(super) fn note_stray_application(&mut self) {
+        self.specialiser.stores.strays().into_iter().for_each(|strays| strays.has_application = true);
+    }
+
+    /// What a survey makes of a functor's argument, if the program may apply that functor out of sight.
+    pub(super) fn doubted(&mut self, value: Resolved) -> Resolved {
+        let is_doubted = self.specialiser.stores.strays().is_some_and(|strays| strays.has_application);
+        match value {
+            Resolved::Assumed(name) if is_doubted => {
+                self.note_stray_name(&name);
+                Resolved::Opaque(ir::Obstacle::Undefined)
+            }
+            value => value,
         }
     }
 

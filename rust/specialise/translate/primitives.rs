@@ -34,13 +34,6 @@ impl Translation<'_, '_> {
                 return target;
             }
             ("ghost.written_in", &[array]) => return self.written_in(array),
-            ("ghost.under_stack", &[function]) => {
-                let argument = self.data();
-                return match self.specialiser.metric.is_transient() {
-                    true => self.apply(function, &[argument], Application::INNER),
-                    false => argument,
-                };
-            }
             ("ghost.others_run", _) => {
                 self.cell_step(CellStep::Disturb(None));
                 return self.data();

@@ -24,6 +24,10 @@ impl Translation<'_, '_> {
         let path = path.or_else(|| matches!(resolved, Resolved::Missing(_)).then(|| written.to_owned()));
         let declared = specialiser.declared.find(&mut specialiser.linker, &resolved, path);
         let resolved = if declared.is_none() { self.modelled(resolved) } else { resolved };
+        let resolved = self.doubted(resolved);
+        if matches!(resolved, Resolved::Opaque(_)) {
+            self.note_stray_name(written);
+        }
         let specialiser = &mut *self.specialiser;
         let unresolved = |obstacle| Source::Unresolved { path: written.into(), obstacle };
         let variable = match (declared, resolved) {
@@ -172,7 +176,8 @@ impl Translation<'_, '_> {
                 let typed = captures.iter().zip(&loaded.unit.functions[function.index()].captures);
                 let shapes = typed
                     .map(|(&value, own)| self.specialiser.captured(self.variables.shapes[value as usize], code, own))
-                    .collect();
+                    .collect::<Vec<_>>();
+                self.note_closure(callee, &shapes);
                 self.closure_with(callee, captures, shapes)
             }
             Written::Lazy { thunk, words } => {
@@ -223,6 +228,9 @@ impl Translation<'_, '_> {
             Written::Allocate(words) => self.event(Event::Allocate { words: *words }),
             Written::Iterate => self.event(Event::Iterate),
             Written::Unsupported(construct, given) => {
+                if matches!(construct, Construct::LocalFunctorApplication | Construct::LocalRecursiveModule) {
+                    self.note_stray_application();
+                }
                 let given = self.variables(given);
                 self.unknown_call(Origin::Unsupported(*construct), &given, Application::INNER)
             }
