@@ -95,7 +95,7 @@ let apply (scope : Scope.t) position span p operands ~result =
   | "%field0", [ operand ] -> field scope span p operand 0 ~result
   | "%field1", [ operand ] -> field scope span p operand 1 ~result
   | ("%send" | "%sendself" | "%sendcache"), _ -> unsupported Method_call
-  | ("%perform" | "%reperform" | "%resume" | "%runstack"), _ -> unsupported Effect
+  | ("%reperform" | "%resume" | "%runstack"), _ -> unsupported Effect
   | "caml_domain_spawn", _ -> unsupported Domain
   | _ ->
       let var = compute scope span p operands in

@@ -131,6 +131,7 @@ let is_sleeping _ =
 
 (* They were paid for where they were attached, but their frames go on top of the resolver's. *)
 external waiting_callbacks : unit -> unit = "waiting_callbacks"
+[@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"]
 [@@bounds.assume.calls "0"] [@@bounds.assume.time "0"] [@@bounds.assume.heap "0"] [@@bounds.assume.ticks "0"]
 
 let wakeup_result _ _ =

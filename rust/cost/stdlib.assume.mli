@@ -317,8 +317,15 @@ module Stdlib : sig
   [@@bounds.assume.stack_naive "96"] [@@bounds.assume.calls "2048"] [@@bounds.assume.time "2048"]
   [@@bounds.assume.heap "4096"] [@@bounds.assume.provided "no 64 draws in a row are rejected"]
 
-  (* It doubles a size, and starts again only if another thread has done so. *)
   module Domain : sig
+    (* No formula bounds the total work of the hooks. *)
+    val spawn : (unit -> 'a) -> 'a t
+    [@@bounds.assume.stack "256"] [@@bounds.assume.changes "cells"]
+    [@@bounds.assume.provided "each hook of `Domain` and of its local storage takes at most 200 frames"]
+
+    val join : 'a t -> 'a [@@bounds.assume.stack "4"] [@@bounds.assume.changes "cells"]
+
+    (* It doubles a size, and starts again only if another thread has done so. *)
     module DLS : sig
       val maybe_grow : int -> 'a array [@@bounds.assume.stack_naive "256"] [@@bounds.assume.calls "8192"]
     end

@@ -61,7 +61,7 @@ impl<'a> Specialiser<'a> {
     /// The same for the callers that know the signs of the tests which would end its recursion, with those signs.
     pub fn root_that_ends(&mut self, loaded: &Arc<Loaded>, entry: &Entry) -> (InstanceId, Vec<Linear>) {
         let general = self.root(loaded, entry);
-        let signs = self.instances.exit_tests(general).to_vec();
+        let signs = integers::consistent(self.instances.exit_tests(general));
         (self.root_given(loaded, entry, &signs), signs)
     }
 

@@ -216,13 +216,19 @@ fn nested_functions_merge_until_5_2() {
 
 #[test]
 #[cfg_attr(not(ocaml_since = "5.1"), ignore = "needs OCaml 5")]
-fn effects_and_domains_get_a_reason() {
+fn an_effect_is_a_call_and_its_handler_is_unsupported() {
     let source = "
         type _ Effect.t += Ask : int Effect.t
         let ask () = Effect.perform Ask
         let handle f = Effect.Deep.try_with f () { effc = (fun _ -> None) }
-        let spawn f = Domain.spawn f";
-    check("stack", source, &[("ask", "unsupported"), ("handle", "unsupported"), ("spawn", "no-bound")]);
+        type _ Effect.t += Fork : (unit -> unit) Effect.t | Run : (unit -> unit) -> unit Effect.t
+        let rec spin () = spin (); spin ()
+        let given () = Effect.perform (Run spin)
+        let taken () = Effect.perform Fork ()
+        let elsewhere () = Domain.spawn spin";
+    check("stack", source, &[("ask", "1"), ("handle", "unsupported")]);
+    check("stack", source, &[("given", "no-bound"), ("taken", "no-bound"), ("elsewhere", "no-bound")]);
+    check("heap", source, &[("ask", "unsupported")]);
 }
 
 #[test]

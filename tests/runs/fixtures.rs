@@ -125,6 +125,8 @@ fn declared_costs() {
     untested.retain(|name| *name != "pp_substring_width" && (cfg!(ocaml_since = "5.4") || *name != "pp_string_width"));
     // These came with OCaml 5.0, and bundled.rs runs the scanners.
     untested.retain(|name| !name.ends_with("scanf_opt") && (cfg!(ocaml_since = "5.1") || *name != "maybe_grow"));
+    // These are in domains.ml.
+    untested.retain(|name| !["spawn", "join"].contains(name));
     // These are declared to have no bound.
     untested.retain(|name| !["make_printf", "make_iprintf", "pp_print_custom_break", "pp_print_tbreak"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
@@ -154,6 +156,13 @@ fn state() {
 #[cfg_attr(not(ocaml_since = "5.2"), ignore = "needs OCaml 5.2")]
 fn dynamic_arrays() {
     assert!(held(&check(&repository("tests/runs/programs/dynamic_arrays.ml"), &METRICS)).contains("Dynarray costs"));
+}
+
+#[test]
+#[cfg_attr(not(ocaml_since = "5.1"), ignore = "needs OCaml 5")]
+fn domains() {
+    let held = held(&check(&repository("tests/runs/programs/domains.ml"), &["stack"]));
+    assert!(["Domain.spawn is", "Domain.join is", "the handler of an effect"].iter().all(|words| held.contains(words)));
 }
 
 #[test]

@@ -10,6 +10,8 @@ mod halving;
 mod preconditions;
 mod wrappers;
 
+pub use preconditions::consistent;
+
 pub use flags::truth;
 use rustc_hash::FxHashMap;
 

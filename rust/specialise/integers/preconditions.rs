@@ -14,6 +14,15 @@ use crate::specialise::translate::Translation;
 /// instances.
 const MOST_EXIT_TESTS: usize = 2;
 
+/// The signs that a report may ask for: none that another implies, and none that an earlier one rules out.
+pub fn consistent(signs: &[Linear]) -> Vec<Linear> {
+    let constant = |own: &Linear, factor, other| own.plus(factor, other).and_then(|sum| sum.as_constant());
+    let is_implied = |own: &Linear| signs.iter().any(|other| constant(own, -1, other) > Some(0));
+    let is_ruled_out =
+        |at: usize| signs[..at].iter().any(|other| constant(&signs[at], 1, other).is_some_and(|sum| sum < 0));
+    (0..signs.len()).filter(|&at| !is_implied(&signs[at]) && !is_ruled_out(at)).map(|at| signs[at].clone()).collect()
+}
+
 impl Translation<'_, '_> {
     fn at_call(&self, fact: &Linear, arguments: &[Variable]) -> Option<Linear> {
         self.body.instantiate(fact, |parameter| arguments[parameter as usize])
@@ -102,6 +111,15 @@ mod tests {
         check_partial(Metric::Stack, source, "up", "max(0, n - i), provided that n >= i");
         check_partial(Metric::Stack, source, "from_one", "max(0, n - 1) + 1, provided that n >= 1");
         check(Metric::Stack, source, "of_list", "length(l) + 1");
+    }
+
+    #[test]
+    fn a_proviso_is_neither_redundant_nor_impossible() {
+        let source = "let rec fact n = if n = 0 then 1 else n * fact (n - 1)
+            let near n = fact n + fact (n - 5)
+            let apart n = fact n + fact (-n - 1)";
+        check_partial(Metric::Stack, source, "near", "max(0, n) + 1, provided that n >= 5");
+        check_partial(Metric::Stack, source, "apart", "rounds(fact) + 1");
     }
 
     #[test]

@@ -9,11 +9,11 @@
 
 use super::apply::Applied;
 use super::{Application, Translation};
-use crate::ir::Parameter;
+use crate::ir::{Construct, Linkage, Parameter, Position};
 use crate::link::{Functions, ScopeId};
 use crate::measure::Variable;
-use crate::outcome::{Assumption, Limit, Name, Opaque, OpaqueKind, Origin, Source, Untraced};
-use crate::program::{Amount, End, Operation, Value};
+use crate::outcome::{Assumption, Limit, Metric, Name, Opaque, OpaqueKind, Origin, Source, Untraced};
+use crate::program::{Amount, CellStep, End, Operation, Value};
 use crate::rational::Rational;
 use crate::specialise::flow::{Callee, Shape, ShapeId, Shapes};
 
@@ -28,6 +28,19 @@ struct Calling {
 }
 
 impl Translation<'_, '_> {
+    /// Code that installs a handler has no bound, so the handler is outside the analysed function, as a callback is.
+    pub(super) fn perform(&mut self, effect: &[Variable], application: Application) -> Variable {
+        let handler: Name = "the handler of an effect".into();
+        if self.specialiser.metric == Metric::Heap {
+            self.unknown_cost(Origin::Unsupported(Construct::Effect));
+        }
+        let application = Application::written(Position::Inner, Linkage::Generic, application.types);
+        self.assumed_call(Assumption::OneCall(handler), None, effect, application);
+        // A scheduler runs other code before it resumes this.
+        self.cell_step(CellStep::Disturb(None));
+        self.untraced(Source::result_of(OpaqueKind::Primitive, Some("Effect.perform".into())))
+    }
+
     /// A call of a function from the arguments of the analysed function or functor.
     pub(super) fn assumed_call(
         &mut self,

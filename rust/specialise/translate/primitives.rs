@@ -34,6 +34,7 @@ impl Translation<'_, '_> {
                 return target;
             }
             ("ghost.written_in", &[array]) => return self.written_in(array),
+            ("%perform", _) => return self.perform(arguments, application),
             ("ghost.others_run", _) => {
                 self.cell_step(CellStep::Disturb(None));
                 return self.data();
