@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, bounds, function, repository, stdlib};
+use crate::support::{Scratch, bounds, function, packages, repository, stdlib};
 
 const PAPER: &str = "tests/programs/paper.ml";
 
 fn report(file: &str, metric: &str, options: &[&str]) -> Value {
-    bounds(&[&["--format", "json", "--package", "lwt", "--metric", metric, file], options].concat()).exits(0).json()
+    let source = std::fs::read_to_string(repository(file)).unwrap_or_default();
+    bounds(&[&["--format", "json", "--metric", metric, file], packages(&source), options].concat()).exits(0).json()
 }
 
 #[track_caller]

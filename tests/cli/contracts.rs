@@ -190,8 +190,8 @@ const FACTORIAL: &str = "let rec fact n = if n = 0 then 1 else n * fact (n - 1)"
 
 #[test]
 fn a_contract_can_rest_on_a_precondition_which_callers_must_meet() {
-    let stated = format!(r#"{FACTORIAL} [@@bounds.requires "n >= 0"] [@@bounds.stack "n"]"#);
-    check(&format!(r#"{FACTORIAL} [@@bounds.stack "n"]"#)).exits(1);
+    let stated = format!(r#"{FACTORIAL} [@@bounds.requires "n >= 0"] [@@bounds.stack "max(0, n)"]"#);
+    check(&format!(r#"{FACTORIAL} [@@bounds.stack "max(0, n)"]"#)).exits(1);
     check(&stated).exits(0);
     check(&format!(r#"{stated} let f n = if n > 0 then 1 + fact n else 0 [@@bounds.stack "linear"]"#)).exits(0);
     check(&format!(r#"{stated} let f n = 1 + fact n [@@bounds.stack "linear"]"#)).exits(1).prints("n >= 0");

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, listing};
+use crate::support::{Scratch, listing, packages};
 
 fn scan(source: &str) -> Value {
-    Scratch::with(&[("m.ml", source)]).bounds(&["scan", "m.ml", "--package", "lwt", "--format", "json"]).exits(0).json()
+    let arguments = [&["scan", "m.ml", "--format", "json"], packages(source)].concat();
+    Scratch::with(&[("m.ml", source)]).bounds(&arguments).exits(0).json()
 }
 
 fn findings(report: &Value) -> &[Value] {

@@ -151,3 +151,8 @@ pub fn function<'a>(report: &'a Value, name: &str) -> &'a Value {
     let functions = report["functions"].as_array().expect("a list of functions");
     functions.iter().rfind(|function| function["name"] == name).unwrap_or_else(|| panic!("no function {name}"))
 }
+
+/// The options that a source needs, so that only the tests of Lwt need it installed.
+pub fn packages(source: &str) -> &'static [&'static str] {
+    if source.contains("Lwt") { &["--package", "lwt"] } else { &[] }
+}
