@@ -44,7 +44,8 @@ fn one_worldview_cannot_tunnel() {
 }
 
 /// From OCaml 5.1, `List.map` and `@` build their result in place, in constant stack.
-const IN_PLACE: [(&str, &str); 3] = [("glue", "constant"), ("keys", "constant"), ("upcase", "depth")];
+const IN_PLACE: [(&str, &str); 4] =
+    [("cost", "depth"), ("glue", "constant"), ("keys", "constant"), ("upcase", "depth")];
 
 #[test]
 fn every_expectation_holds() {
