@@ -8,6 +8,13 @@ let rec sources : string list -> Source.t list = function
   | file :: text :: rest -> { file; text } :: sources rest
   | _ -> []
 
+let rec sites : string list -> Marks.site list = function
+  | file :: place :: rest ->
+      Scanf.sscanf place "%d %d %d %d %d" (fun number line column end_line end_column ->
+          { Marks.number; file; first = (line, column); last = (end_line, end_column) })
+      :: sites rest
+  | _ -> []
+
 let answer : string list -> Json.t = function
   | "source" :: directories :: file :: text :: prelude ->
       let directories = String.split_on_char '\000' directories in
@@ -24,6 +31,13 @@ let answer : string list -> Json.t = function
       let cmt = Compiled.read file in
       let source = Option.value cmt.cmt_sourcefile ~default:file in
       List [ Interface.describe ~source (Compiled.interface ~file cmt); Compiled.origin cmt ]
+  | "rebuild" :: file :: target :: build :: switches :: places ->
+      let has switch = List.mem switch (String.split_on_char ' ' switches) in
+      let counts_ticks = has "counts-ticks" and wraps_tick = has "wraps-tick" and is_searched = has "searched" in
+      let build = Instrument.build_named build in
+      Rebuild.write ~file ~target { build; counts_ticks; wraps_tick; is_searched; sites = sites places }
+  | "describe" :: unit :: directories :: names ->
+      Describe.functions ~directories:(String.split_on_char '\000' directories) ~unit names
   | _ -> invalid_arg "unknown request"
 
 let explain error : Json.t =

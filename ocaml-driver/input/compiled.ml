@@ -57,18 +57,14 @@ let contents file =
   let channel = open_in_bin file in
   Fun.protect ~finally:(fun () -> close_in channel) (fun () -> really_input_string channel (in_channel_length channel))
 
-(* The text that was compiled, if it is still beside the file, or where it was below one of the file's parents. *)
-let compiled_text ~file ~source (cmt : Cmt_format.cmt_infos) =
+let source_file ~file (cmt : Cmt_format.cmt_infos) =
+  let source = Option.value cmt.cmt_sourcefile ~default:file in
   let rec parents path =
     if Filename.dirname path = path then [] else Filename.dirname path :: parents (Filename.dirname path)
   in
   let beside = Filename.concat (Filename.dirname file) (Filename.basename source) in
-  let read candidate =
-    match contents candidate with
-    | text when Some (Digest.string text) = cmt.cmt_source_digest -> Some text
-    | _ | (exception Sys_error _) -> None
-  in
-  List.find_map read
+  let is_current candidate = try Some (Digest.file candidate) = cmt.cmt_source_digest with Sys_error _ -> false in
+  List.find_opt is_current
     (beside :: List.map (fun parent -> Filename.concat parent source) (cmt.cmt_builddir :: parents file))
 
 type build = { base : string; directories : string list; may_skip_assertions : bool }
@@ -95,7 +91,7 @@ let implementation ~file build (cmt : Cmt_format.cmt_infos) =
       let settings = { Tables.restore = Envaux.env_of_only_summary; may_skip_assertions } in
       Compat.with_interfaces (find_interface directories) @@ fun () ->
       Fun.protect ~finally:Envaux.reset_cache @@ fun () ->
-      Modules.implementation ~settings ~name ~source ~text:(lazy (compiled_text ~file ~source cmt)) structure
+      Modules.implementation ~settings ~name ~source ~text:(lazy (Option.map contents (source_file ~file cmt))) structure
   | Packed (_, members) -> Modules.pack ~name ~source (List.map Source.unit_name members)
   | Partial_implementation _ -> refuse file "is left from a compilation that failed; fix %s and build it again" source
   | Interface { sig_type; _ } -> (

@@ -15,3 +15,6 @@ type build = {
 
 val implementation : file:string -> build -> Cmt_format.cmt_infos -> Json.t
 val interface : file:string -> Cmt_format.cmt_infos -> Parsetree.signature
+
+(** The file that was compiled, if it is still beside [file], or where it was below one of the parents of [file]. *)
+val source_file : file:string -> Cmt_format.cmt_infos -> string option

@@ -25,6 +25,8 @@ let environment (scope : Scope.t) ~own expressions =
     | Texp_construct (_, c, _) -> constructor c
     (* The object, and the position of the variable or the method in it. *)
     | Texp_instvar _ | Texp_setinstvar _ | Texp_send _ -> Ident.Tbl.replace held (Ident.create_local "member") 2
+    (* The tables of its class, which are made once, outside the outermost function. *)
+    | Texp_object _ -> Ident.Tbl.replace held (Ident.create_local "tables") 1
     | Texp_letop { let_; ands; _ } -> List.iter (fun operator -> mention operator.bop_op_path) (let_ :: ands)
     | _ -> ());
     default.expr iterator e
@@ -38,7 +40,11 @@ let environment (scope : Scope.t) ~own expressions =
     (match m.mod_desc with Tmod_ident (path, _) -> mention path | _ -> ());
     default.module_expr iterator m
   in
-  let iterator = { default with expr; pat; module_expr; typ = (fun _ _ -> ()) } in
+  let class_declaration iterator c =
+    Ident.Tbl.replace held c.ci_id_class 1;
+    default.class_declaration iterator c
+  in
+  let iterator = { default with expr; pat; module_expr; class_declaration; typ = (fun _ _ -> ()) } in
   List.iter (iterator.expr iterator) expressions;
   List.iter (Ident.Tbl.remove held) own;
   Ident.Tbl.fold (fun _ words total -> total + words) held 0
@@ -134,3 +140,9 @@ let needs_own_closure definitions =
         match body with Body e -> iterator.expr iterator e | Cases (_, cases, _) -> List.iter (iterator.case iterator) cases)
   in
   match List.iter visit definitions with () -> false | exception Exit -> true
+
+let hides_functions bindings =
+  let found _ _ = raise_notrace Exit in
+  let iterator = { Tast_iterator.default_iterator with class_structure = found; class_declaration = found } in
+  let visit { vb_expr; _ } = if Option.is_none (Parameters.view vb_expr) then raise_notrace Exit else iterator.expr iterator vb_expr in
+  match List.iter visit bindings with () -> false | exception Exit -> true

@@ -31,3 +31,7 @@ val unboxed_operands : Primitive.description -> bool list
 val needs_own_closure : (Ident.t * Compat.func option) list -> bool
 (** Whether the functions of one [let rec] are passed their closure even if they capture nothing: it also binds a value,
     or they use each other in any way but an exact call from their own code. *)
+
+(** Whether the functions of one [let rec] may be compiled as values, and so call each other through their closures: it
+    also binds a value, or has an object or a class, whose tables are bound around the function. *)
+val hides_functions : value_binding list -> bool

@@ -136,7 +136,8 @@ and functions (scope : Scope.t) definitions =
     | None -> [ member Plain id ]
   in
   let members = List.concat_map versions definitions in
-  List.iter (fun m -> Tables.add_convention scope.tables m.id (Parameters.convention m.f)) members;
+  if not (Footprint.hides_functions (List.map (fun (_, binding, _) -> binding) definitions)) then
+    List.iter (fun m -> Tables.add_convention scope.tables m.id (Parameters.convention m.f)) members;
   let scope = List.fold_left (fun scope m -> Scope.bind scope m.id (Some m.e.exp_type) m.self) scope members in
   let environment =
     Footprint.environment scope ~own:(List.map (fun m -> m.id) members)

@@ -133,7 +133,7 @@ let bindings tables ({ prefix; _ } as place) (recursive : Asttypes.rec_flag) bin
         List.iter (fun id -> Tables.add_convention tables id (Parameters.convention f)) (id :: copies)
     | _ -> ()
   in
-  List.iter add_convention declared;
+  if own = [] || not (Footprint.hides_functions bindings) then List.iter add_convention declared;
   let view (binding, _, variables) =
     List.map (fun ((variable : Pattern.variable), _) -> (variable.id, Parameters.view binding.vb_expr)) variables
   in

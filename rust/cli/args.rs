@@ -19,6 +19,7 @@ const MAX_JOBS: i64 = 1024;
 const EXAMPLES: &str = "\
 Examples:
   ocaml-bounds scan .                          Where a built dune project can overflow
+  ocaml-bounds confirm . --repro test/bounds   The inputs that overflow it, as tests
   ocaml-bounds lib/parser.ml                   Stack bounds for one file
   ocaml-bounds --metric calls .                Time bounds for a built dune project
   ocaml-bounds explain lib/parser.ml tokens    Where the cost of `tokens` comes from
@@ -26,7 +27,7 @@ Examples:
   ocaml-bounds init && dune build @bounds      Check contracts and new warnings
 
 Exit status: 0 it ran, even if some function has no bound; 1 `check` or `verify`
-found a fault; 2 bad input or usage.";
+found a fault, or a run of `confirm` exceeded a bound; 2 bad input or usage.";
 
 /// Proves how much stack, time and memory each function of an OCaml program can need
 #[derive(Parser)]
@@ -43,6 +44,8 @@ struct CommandLine {
 pub enum Command {
     /// List the lines where the stack grows with input or the time turns quadratic, worst first
     Scan(Scan),
+    /// Scan, and then run the code to find the input on which each finding does harm
+    Confirm(Confirm),
     /// Bound every top-level function (the default command)
     Analyze(Analyze),
     /// Show why a function has its bound, or why it has none
@@ -117,6 +120,20 @@ pub struct Analyze {
 pub struct Scan {
     #[command(flatten)]
     pub paths: Paths,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Confirm {
+    #[command(flatten)]
+    pub paths: Paths,
+    /// Write a test for each confirmed finding into DIR
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub repro: Option<PathBuf>,
+    /// Also run code that can reach files, sockets, processes or unknown externals, on made-up inputs
+    #[arg(long)]
+    pub allow_effects: bool,
     #[command(flatten)]
     pub common: Common,
 }

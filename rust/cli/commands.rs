@@ -5,13 +5,13 @@ use std::slice;
 
 use anyhow::{Result, bail, ensure};
 
-use super::args::{Analyze, Compare, Explain, Ir, Scan};
+use super::args::{Analyze, Common, Compare, Explain, Ir, Scan};
 use super::session::Session;
 use super::{Status, output};
 use crate::check::{Bounds, Findings};
 use crate::engine::{Engine, Inputs, Options, selects};
 use crate::frontend::source_text;
-use crate::outcome::Metric;
+use crate::outcome::{Metric, growth};
 use crate::report::summary::counted;
 use crate::report::{self, Format, Sources, findings, html, json, markdown, sarif, text};
 use crate::{certificate, ir, program, raml};
@@ -43,15 +43,18 @@ pub fn analyze(Analyze { paths, common, certificate }: &Analyze) -> Result<Statu
 
 pub fn scan(Scan { paths, common }: &Scan) -> Result<Status> {
     let metrics = common.scanned_metrics()?;
-    let scan = Session::open(&paths.paths, common)?.scan(&metrics)?;
+    print_findings(&Session::open(&paths.paths, common)?.scan(&metrics)?, common)
+}
+
+pub fn print_findings(scan: &growth::Scan, common: &Common) -> Result<Status> {
     let (sources, file) = (Sources::new(source_text), common.output.as_deref());
     let results = match common.format {
-        Format::Text => findings::text(&scan, &sources, output::palette(file)),
-        Format::Json => findings::json(&scan)?,
-        Format::Markdown => findings::markdown(&scan, &sources),
-        Format::Html => html::scan(&scan, &sources),
-        Format::Sarif => sarif::scan(&scan, &sources)?,
-        Format::Baseline => Findings::of(&scan).to_string(),
+        Format::Text => findings::text(scan, &sources, output::palette(file)),
+        Format::Json => findings::json(scan)?,
+        Format::Markdown => findings::markdown(scan, &sources),
+        Format::Html => html::scan(scan, &sources),
+        Format::Sarif => sarif::scan(scan, &sources)?,
+        Format::Baseline => Findings::of(scan).to_string(),
     };
     output::results(file, &results)
 }

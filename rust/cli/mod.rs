@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod commands;
+mod confirm;
 mod init;
 mod manual;
 mod output;
@@ -67,6 +68,7 @@ fn dispatch() -> Result<Status> {
     match command {
         Command::Analyze(arguments) => commands::analyze(&arguments),
         Command::Scan(arguments) => commands::scan(&arguments),
+        Command::Confirm(arguments) => confirm::confirm(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Check(mut arguments) => {
             // Other commands, and a rule that names files, get what the rule depends on and no more.

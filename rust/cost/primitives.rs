@@ -42,6 +42,7 @@ pub enum Time {
 pub enum Effects {
     None,
     Memory,
+    Process,
     System,
 }
 
@@ -164,6 +165,7 @@ fn row(line: &str) -> Option<(&str, Primitive)> {
         effects: match effects {
             "none" => Effects::None,
             "memory" => Effects::Memory,
+            "process" => Effects::Process,
             "system" => Effects::System,
             _ => return None,
         },

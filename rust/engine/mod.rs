@@ -1,6 +1,7 @@
 //! Runs the pipeline: read the inputs, specialise their functions, then one job for each.
 
 mod cache;
+mod confirming;
 mod declarations;
 mod dependencies;
 mod functions;

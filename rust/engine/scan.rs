@@ -153,6 +153,7 @@ fn merge(units: Vec<UnitScan>, metrics: &[Metric], only: &[String]) -> Scan {
     origins.sort_by_key(|(_, count)| Reverse(*count));
     Scan {
         metrics: metrics.to_vec(),
+        measurements: Vec::new(),
         findings,
         idle: idle.cloned().collect::<BTreeSet<_>>().into_iter().collect(),
         unseen: Unseen { functions: counted.iter().map(|unit| unit.unknowns.len()).sum(), origins },
@@ -163,6 +164,9 @@ fn merge(units: Vec<UnitScan>, metrics: &[Metric], only: &[String]) -> Scan {
 impl Engine {
     /// `only` keeps the findings that these functions hold or reach.
     pub fn scan(&self, metrics: &[Metric], only: &[String]) -> Result<Scan> {
+        if metrics.is_empty() {
+            return Ok(Scan::default());
+        }
         let scans = metrics.iter().map(|&metric| self.scan_units(metric)).collect::<Result<Vec<_>>>()?;
         Ok(merge(scans.into_iter().flatten().collect(), metrics, only))
     }

@@ -106,6 +106,11 @@ impl Driver {
         self.ask_about_text(b"attributes", source)
     }
 
+    /// For a question whose answer is never kept. `about` is the file that an error names.
+    pub fn ask_anew<T: DeserializeOwned>(&self, about: &Path, request: &[&[u8]]) -> Result<T> {
+        decode(about, runtime::call(about, message(request))?)
+    }
+
     fn ask_about_text<T: DeserializeOwned>(&self, question: &[u8], Text { file, text }: &Text) -> Result<T> {
         self.ask(file, &[question, bytes(file), text], &[], |_| true)
     }
@@ -134,7 +139,7 @@ impl Driver {
     }
 }
 
-fn bytes(path: &Path) -> &[u8] {
+pub(super) fn bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()
 }
 

@@ -155,7 +155,7 @@ impl Loader {
     }
 
     /// Where the compiler looked, or would look, for what a file imports.
-    fn load_path(&self, from: &Path, origin: &Origin) -> Vec<PathBuf> {
+    pub(super) fn load_path(&self, from: &Path, origin: &Origin) -> Vec<PathBuf> {
         let mut directories = vec![directory_of(from).to_owned()];
         for directory in layout::load_path(from, origin) {
             // A library with private modules shows its users copies of the other interfaces.

@@ -101,6 +101,29 @@ impl Loader {
         Ok(())
     }
 
+    /// The sources to compile for an `.ml` file, each after those that it uses, and itself last.
+    pub fn sources_in_order(&self, file: &Path) -> Result<Vec<PathBuf>> {
+        let (mut seen, mut ordered) = (Vec::new(), Vec::new());
+        self.add_sources(canonical(file)?, &mut seen, &mut ordered)?;
+        Ok(ordered)
+    }
+
+    fn add_sources(&self, file: PathBuf, seen: &mut Vec<PathBuf>, ordered: &mut Vec<PathBuf>) -> Result<()> {
+        if seen.contains(&file) {
+            return Ok(());
+        }
+        seen.push(file.clone());
+        for part in [file.with_extension("mli"), file.clone()].into_iter().filter(|part| part.is_file()) {
+            for name in self.driver.mentioned_modules(&Text::read(part)?)? {
+                if let Some(used) = self.neighbour(&name, &file) {
+                    self.add_sources(canonical(&used)?, seen, ordered)?;
+                }
+            }
+        }
+        ordered.push(file);
+        Ok(())
+    }
+
     pub(super) fn read_source(&self, path: &Path, canonical: &Path) -> Result<Loaded> {
         let (source, mut neighbours) = (Text::read(path.to_owned())?, Vec::new());
         if has_extension(path, "ml") {

@@ -73,6 +73,7 @@ impl Tables {
         let instance = &program.instances[instance];
         let (loaded, function) = (&instance.loaded, instance.function());
         let finding = Finding {
+            confirmation: None,
             pattern,
             location: instance.location(span),
             source: loaded.unit.source.clone(),

@@ -109,6 +109,10 @@ impl Unit {
         definitions.any(|definition| matches!(definition, Definition::Function(marked) if *marked == function))
     }
 
+    pub fn has_tick(&self) -> bool {
+        (0..self.functions.len() as u32).any(|function| self.is_tick(FunctionId(function)))
+    }
+
     /// Whether it is the `tick` of a file `raml.ml`, and only keeps count. Any other is a function like the rest.
     pub fn is_tick(&self, function: FunctionId) -> bool {
         let Function { name, body, .. } = &self.functions[function.index()];

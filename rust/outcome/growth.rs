@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::confirmation::{Confirmation, Demonstration, Measurement, Series};
 use super::{Metric, Name, Unknown};
 use crate::location::Location;
 
@@ -18,6 +19,9 @@ pub struct Scan {
     /// The top-level bindings and classes of each compiled file.
     pub owners: BTreeMap<String, BTreeSet<String>>,
     pub unseen: Unseen,
+    /// From `confirm --only`.
+    #[serde(skip)]
+    pub measurements: Vec<Measurement>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,6 +49,15 @@ pub struct Finding {
     /// The functions of its recursion.
     pub cycle: BTreeSet<Name>,
     pub standing: Standing,
+    /// From `confirm` alone.
+    #[serde(skip)]
+    pub confirmation: Option<Confirmation>,
+}
+
+impl Finding {
+    pub fn demonstration(&self) -> Option<&Demonstration> {
+        self.confirmation.as_ref()?.demonstration()
+    }
 }
 
 /// From the worst to the mildest.
@@ -204,5 +217,13 @@ impl Scan {
 
     pub fn open(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| finding.standing == Standing::Open)
+    }
+
+    /// Each function of which a run took more than its bound.
+    pub fn excesses(&self) -> impl Iterator<Item = (&str, &Series)> {
+        let shown = self.open().filter_map(Finding::demonstration).map(|shown| (shown.entry.as_str(), &shown.series));
+        let measured =
+            self.measurements.iter().filter_map(|one| Some((one.function.as_str(), one.series.as_ref().ok()?)));
+        shown.chain(measured).filter(|(_, series)| series.excess().is_some())
     }
 }

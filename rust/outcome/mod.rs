@@ -1,6 +1,7 @@
 //! What the analysis finds, as data: metrics, bounds, unknowns and assumptions. Every later stage speaks in these.
 
 mod assumption;
+pub mod confirmation;
 pub mod growth;
 mod metric;
 mod partial;

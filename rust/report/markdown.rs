@@ -112,6 +112,10 @@ pub fn diagnostic(found: &Diagnostic, chain: &Chain, sources: &Sources) -> Strin
     let mut out = format!("**{}** {place}: {}", found.rule.text().code, sentence(&found.message));
     if let Some(finding) = found.finding() {
         out += &format!(" {}{}", sentence(&finding.whereabouts()), excerpt(&found.location, sources));
+        out.extend(
+            finding.confirmation.iter().map(|confirmation| format!("\n  - {}", sentence(&confirmation.sentence()))),
+        );
+        out.extend(finding.demonstration().map(|shown| format!("\n  - Input: {}", span(&shown.series.call))));
     }
     for step in &chain.steps {
         let indent = "  ".repeat(step.depth + 1);

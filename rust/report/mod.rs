@@ -23,6 +23,7 @@ pub use diagnostic::{Diagnostic, Evidence, Refusal};
 pub use palette::Palette;
 pub use rules::Rule;
 pub use sources::Sources;
+pub use words::confirmations::excess_sentence;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

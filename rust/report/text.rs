@@ -100,6 +100,10 @@ pub fn diagnostic(severity: &str, found: &Diagnostic, causes: &Chain, sources: &
     }
     if let Some(finding) = found.finding() {
         out += &format!("  {}\n", finding.whereabouts());
+        out.extend(
+            finding.confirmation.iter().map(|confirmation| format!("  {}\n", palette.bold(confirmation.sentence()))),
+        );
+        out.extend(finding.demonstration().map(|shown| format!("  Input: {}\n", shown.series.call)));
     }
     out + &indented(&hints(causes, palette), 2) + &steps(causes, sources, palette) + "\n"
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::listing;
 
 /// Each may use only those before it. docs/architecture.md says what they do.
-const LAYERS: [&str; 25] = [
+const LAYERS: [&str; 27] = [
     "rational",
     "key",
     "location",
@@ -17,10 +17,12 @@ const LAYERS: [&str; 25] = [
     "ir",
     "outcome",
     "frontend",
+    "confirm",
     "measure",
     "link",
     "program",
     "cost",
+    "effects",
     "specialise",
     "state",
     "solver",

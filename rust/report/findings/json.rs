@@ -5,15 +5,56 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::outcome::Unknown;
+use crate::outcome::confirmation::{Confirmation, Harm, Measurement, Point, Series};
 use crate::outcome::growth::{Finding, Scan};
 use crate::report::json::{SCHEMA, pretty, steps};
 use crate::report::{Rule, hints};
+
+fn number(value: f64) -> Value {
+    if value.fract() == 0.0 { (value as i64).into() } else { value.into() }
+}
+
+fn series(series: &Series) -> Value {
+    let point = |point: &Point| json!({ "size": point.size, "measured": number(point.measured), "bound": point.allowed.map(number) });
+    json!({
+        "input": series.call,
+        "bound": series.bound.as_ref().map(|claim| &claim.text),
+        "points": Value::from_iter(series.points.iter().map(point)),
+    })
+}
+
+pub fn confirmation(confirmation: &Confirmation) -> Value {
+    let Some(shown) = confirmation.demonstration() else {
+        return json!({ "verdict": confirmation.verdict(), "reason": confirmation.reason() });
+    };
+    let mut json = series(&shown.series);
+    (json["verdict"], json["entry"]) = (confirmation.verdict().into(), shown.entry.as_str().into());
+    json["test"] = format!("{}.ml", shown.test.name).into();
+    match shown.harm {
+        Harm::Overflow { at, bytes_per_element, stack_bytes } => {
+            (json["overflows_at"], json["bytes_per_element"]) = (at.into(), bytes_per_element.into());
+            json["stack_bytes"] = stack_bytes.into();
+        }
+        Harm::Slow { order, one_second_at } => {
+            (json["order"], json["one_second_at"]) = (order.text().into(), one_second_at.into())
+        }
+    }
+    json
+}
+
+pub fn measurement(measurement: &Measurement) -> Value {
+    let mut json = measurement.series.as_ref().map_or_else(|hindrance| json!({ "reason": hindrance.reason() }), series);
+    (json["function"], json["metric"]) = (measurement.function.as_str().into(), measurement.metric.name().into());
+    (json["file"], json["line"]) = (measurement.location.file.as_str().into(), measurement.location.range.line.into());
+    (json["verdict"], json["message"]) = (measurement.verdict().into(), measurement.sentence().into());
+    json
+}
 
 fn finding(finding: &Finding) -> Value {
     let reaches: BTreeSet<_> = finding.reaches.iter().map(|reach| &reach.name).collect();
     let exported = finding.reaches.iter().filter(|reach| reach.is_exported);
     let range = finding.location.range;
-    json!({
+    let mut json = json!({
         "code": Rule::Finding(finding.pattern).text().code,
         "level": finding.pattern.level(),
         "metric": finding.pattern.metric(),
@@ -28,7 +69,11 @@ fn finding(finding: &Finding) -> Value {
         "message": finding.message(),
         "hint": hints::for_finding(finding),
         "chain": steps(&finding.chain()),
-    })
+    });
+    if let Some(confirmed) = &finding.confirmation {
+        json["confirmation"] = confirmation(confirmed);
+    }
+    json
 }
 
 pub fn json(scan: &Scan) -> anyhow::Result<String> {
@@ -44,7 +89,7 @@ pub fn json(scan: &Scan) -> anyhow::Result<String> {
     let calls = scan.unseen.origins.iter().map(|(Unknown { origin, location }, functions)| {
         json!({ "kind": origin.kind(), "name": origin.callee_name(), "message": origin.to_string(), "file": location.file, "line": location.range.line, "functions": functions })
     });
-    pretty(&json!({
+    let mut json = json!({
         "schema": SCHEMA,
         "findings": Value::from_iter(scan.open().map(finding)),
         "accepted": Value::from_iter(accepted),
@@ -52,5 +97,9 @@ pub fn json(scan: &Scan) -> anyhow::Result<String> {
         "generated": scan.generated(),
         "functions": scan.unseen.functions,
         "unseen": { "functions": scan.unseen.affected(), "calls": Value::from_iter(calls) },
-    }))
+    });
+    if !scan.measurements.is_empty() {
+        json["measurements"] = scan.measurements.iter().map(measurement).collect();
+    }
+    pretty(&json)
 }

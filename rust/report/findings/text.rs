@@ -1,5 +1,7 @@
 //! Findings in the compiler's format.
 
+use super::table;
+use crate::outcome::confirmation::Measurement;
 use crate::outcome::growth::{Level, Scan};
 use crate::report::text::diagnostic;
 use crate::report::{Diagnostic, Palette, Sources};
@@ -13,5 +15,21 @@ pub fn text(scan: &Scan, sources: &Sources, palette: Palette) -> String {
         chain.steps.retain(|_| found.finding().is_some_and(|finding| !finding.pattern.is_library_call()));
         diagnostic(&palette.level(level), &found, &chain, sources, palette)
     });
-    format!("{}{}\n{}\n", shown.collect::<String>(), scan.total(), scan.unseen.sentence())
+    let measurements: String = scan.measurements.iter().map(|one| measurement(one, palette)).collect();
+    let totals =
+        if scan.metrics.is_empty() { String::new() } else { format!("{}\n{}\n", scan.total(), scan.unseen.sentence()) };
+    format!("{}{measurements}{totals}", shown.collect::<String>())
+}
+
+fn measurement(measurement: &Measurement, palette: Palette) -> String {
+    let mut out = format!("{}: {}\n", measurement.location, palette.bold(measurement.sentence()));
+    if let Ok(series) = &measurement.series {
+        out += &format!("  Input: {}\n", series.call);
+        out.extend(
+            table(series).iter().map(|[size, measured, bound]| {
+                format!("{size:>8}{measured:>14}{bound:>14}").trim_end().to_owned() + "\n"
+            }),
+        );
+    }
+    out + "\n"
 }

@@ -3,6 +3,7 @@
 //! Users' text enters the page through [`escape`] alone, and never enters the script.
 
 mod findings;
+mod runs;
 
 pub use findings::scan;
 

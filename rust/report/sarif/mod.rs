@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::summary::assumptions;
-use super::{Checked, Diagnostic, Rule, Sources, explain};
+use super::{Checked, Diagnostic, Rule, Sources, explain, findings};
 use crate::formula::Class;
 use crate::location::Location;
 use crate::outcome::Report;
@@ -63,18 +63,23 @@ fn with_context(location: &Location, sources: &Sources) -> Value {
 fn result(found: &Diagnostic, level: &str, sources: &Sources) -> Value {
     let chain = found.chain();
     let whereabouts = found.finding().map(|finding| format!(" {}", finding.whereabouts())).unwrap_or_default();
+    let confirmation = found.finding().and_then(|finding| finding.confirmation.as_ref());
+    let verdict = confirmation.map(|confirmation| format!(" {}", confirmation.sentence())).unwrap_or_default();
     let hints: String = chain.hints.iter().map(|hint| format!(" Hint: {hint}")).collect();
     let mut result = json!({
         "ruleId": found.rule.text().code,
         "ruleIndex": Rule::ALL.iter().position(|rule| *rule == found.rule),
         "level": level,
-        "message": message(&format!("{}{whereabouts}{hints}", found.message)),
+        "message": message(&format!("{}{whereabouts}{verdict}{hints}", found.message)),
         "locations": [{
             "physicalLocation": with_context(&found.location, sources),
             "logicalLocations": [{ "fullyQualifiedName": found.name, "kind": "function" }],
         }],
         "properties": { "metric": found.metric },
     });
+    if let Some(confirmation) = confirmation {
+        result["properties"]["confirmation"] = findings::confirmation(confirmation);
+    }
     if let Some(Standing::Accepted(reason)) = found.finding().map(|finding| &finding.standing) {
         result["suppressions"] = json!([{ "kind": "inSource", "justification": reason }]);
     }
@@ -155,7 +160,11 @@ pub fn report(report: &Report, sources: &Sources) -> anyhow::Result<String> {
 pub fn scan(scan: &Scan, sources: &Sources) -> anyhow::Result<String> {
     let findings = scan.open().chain(scan.accepted().map(|(finding, _)| finding)).map(Diagnostic::of);
     let diagnostics: Vec<_> = findings.chain(scan.idle.iter().map(Diagnostic::idle)).collect();
-    log(&diagnostics, level, &json!({ "generated": scan.generated(), "unseen": scan.unseen.sentence() }), sources)
+    let mut properties = json!({ "generated": scan.generated(), "unseen": scan.unseen.sentence() });
+    if !scan.measurements.is_empty() {
+        properties["measurements"] = scan.measurements.iter().map(findings::measurement).collect();
+    }
+    log(&diagnostics, level, &properties, sources)
 }
 
 pub fn check(checked: &Checked, sources: &Sources) -> anyhow::Result<String> {

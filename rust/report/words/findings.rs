@@ -175,7 +175,16 @@ impl Scan {
         let hidden: Vec<_> =
             hidden.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}")).collect();
         let hidden = if hidden.is_empty() { String::new() } else { format!(" Not shown: {}.", hidden.join(", ")) };
-        format!("{}, {}.{hidden}", at(Level::Warning), at(Level::Note))
+        format!("{}, {}.{}{hidden}", at(Level::Warning), at(Level::Note), self.verdicts())
+    }
+
+    /// The open findings at a level that no run has confirmed.
+    pub fn unconfirmed(&self, level: Level) -> impl Iterator<Item = &Finding> {
+        self.open().filter(move |finding| finding.pattern.level() == level && finding.demonstration().is_none())
+    }
+
+    pub fn confirmed(&self) -> impl Iterator<Item = &Finding> {
+        self.open().filter(|finding| finding.demonstration().is_some())
     }
 
     /// Each with its reason.

@@ -1,6 +1,7 @@
 //! The words for what the analysis gives as data.
 
 mod assumptions;
+pub mod confirmations;
 mod findings;
 mod partial;
 mod unknowns;

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::types::{Case, Signature, Type};
+use super::signature::Signature;
+use super::types::{Case, Type};
 use super::values::{Plan, Value};
 
 /// A type with no finite value, or one that grows as it recurs, ends here.
@@ -90,7 +91,6 @@ impl<'a> Maker<'a> {
                 is_channel: *ty == Type::Channel,
                 text: Box::new(self.fresh(&Type::String, size, outer)?),
             },
-            Type::Opaque | Type::Parameter(_) => return None,
             Type::Element(inner) => self.fresh(inner, size, outer)?,
             Type::Array(element) if matches!(**element, Type::Float) => return None,
             Type::Array(element) => {
@@ -120,6 +120,7 @@ impl<'a> Maker<'a> {
                 let elements = arguments.iter().map(|ty| Type::Element(Box::new(ty.clone()))).collect();
                 self.grow(&Type::Named(*index, elements), family, size, size)?
             }
+            _ => return None,
         })
     }
 

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::inputs::Maker;
-use super::types::{Case, Signature, Type};
+use super::signature::Signature;
+use super::types::{Case, Type};
 use super::values::{Repetition, Value};
 
 const MILLION: usize = 1_000_000;

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 
 use super::finding::{Check, Finding};
+use super::signature::{Function, Role, Signature};
 use super::tool::{Entry, Report};
-use super::types::{Function, Role, Signature};
 
 pub fn position(signature: &Signature, entry: &Entry) -> Result<usize> {
     let name = entry.name.trim_end_matches([' ', ')']);

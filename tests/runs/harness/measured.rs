@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::finding::{Check, Finding};
 use super::inputs::{MOST_ARGUMENTS, Maker};
 use super::listing;
-use super::sizes::Arguments;
+use super::sizes::{self, Arguments};
 use super::tool::{Entry, Report};
 use super::toolchain::{Build, Program, Usage};
 use super::values::{self, Value};
@@ -28,6 +28,7 @@ pub enum Logarithm {
 struct Trial<'a> {
     is_large: bool,
     arguments: Vec<Value<'a>>,
+    measured: Vec<sizes::Value<'a>>,
     encoded: String,
     /// For each [`Build`]. A run that does not end has none in the plain build, which cannot stop it.
     usage: [Option<Usage>; 3],
@@ -51,7 +52,8 @@ pub fn hold(program: &Program, reports: &[Report], variations: usize, logarithm:
             let mut maker = Maker::new(signature, families, number + number / 16, number as u64);
             let arguments = maker.arguments(parameters, size)?;
             let encoded = values::application(&maker.functors(index, size)?, index, &arguments);
-            Some(Trial { is_large: maker.even && size >= LARGE, arguments, encoded, usage: [None; 3] })
+            let measured = arguments.iter().map(Value::measured).collect();
+            Some(Trial { is_large: maker.even && size >= LARGE, arguments, measured, encoded, usage: [None; 3] })
         };
         (0..wanted).filter_map(trial).collect::<Vec<_>>()
     };
@@ -70,7 +72,8 @@ pub fn hold(program: &Program, reports: &[Report], variations: usize, logarithm:
         .zip(&trials)
         .flat_map_iter(|(bounds, trials)| bounds.iter().map(move |bound| (bound, trials)));
     let findings = pairs.map(|((metric, entry), trials)| {
-        let sized = trials.iter().map(|trial| (trial, Arguments::new(signature, families, &trial.arguments)));
+        let sized =
+            trials.iter().map(|trial| (trial, Arguments::new(&signature.declarations, families, &trial.measured)));
         judge(metric, entry, logarithm, sized)
     });
     Ok(findings.collect())

@@ -5,10 +5,14 @@ mod inputs;
 mod large;
 mod listing;
 mod measured;
+mod signature;
+#[path = "../../../rust/confirm/sizes.rs"]
 mod sizes;
 pub mod small_stack;
 pub mod tool;
 pub mod toolchain;
+#[allow(dead_code, reason = "`confirm` uses the rest")]
+#[path = "../../../rust/confirm/types.rs"]
 mod types;
 mod values;
 

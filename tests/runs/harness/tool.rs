@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use tempfile::TempDir;
 
-use super::sizes::Formula;
+use super::sizes::{Arguments, Formula};
 use super::toolchain;
 use super::values::Value;
 
@@ -51,7 +51,8 @@ impl Entry {
 
     /// Its bound, if that is a constant.
     pub fn constant(&self) -> Option<f64> {
-        self.peak.as_ref()?.constant()
+        // With no arguments, any size but a logarithm is an error.
+        Arguments::new(&[], &[], &[]).evaluate(self.peak.as_ref()?).ok()
     }
 }
 

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::types::Signature;
+use super::signature::Signature;
 
 const RUN_LIMIT: Duration = Duration::from_secs(300);
 const STRICT: [&str; 4] = ["-w", "+a-4-40-41-42-44-45-70", "-warn-error", "+a"];
@@ -179,7 +179,7 @@ fn link(sources: &Sources, build: Build) -> Result<()> {
     // Its C part alone: unix.cmxa does not link with a standard library that has probes.
     let unix = if STDLIB.join("libunixnat.a").exists() { "-lunixnat" } else { "-lunix" };
     compiler.args(["confine.o", "work.o"].map(|object| TOOLS.join(build.name()).join(object)));
-    let wrapped = include_str!("ocaml/work.c").lines().filter(|line| line.starts_with("WRAP"));
+    let wrapped = WORK.1.lines().filter(|line| line.starts_with("WRAP"));
     let wrapped: String =
         wrapped.filter_map(|line| Some(format!(",--wrap={}", line.split(['(', ',']).nth(1)?))).collect();
     output(compiler.args(["-cclib", unix, "-ccopt", &format!("-Wl{wrapped}")])).map(drop)
@@ -210,40 +210,40 @@ pub static VERSION: LazyLock<(u32, u32)> = LazyLock::new(|| {
 /// Built once for each compiler and each state of the sources.
 static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| tools().unwrap_or_else(|error| panic!("{error:#}")));
 
-fn sources() -> [(&'static str, &'static str); 18] {
-    macro_rules! source {
-        ($name:literal) => {
-            ($name, include_str!(concat!("ocaml/", $name)))
-        };
-    }
-    let types = if *VERSION < (4, 14) { source!("versions/types_4_13.ml") } else { source!("versions/types_4_14.ml") };
-    let functions =
-        if *VERSION < (5, 2) { source!("versions/functions_4_13.ml") } else { source!("versions/functions_5_2.ml") };
-    let tuples = if *VERSION < (5, 4) { source!("versions/tuples_4_13.ml") } else { source!("versions/tuples_5_4.ml") };
-    [
-        ("tuples_api.ml", tuples.1),
-        ("types_api.ml", types.1),
-        ("functions_api.ml", functions.1),
-        source!("instrument.ml"),
-        source!("describe.ml"),
-        source!("entries.ml"),
-        source!("prepare.ml"),
-        source!("probe.ml"),
-        source!("registry.ml"),
-        source!("raml.ml"),
-        source!("rnat.ml"),
-        source!("rarray.ml"),
-        source!("callbacks.ml"),
-        source!("values.ml"),
-        source!("small_stack.ml"),
-        source!("confine.c"),
-        source!("work.c"),
-        source!("runner.ml"),
-    ]
+macro_rules! source {
+    ($name:literal) => {
+        ($name, include_str!(concat!("ocaml/", $name)))
+    };
+    ($folder:literal, $name:literal) => {
+        ($name, include_str!(concat!("../../../ocaml-driver/", $folder, "/", $name)))
+    };
 }
 
+/// These make `compat.ml` for the compiler in use.
+const VERSIONS: [(&str, &str); 2] = [source!("versions", "select.ml"), source!("versions", "compat.ml.in")];
+
+/// The probes are those of `confirm`.
+const PREPARE: [(&str, &str); 4] =
+    [source!("confirm", "instrument.ml"), source!("describe.ml"), source!("entries.ml"), source!("prepare.ml")];
+
+const WORK: (&str, &str) = source!("runtime", "work.c");
+
+const RUNTIME: [(&str, &str); 11] = [
+    source!("bounds_probe.ml"),
+    source!("registry.ml"),
+    source!("raml.ml"),
+    source!("rnat.ml"),
+    source!("rarray.ml"),
+    source!("callbacks.ml"),
+    source!("values.ml"),
+    source!("small_stack.ml"),
+    source!("confine.c"),
+    WORK,
+    source!("runner.ml"),
+];
+
 fn tools() -> Result<PathBuf> {
-    let key = format!("{:?}", (&*STDLIB, *VERSION, sources(), include_str!("toolchain.rs")));
+    let key = format!("{:?}", (&*STDLIB, *VERSION, VERSIONS, PREPARE, RUNTIME, include_str!("toolchain.rs")));
     let cache = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let finished = cache.join(format!("runs-{}", &blake3::hash(key.as_bytes()).to_hex()[..16]));
     if !finished.exists() {
@@ -257,32 +257,34 @@ fn tools() -> Result<PathBuf> {
 }
 
 fn build_tools(root: &Path) -> Result<()> {
-    let sources = sources();
-    let (tool, runtime) = sources.split_at(7);
-    tool.iter().try_for_each(|(name, text)| fs::write(root.join(name), text))?;
+    VERSIONS.iter().chain(&PREPARE).try_for_each(|(name, text)| fs::write(root.join(name), text))?;
+    let compat = output(Command::new("ocaml").current_dir(root).args(VERSIONS.map(|source| source.0)))?;
+    fs::write(root.join("compat.ml"), compat)?;
     let mut compiler = ocamlopt(root);
-    compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa"]);
-    output(compiler.args(tool.iter().map(|source| source.0)))?;
+    compiler.args(STRICT).args(["-I", "+compiler-libs", "-o", "prepare", "ocamlcommon.cmxa", "compat.ml"]);
+    output(compiler.args(PREPARE.map(|source| source.0)))?;
     // Not rayon: a worker that waits here could pick up a job that waits for the tools.
     std::thread::scope(|scope| {
-        let builds = Build::ALL.map(|build| scope.spawn(move || build_runtime(root, build, runtime)));
+        let builds = Build::ALL.map(|build| scope.spawn(move || build_runtime(root, build)));
         builds.into_iter().try_for_each(|build| build.join().expect("no panic"))
     })
 }
 
-fn build_runtime(root: &Path, build: Build, sources: &[(&str, &str)]) -> Result<()> {
+fn build_runtime(root: &Path, build: Build) -> Result<()> {
     let directory = root.join(build.name());
     fs::create_dir(&directory)?;
-    sources.iter().try_for_each(|(name, text)| fs::write(directory.join(name), text))?;
-    output(ocamlopt(&directory).args(STRICT).args(["-nopervasives", "-c", "probe.ml"]))?;
+    RUNTIME.iter().try_for_each(|(name, text)| fs::write(directory.join(name), text))?;
+    output(ocamlopt(&directory).args(STRICT).args(["-nopervasives", "-c", "bounds_probe.ml"]))?;
     let mut support = vec!["registry.ml", "raml.ml", "rnat.ml", "rarray.ml", "callbacks.ml"];
     match build {
-        Build::Plain => support.insert(0, "probe.cmx"),
+        Build::Plain => support.insert(0, "bounds_probe.cmx"),
         Build::Tail | Build::Naive => build_standard_library(root, build)?,
     }
     output(ocamlopt(&directory).args(STRICT).args(["-a", "-o", "support.cmxa"]).args(support))?;
     output(ocamlopt(&directory).args(STRICT).args([
         "-g",
+        "-ccopt",
+        "-DWORST_CASE",
         "-c",
         "values.ml",
         "small_stack.ml",
@@ -327,5 +329,5 @@ fn build_standard_library(root: &Path, build: Build) -> Result<()> {
         output(compiler.args(group.iter().map(|(_, unit)| format!("{unit}.ml"))))?;
     }
     let objects = units.iter().map(|unit| format!("{unit}.cmx"));
-    output(ocamlopt(&directory).args(["-a", "-o", "stdlib.cmxa", "probe.cmx"]).args(objects)).map(drop)
+    output(ocamlopt(&directory).args(["-a", "-o", "stdlib.cmxa", "bounds_probe.cmx"]).args(objects)).map(drop)
 }

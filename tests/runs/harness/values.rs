@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::sizes;
 use super::types::Case;
 
 #[derive(Clone)]
@@ -76,7 +77,7 @@ fn block(out: &mut String, tag: i64, fields: &[Value]) -> fmt::Result {
     fields.iter().try_for_each(|field| field.encode(out))
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
     fn parts(&self) -> &[Self] {
         match self {
             Self::Array(parts) | Self::Tuple(parts) | Self::Data { fields: parts, .. } | Self::Function(_, parts) => {
@@ -84,6 +85,33 @@ impl Value<'_> {
             }
             Self::Curried(_, rest) | Self::Input { text: rest, .. } => std::slice::from_ref(rest),
             _ => &[],
+        }
+    }
+
+    pub fn measured(&self) -> sizes::Value<'a> {
+        let all = |values: &[Self]| values.iter().map(Self::measured).collect();
+        match self {
+            Self::Int(number) => sizes::Value::Int(*number),
+            Self::String(text) => sizes::Value::Text(text.len()),
+            Self::Array(items) => sizes::Value::Items(all(items)),
+            Self::Tuple(parts) => sizes::Value::Tuple(all(parts)),
+            Self::Data { declaration, case, fields } => {
+                sizes::Value::Data { declaration: *declaration, case, fields: all(fields) }
+            }
+            Self::Input { text, .. } => sizes::Value::Input(Box::new(text.measured())),
+            Self::Function(..) => self.sequence().map_or(sizes::Value::Other, sizes::Value::Items),
+            _ => sizes::Value::Other,
+        }
+    }
+
+    /// The elements, if it is a sequence.
+    fn sequence(&self) -> Option<Vec<sizes::Value<'a>>> {
+        let Self::Function(_, nodes) = self else { return None };
+        match nodes.first()? {
+            Self::Data { fields, .. } if let [first, rest] = &fields[..] => {
+                Some([first.measured()].into_iter().chain(rest.sequence()?).collect())
+            }
+            _ => Some(Vec::new()),
         }
     }
 

@@ -83,6 +83,17 @@ let wide_with_captures l z =
   and pong l a b c d e f g h i = ping l b a c d e f g i h in
   ping l 1 2 3 4 5 6 7 8 9
 
+(* A [let rec] with an object or a value in it calls its functions through their closures. *)
+let rec wide_with_object l a b c d e f g h i =
+  match l with [] -> (object method last = a end)#last | _ :: rest -> wide_with_object rest b a c d e f g h i
+
+let rec wide_beside_value l a b c d e f g h i =
+  match l with [] -> a | _ :: rest -> wide_beside_value rest b a c d e f g h i
+and ones = 1 :: ones
+
+let through_object l = wide_with_object l 1 2 3 4 5 6 7 8 9
+let through_value l = wide_beside_value l 1 2 3 4 5 6 7 8 9
+
 (* Allocation. *)
 type point = { x : float; y : float }
 type mixed = { mutable weight : float; label : int }

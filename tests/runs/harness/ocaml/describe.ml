@@ -41,19 +41,19 @@ let declare key cases =
 
 let rec position item = function
   | [] -> None
-  | first :: rest -> if Types_api.desc first == item then Some 0 else Option.map succ (position item rest)
+  | first :: rest -> if Compat.type_desc first == item then Some 0 else Option.map succ (position item rest)
 
 let rec ty env parameters t =
   let inner = ty env parameters in
-  match Types_api.desc (Ctype.expand_head env t) with
+  match Compat.type_desc (Ctype.expand_head env t) with
   | Tvar _ as found -> Option.fold ~none:!variable ~some:parameter (position found parameters)
   | Tpoly (t, []) -> inner t
   | Tarrow (_, argument, result, _) -> sprintf {|{"arrow":[%s,%s]}|} (inner argument) (inner result)
-  | Ttuple parts -> tuple (List.map inner (Tuples_api.components parts))
+  | Ttuple parts -> tuple (List.map inner (Compat.components parts))
   | Tvariant row ->
-      let tags = List.sort (fun (a, _) (b, _) -> String.compare a b) (Types_api.tags row) in
-      let tag (name, arguments) =
-        case ("`" ^ name) (Btype.hash_variant name) (List.map (fun t -> field (ty env [] t)) arguments)
+      let tags = Compat.row_tags row in
+      let tag (name, argument) =
+        case ("`" ^ name) (Btype.hash_variant name) (List.map (fun t -> field (ty env [] t)) (Option.to_list argument))
       in
       named (declare (Tags (List.map fst tags)) (fun _ -> List.map tag tags)) []
   | Tconstr (path, arguments, _) -> constructed env path (List.map inner arguments)
@@ -102,7 +102,7 @@ and constructed env path arguments =
   | _ -> if Path.exists_free !functor_parameters path then int else opaque
 
 let rec arguments env t =
-  match Types_api.desc (Ctype.expand_head env t) with
+  match Compat.type_desc (Ctype.expand_head env t) with
   | Tarrow (_, argument, result, _) ->
       let first = ty env [] argument in
       first :: arguments env result

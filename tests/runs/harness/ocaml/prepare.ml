@@ -18,7 +18,7 @@ let rec library build = function
   | source :: target :: rest ->
       let items = parse source in
       let items = if Filename.basename source = "stdlib.ml" then List.map expand_alias items else items in
-      write target (Instrument.structure build items);
+      write target (Instrument.structure ~ticks:"Raml" build items);
       library build rest
   | _ -> ()
 
@@ -33,7 +33,7 @@ let forget_columns =
     match e.pexp_desc with
     | Pexp_construct (({ txt = Lident "Assert_failure"; _ } as name), Some { pexp_desc = Pexp_tuple parts; _ }) ->
         let forget index part = if index = 2 then Exp.constant (Const.int 0) else part in
-        Exp.construct name (Some (Exp.tuple (Tuples_api.unlabelled (List.mapi forget (Tuples_api.components parts)))))
+        Exp.construct name (Some (Exp.tuple (Compat.unlabelled (List.mapi forget (Compat.components parts)))))
     | _ -> Ast_mapper.default_mapper.expr self e
   in
   let mapper = { Ast_mapper.default_mapper with expr } in
@@ -45,13 +45,13 @@ let subject directory units =
   let read unit = parse (Printf.sprintf "%s/%s.ml" directory unit) in
   let write_builds unit source =
     let write name =
-      write (Printf.sprintf "%s/%s/%s.ml" directory name unit) Instrument.(structure (build_named name) source)
+      write (Printf.sprintf "%s/%s/%s.ml" directory name unit) Instrument.(structure ~ticks:"Raml" (build_named name) source)
     in
     List.iter write [ "plain"; "tail"; "naive" ]
   in
   List.iter (fun unit -> write_builds unit (read unit)) units;
   let source = forget_columns (List.filter (fun item -> not (is_main_program item)) (read "subject")) in
-  let entries = Entries.find (Types_api.type_structure (Compmisc.initial_env ()) source) in
+  let entries = Entries.find (fst (Compat.type_structure (Compmisc.initial_env ()) source)) in
   write_builds "subject" (Entries.register entries source);
   Printf.printf {|{"declarations":%s,"functions":%s}|} (Describe.declarations ())
     (Describe.array (List.map Entries.json entries))

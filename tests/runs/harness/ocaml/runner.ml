@@ -114,8 +114,8 @@ let measure input =
 let () =
   let mode = Sys.argv.(3) in
   if mode = "tail" || mode = "naive" then begin
-    Probe.hooks.on_enter <- on_enter;
-    Probe.hooks.on_iterate <- on_iterate
+    Bounds_probe.hooks.on_enter <- on_enter;
+    Bounds_probe.hooks.on_iterate <- on_iterate
   end;
   if mode = "small-stack" then Small_stack.prepare ();
   let input = Scanf.Scanning.open_in Sys.argv.(1) and output = open_out Sys.argv.(2) in

@@ -4,7 +4,7 @@
 let stub ~is_counted plan results =
   let next = ref 0 in
   Sys.opaque_identity (fun argument ->
-      if is_counted then Probe.enter ();
+      if is_counted then Bounds_probe.enter ();
       Callbacks.call_each plan argument;
       incr next;
       results.(!next mod Array.length results))

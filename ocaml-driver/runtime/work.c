@@ -1,5 +1,7 @@
-/* Counts what the runtime's primitives copy, fill, compare and write. The linker puts each wrapper in its
-   primitive's place. */
+/* Counts what the runtime's primitives copy, fill, compare and write. Each wrapper takes its primitive's place: in
+   bytecode the table of primitives names it, and in native code the linker's --wrap does.
+
+   With WORST_CASE, which the tests of the bounds define, a comparison is taken to go on past the first difference. */
 
 #include <caml/mlvalues.h>
 #include <caml/version.h>
@@ -17,29 +19,54 @@ value work_set(value kind, value count) {
 
 static intnat positive(value number) { return Long_val(number) > 0 ? Long_val(number) : 0; }
 
-static intnat shorter(value a, value b) {
-  return caml_string_length(a) < caml_string_length(b) ? caml_string_length(a) : caml_string_length(b);
-}
+#ifdef WORST_CASE
+enum { STOPS_EARLY = 0 };
+#define REAL(name) __real_##name
+#else
+enum { STOPS_EARLY = 1 };
+#define REAL(name) name
+#endif
 
-/* No measured input is as deep. A large one must not overflow the small stack here. */
+/* No measured input is as deep. A large one must not overflow a small stack here. */
 enum { DEEPEST = 500 };
 
-/* The blocks and bytes that two values have in the same places: the most that comparing them can go over. */
-static intnat common_below(value a, value b, int depth) {
+static intnat common_bytes(value a, value b, int *differs) {
+  intnat shorter = caml_string_length(a) < caml_string_length(b) ? caml_string_length(a) : caml_string_length(b);
+  intnat same = 0;
+  if (!STOPS_EARLY) return shorter;
+  while (same < shorter && Byte(a, same) == Byte(b, same)) same++;
+  *differs = same < shorter || caml_string_length(a) != caml_string_length(b);
+  return same;
+}
+
+/* The blocks and bytes that comparing two values goes over. */
+static intnat common_below(value a, value b, int depth, int *differs) {
   intnat total = 0;
   while (depth < DEEPEST && Is_block(a) && Is_block(b) && Tag_val(a) == Tag_val(b)) {
-    if (Tag_val(a) == String_tag) return total + shorter(a, b);
+    if (Tag_val(a) == String_tag) return total + common_bytes(a, b, differs);
     if (Tag_val(a) >= Lazy_tag || Wosize_val(a) == 0 || Wosize_val(a) != Wosize_val(b)) break;
     mlsize_t last = Wosize_val(a) - 1;
     total += 1;
-    for (mlsize_t field = 0; field < last; field++) total += common_below(Field(a, field), Field(b, field), depth + 1);
+    for (mlsize_t field = 0; field < last; field++) {
+      total += common_below(Field(a, field), Field(b, field), depth + 1, differs);
+      if (STOPS_EARLY && *differs) return total;
+    }
     a = Field(a, last);
     b = Field(b, last);
   }
+  *differs = a != b;
   return total;
 }
 
-static intnat common(value a, value b) { return common_below(a, b, 0); }
+static intnat common(value a, value b) {
+  int differs = 0;
+  return common_below(a, b, 0, &differs);
+}
+
+/* For those that first ask whether the two are one value. */
+static intnat unshared(value a, value b) { return STOPS_EARLY && a == b ? 0 : common(a, b); }
+
+static intnat hashed(value a) { return !STOPS_EARLY || (Is_block(a) && Tag_val(a) == String_tag) ? common(a, a) : 0; }
 
 static intnat lengths(value arrays) {
   intnat total = 0;
@@ -48,10 +75,10 @@ static intnat lengths(value arrays) {
 }
 
 #define WRAP(name, kind, amount, parameters, arguments) \
-  value __real_##name parameters;                       \
+  value REAL(name) parameters;                          \
   value __wrap_##name parameters {                      \
     counts[kind] += (amount);                           \
-    return __real_##name arguments;                     \
+    return REAL(name) arguments;                        \
   }
 #define WRAP1(name, kind, amount) WRAP(name, kind, amount, (value a), (a))
 #define WRAP2(name, kind, amount) WRAP(name, kind, amount, (value a, value b), (a, b))
@@ -78,15 +105,15 @@ WRAP4(caml_ml_output, COPIED, positive(d))
 WRAP4(caml_ml_output_bytes, COPIED, positive(d))
 WRAP3(caml_md5_string, COPIED, positive(c))
 WRAP2(caml_output_value_to_string, COPIED, common(a, a))
-WRAP2(caml_string_equal, COPIED, shorter(a, b))
-WRAP2(caml_string_notequal, COPIED, shorter(a, b))
-WRAP2(caml_string_compare, COPIED, shorter(a, b))
-WRAP2(caml_string_lessthan, COPIED, shorter(a, b))
-WRAP2(caml_compare, COMPARED, common(a, b))
+WRAP2(caml_string_equal, COPIED, unshared(a, b))
+WRAP2(caml_string_notequal, COPIED, unshared(a, b))
+WRAP2(caml_string_compare, COPIED, unshared(a, b))
+WRAP2(caml_string_lessthan, COPIED, unshared(a, b))
+WRAP2(caml_compare, COMPARED, unshared(a, b))
 WRAP2(caml_equal, COMPARED, common(a, b))
 WRAP2(caml_notequal, COMPARED, common(a, b))
 WRAP2(caml_lessthan, COMPARED, common(a, b))
 WRAP2(caml_lessequal, COMPARED, common(a, b))
 WRAP2(caml_greaterthan, COMPARED, common(a, b))
 WRAP2(caml_greaterequal, COMPARED, common(a, b))
-WRAP4(caml_hash, COMPARED, common(d, d))
+WRAP4(caml_hash, COMPARED, hashed(d))

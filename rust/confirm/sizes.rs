@@ -1,14 +1,32 @@
-//! Evaluates a reported bound on real arguments. It shares no code with the analysis.
+//! Evaluates a bound, as the JSON report has it, on real arguments. It shares no code with the analysis, and the tests
+//! of the bounds use this file too.
 
 use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
-use super::types::{Case, Signature, Type};
-use super::values::Value;
+use super::types::{Case, Declaration, Type};
 
-const LARGEST_LOG: i64 = 63;
+pub const LARGEST_LOG: i64 = 63;
+
+/// An argument, as far as sizes go.
+pub enum Value<'a> {
+    Int(i64),
+    /// A string of this length.
+    Text(usize),
+    /// An array or a sequence, whose elements are measured as a list's.
+    Items(Vec<Value<'a>>),
+    Tuple(Vec<Value<'a>>),
+    Data {
+        declaration: usize,
+        case: &'a Case,
+        fields: Vec<Value<'a>>,
+    },
+    /// A channel or a lexer's buffer, with what is left in it.
+    Input(Box<Value<'a>>),
+    Other,
+}
 
 #[derive(Clone, Deserialize)]
 pub struct Formula {
@@ -104,7 +122,7 @@ struct Node<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Arguments<'a> {
-    signature: &'a Signature,
+    declarations: &'a [Declaration],
     families: &'a [BTreeSet<usize>],
     values: &'a [Value<'a>],
     /// The value of `log(N)`.
@@ -115,17 +133,6 @@ pub struct Arguments<'a> {
     element: Option<(&'a Value<'a>, usize, &'a [Step], &'a Arguments<'a>)>,
 }
 
-impl Formula {
-    /// Its largest value, if it mentions no size.
-    pub fn constant(&self) -> Option<f64> {
-        let largest = |size: &Size| matches!(size, Size::Log).then_some(LARGEST_LOG as f64);
-        self.terms
-            .iter()
-            .map(|term| Some(term.coefficient().ok()? * term.factors.iter().map(largest).product::<Option<f64>>()?))
-            .sum()
-    }
-}
-
 impl Term {
     fn coefficient(&self) -> Result<f64> {
         let (numerator, denominator) = self.coefficient.split_once('/').unwrap_or((&self.coefficient, "1"));
@@ -134,8 +141,8 @@ impl Term {
 }
 
 impl<'a> Arguments<'a> {
-    pub fn new(signature: &'a Signature, families: &'a [BTreeSet<usize>], values: &'a [Value<'a>]) -> Self {
-        Self { signature, families, values, log: LARGEST_LOG, globals: 0, element: None }
+    pub fn new(declarations: &'a [Declaration], families: &'a [BTreeSet<usize>], values: &'a [Value<'a>]) -> Self {
+        Self { declarations, families, values, log: LARGEST_LOG, globals: 0, element: None }
     }
 
     pub fn evaluate(&self, formula: &Formula) -> Result<f64> {
@@ -156,7 +163,9 @@ impl<'a> Arguments<'a> {
         let largest =
             |scope: &Arguments, of: &[Size]| of.iter().try_fold(0, |most, size| Ok(scope.size(size)?.max(most)));
         Ok(match size {
-            Size::Count { arg, path, .. } if let Some(elements) = listed(self.at(*arg, path)?) => elements.len() as i64,
+            Size::Count { arg, path, .. } if let Some(Value::Items(elements)) = self.at(*arg, path)? => {
+                elements.len() as i64
+            }
             Size::Count { arg, path, constructor } => {
                 let counts = |node: &&Node| constructor.as_ref().map_or(node.inner, |name| name == node.label);
                 nodes(arg, path)?.iter().filter(|node| node.in_family).filter(counts).count() as i64
@@ -188,9 +197,9 @@ impl<'a> Arguments<'a> {
         Ok(match self.at(arg, path)? {
             None => 0,
             Some(Value::Int(number)) => *number,
-            Some(Value::String(text)) => text.len() as i64,
-            Some(Value::Array(items)) => items.len() as i64,
-            Some(other) => bail!("{other} is no integer, string or array"),
+            Some(Value::Text(length)) => *length as i64,
+            Some(Value::Items(items)) => items.len() as i64,
+            Some(_) => bail!("{path:?} of argument {arg} is no integer, string or array"),
         })
     }
 
@@ -199,9 +208,9 @@ impl<'a> Arguments<'a> {
         let Some((Step::Each { each, field }, container)) = path.split_last() else {
             bail!("{path:?} has no elements")
         };
-        if let Some(elements) = listed(self.at(arg, container)?) {
+        if let Some(Value::Items(elements)) = self.at(arg, container)? {
             let in_scope = |element| measure(&Arguments { element: Some((element, arg, path, self)), ..*self }, 0);
-            return elements.into_iter().map(in_scope).collect();
+            return elements.iter().map(in_scope).collect();
         }
         let nodes = self.nodes(self.at(arg, container)?)?;
         let holders = nodes.iter().filter(|node| node.in_family && node.case.name == *each);
@@ -217,7 +226,7 @@ impl<'a> Arguments<'a> {
         let (mut value, rest) = match self.element {
             Some((element, of, prefix, _)) if of == arg && path.starts_with(prefix) => (element, &path[prefix.len()..]),
             Some((.., outside)) => return outside.at(arg, path),
-            // A module's own cell is taken to be empty, so a fixture must leave it so.
+            // A module's own cell is taken to be empty, so a run must find it so.
             None if (self.values.len()..self.values.len() + self.globals).contains(&arg) => return Ok(None),
             None => (self.values.get(arg).with_context(|| format!("no argument {arg}"))?, path),
         };
@@ -230,8 +239,8 @@ impl<'a> Arguments<'a> {
                 (Step::Part(field) | Step::Case { field, .. }, Value::Data { case, fields, .. }) => {
                     select(case, fields, field)?
                 }
-                (Step::Part(Selector::Name(name)), Value::Input { text, .. }) if name == "unread" => text,
-                _ => bail!("{step:?} does not lead into {value}"),
+                (Step::Part(Selector::Name(name)), Value::Input(text)) if name == "unread" => text,
+                _ => bail!("{step:?} does not lead into argument {arg}"),
             };
         }
         Ok(Some(value))
@@ -245,7 +254,7 @@ impl<'a> Arguments<'a> {
                 let family = self.families[*declaration].iter().copied().chain([*declaration]).collect();
                 self.walk(root, &Type::Named(*declaration, Vec::new()), &family, 0, &mut nodes);
             }
-            Some(other) => bail!("{other} has no nodes"),
+            Some(_) => bail!("a value that is measured has no nodes"),
         }
         Ok(nodes)
     }
@@ -253,7 +262,7 @@ impl<'a> Arguments<'a> {
     fn walk(&self, value: &'a Value<'a>, ty: &Type, family: &BTreeSet<usize>, above: i64, nodes: &mut Vec<Node<'a>>) {
         match (value, ty) {
             _ if !ty.mentions(family, true) => {}
-            (Value::Array(items), Type::Array(element)) => {
+            (Value::Items(items), Type::Array(element)) => {
                 items.iter().for_each(|item| self.walk(item, element, family, above, nodes));
             }
             (Value::Tuple(parts), Type::Tuple(types)) => {
@@ -265,11 +274,10 @@ impl<'a> Arguments<'a> {
                 let children = |case: &Case| {
                     case.fields.iter().filter(|field| !field.mutable && field.ty.mentions(own, true)).count()
                 };
-                let branches = self.signature.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
+                let branches = self.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
                 let inner = children(case) > 0;
                 let depth = above + i64::from(inner && (in_family || branches));
-                let label =
-                    if case.name.is_empty() { &self.signature.declarations[*declaration].name } else { &case.name };
+                let label = if case.name.is_empty() { &self.declarations[*declaration].name } else { &case.name };
                 nodes.push(Node { case, label, fields, in_family, inner, depth });
                 for (value, field) in fields.iter().zip(&case.fields).filter(|(_, field)| !field.mutable) {
                     self.walk(value, &field.ty.instance(arguments), family, depth, nodes);
@@ -277,23 +285,6 @@ impl<'a> Arguments<'a> {
             }
             _ => {}
         }
-    }
-}
-
-/// The elements of an array or a sequence, which are measured as a list's.
-fn listed<'a>(value: Option<&'a Value<'a>>) -> Option<Vec<&'a Value<'a>>> {
-    match value? {
-        Value::Array(items) => Some(items.iter().collect()),
-        Value::Function(_, nodes) => {
-            let elements = |node: &'a Value<'a>| match node {
-                Value::Data { fields, .. } if let [first, rest] = &fields[..] => {
-                    Some([vec![first], listed(Some(rest))?].concat())
-                }
-                _ => Some(Vec::new()),
-            };
-            elements(nodes.first()?)
-        }
-        _ => None,
     }
 }
 

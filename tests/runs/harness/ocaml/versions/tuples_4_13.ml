@@ -1,2 +1,0 @@
-let components = Fun.id
-let unlabelled = Fun.id
