@@ -1,5 +1,6 @@
 //! Benchmarks. Each figure is a ratio within one run, or a count.
 
+mod confirm;
 mod coverage;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/runs/harness/mod.rs"]
@@ -36,6 +37,8 @@ enum Section {
     Coverage,
     /// The share of planted regressions and harmless edits that fail the gate
     Planted,
+    /// The share of findings that real runs confirm
+    Confirm,
 }
 
 #[derive(Parser)]
@@ -54,7 +57,7 @@ struct Arguments {
     /// Limit coverage to this library; may be repeated
     #[arg(long, value_parser = coverage::LIBRARIES)]
     library: Vec<String>,
-    /// Also plant in this built dune project, and measure its coverage; may be repeated
+    /// Also measure this built dune project; may be repeated
     #[arg(long, value_name = "DIR")]
     project: Vec<PathBuf>,
     /// Cargo passes this
@@ -81,6 +84,7 @@ fn run(section: Section, arguments: &Arguments) -> Result<()> {
                 Ok(())
             }
         },
+        Section::Confirm => confirm::run(&arguments.project),
         Section::Planted => planted::run(&arguments.project),
         Section::Coverage => coverage::run(
             &chosen(&coverage::LIBRARIES, &arguments.library),

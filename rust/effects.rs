@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::cost::{Effects, Primitive};
 use crate::frontend::{Loaded, Loader};
-use crate::ir::{BinderId, Block, Definition, FunctionId, Operation, Provider, Span, Statement, Var};
+use crate::ir::{BinderId, Block, Definition, FunctionId, Operation, Provider, Statement, Var};
 use crate::link::{Binding, Linker, Namespace, Resolved, ScopeId};
 use crate::location::Location;
 use crate::outcome::confirmation::{Effect, EffectKind};
@@ -17,12 +17,23 @@ use crate::outcome::confirmation::{Effect, EffectKind};
 /// The compiler's libraries that only compute, or wait for another thread.
 const HARMLESS_UNITS: [&str; 4] = ["Str", "Mutex", "Condition", "Semaphore"];
 
+/// The last name on the way that is not written in the standard library, which a user cannot act on.
+#[derive(Clone)]
+struct Mention {
+    written: String,
+    location: Location,
+}
+
+fn effect(kind: EffectKind, name: &str, mention: Option<&Mention>) -> Effect {
+    let name = mention.filter(|mention| !mention.written.is_empty()).map_or(name, |mention| &mention.written);
+    Effect { kind, name: name.to_owned(), location: mention.map(|mention| mention.location.clone()) }
+}
+
 struct Walk<'a> {
     linker: Linker<'a>,
     seen: FxHashSet<Resolved>,
     seen_functions: FxHashSet<(ScopeId, FunctionId)>,
-    /// Each with the line that names it.
-    pending: Vec<(Resolved, Option<Location>)>,
+    pending: Vec<(Resolved, Option<Mention>)>,
 }
 
 /// The first effect that this function of the unit, such as `Make.add`, can have.
@@ -53,7 +64,9 @@ impl<'a> Walk<'a> {
         for (binder, id) in loaded.unit.binders.iter().zip((0..).map(BinderId)) {
             let scope = self.linker.open(loaded, id).scope;
             match binder.definition {
-                Definition::Computed(function) if !self.is_inert(scope, function) => self.function(scope, function)?,
+                Definition::Computed(function) if !self.is_inert(scope, function) => {
+                    self.function(scope, function, None)?
+                }
                 // A class is lowered as a function, but the `let`s before its parameters run at once.
                 Definition::Structure { ref values, .. } => {
                     let classes = values.iter().filter(|(name, _)| name.starts_with("class "));
@@ -108,37 +121,37 @@ impl<'a> Walk<'a> {
         0
     }
 
-    fn name(&mut self, scope: ScopeId, binder: BinderId, namespace: Namespace, at: Option<&Location>) {
+    fn name(&mut self, scope: ScopeId, binder: BinderId, namespace: Namespace, at: Option<&Mention>) {
         let resolved = self.linker.follow(scope, binder, namespace);
         self.pending.push((resolved, at.cloned()));
     }
 
     fn finish(&mut self) -> Result<(), Effect> {
-        while let Some((resolved, location)) = self.pending.pop() {
+        while let Some((resolved, at)) = self.pending.pop() {
             if !self.seen.insert(resolved.clone()) {
                 continue;
             }
             match resolved {
-                Resolved::Defined(binding) | Resolved::Unpacked(binding, _) => {
-                    self.binding(binding, location.as_ref())?
-                }
+                Resolved::Defined(binding) | Resolved::Unpacked(binding, _) => self.binding(binding, at.as_ref())?,
                 Resolved::Assumed(_) | Resolved::Predefined(_) => {}
                 Resolved::Missing(absent) => {
                     let kind = if absent.is_bundled { EffectKind::System } else { EffectKind::Unseen };
                     if !absent.is_bundled || !HARMLESS_UNITS.contains(&absent.path.split('.').next().unwrap_or("")) {
-                        return Err(Effect { kind, name: absent.path.clone(), location });
+                        return Err(effect(kind, &absent.path, at.as_ref()));
                     }
                 }
-                Resolved::Opaque(_) => return Err(Effect { kind: EffectKind::Unseen, name: String::new(), location }),
+                Resolved::Opaque(_) => return Err(effect(EffectKind::Unseen, "", at.as_ref())),
             }
         }
         Ok(())
     }
 
-    fn binding(&mut self, Binding { scope, binder }: Binding, at: Option<&Location>) -> Result<(), Effect> {
+    fn binding(&mut self, Binding { scope, binder }: Binding, at: Option<&Mention>) -> Result<(), Effect> {
         let loaded = self.linker.unit(scope).clone();
         match &loaded.unit.binders[binder.index()].definition {
-            Definition::Function(function) | Definition::Computed(function) => return self.function(scope, *function),
+            Definition::Function(function) | Definition::Computed(function) => {
+                return self.function(scope, *function, at);
+            }
             Definition::Structure { values, modules, .. } => {
                 values.iter().for_each(|(_, value)| self.name(scope, *value, Namespace::Value, at));
                 modules.iter().for_each(|(_, module)| self.name(scope, *module, Namespace::Module, at));
@@ -152,7 +165,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    fn function(&mut self, scope: ScopeId, first: FunctionId) -> Result<(), Effect> {
+    fn function(&mut self, scope: ScopeId, first: FunctionId, at: Option<&Mention>) -> Result<(), Effect> {
         let (loaded, mut functions) = (self.linker.unit(scope).clone(), vec![first]);
         let mut statements = Vec::new();
         while let Some(function) = functions.pop() {
@@ -163,12 +176,24 @@ impl<'a> Walk<'a> {
                 });
             }
         }
-        statements.into_iter().try_for_each(|statement| self.statement(scope, &loaded, statement))
+        statements.into_iter().try_for_each(|statement| self.statement(scope, &loaded, statement, at))
     }
 
-    fn statement(&mut self, scope: ScopeId, loaded: &Loaded, statement: &Statement) -> Result<(), Effect> {
-        let at = |span: Span| Some(loaded.locations.of(span));
-        let effect = |kind, name: &str| Err(Effect { kind, name: name.to_owned(), location: at(statement.span) });
+    fn statement(
+        &mut self,
+        scope: ScopeId,
+        loaded: &Loaded,
+        statement: &Statement,
+        at: Option<&Mention>,
+    ) -> Result<(), Effect> {
+        let mention = || match (at.filter(|_| loaded.is_standard || loaded.is_bundled), &statement.operation) {
+            (Some(outer), _) => outer.clone(),
+            (None, Operation::Global { written, .. } | Operation::Primitive { written, .. }) => {
+                Mention { written: written.clone(), location: loaded.locations.of(statement.span) }
+            }
+            _ => Mention { written: String::new(), location: loaded.locations.of(statement.span) },
+        };
+        let effect = |kind, name: &str| Err(effect(kind, name, Some(&mention())));
         let found = match &statement.operation {
             Operation::Global { path, .. } => self.linker.resolve(scope, *path, Namespace::Value),
             Operation::Module(path) => self.linker.resolve(scope, *path, Namespace::Module),
@@ -187,7 +212,7 @@ impl<'a> Walk<'a> {
             _ => return Ok(()),
         };
         if !self.seen.contains(&found) {
-            self.pending.push((found, at(statement.span)));
+            self.pending.push((found, Some(mention())));
         }
         Ok(())
     }

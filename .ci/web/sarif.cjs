@@ -12,7 +12,7 @@ const validate = ajv.compile(schema);
 const PROGRAM = "tests/programs/every_result.ml";
 const BASELINE = "tests/stored/baseline-2.txt";
 
-for (const command of [["analyze"], ["scan"], ["check", "--baseline", BASELINE]]) {
+for (const command of [["analyze"], ["scan"], ["confirm"], ["check", "--baseline", BASELINE]]) {
   const run = spawnSync(process.argv[2], [...command, PROGRAM, "--format", "sarif"], { encoding: "utf8" });
   if (!run.stdout) throw new Error(`${command[0]} printed nothing: ${run.error ?? run.stderr}`);
   const log = JSON.parse(run.stdout);

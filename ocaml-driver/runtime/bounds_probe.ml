@@ -18,11 +18,14 @@ let enter () = if count_call () then hooks.on_deeper ()
 
 let rec watch : 'a. int -> (unit -> 'a) -> 'a =
  fun site code ->
-  arrive site;
-  match code () with
-  | result ->
-      leave site;
-      if is_function result then cast (fun argument -> watch site (fun () -> cast result argument)) else result
-  | exception raised ->
-      leave site;
-      reraise raised
+  if is_watching () then begin
+    arrive site;
+    match code () with
+    | result ->
+        leave site;
+        if is_function result then cast (fun argument -> watch site (fun () -> cast result argument)) else result
+    | exception raised ->
+        leave site;
+        reraise raised
+  end
+  else code ()

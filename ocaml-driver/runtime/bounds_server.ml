@@ -2,8 +2,13 @@
 let returned = 2
 let raised = 3
 
+(* The kinds of request, as in rust/confirm/server.rs. *)
+let watching = 1
+let counting_frames = 2
+let dumping = 3
+
 external refuel : int -> unit = "bounds_refuel"
-external start : with_frames:bool -> unit = "bounds_start"
+external start : watches:bool -> with_frames:bool -> unit = "bounds_start"
 external skip_call : unit -> unit = "bounds_skip_call"
 external set_counting : bool -> unit = "bounds_set_counting"
 external stop : int -> unit = "bounds_stop"
@@ -27,7 +32,7 @@ let rec apply callee = function
       skip_call ();
       apply (Obj.obj callee argument) rest
 
-let run ~with_frames ~fuel callee arguments =
+let run ~watches ~with_frames ~fuel callee arguments =
   let deepest = ref None in
   Bounds_probe.hooks.on_deeper <-
     (fun () ->
@@ -36,7 +41,7 @@ let run ~with_frames ~fuel callee arguments =
       set_counting true);
   let before = Gc.allocated_bytes () in
   refuel fuel;
-  start ~with_frames;
+  start ~watches ~with_frames;
   stop (match apply callee arguments with () -> returned | exception _ -> raised);
   let words = int_of_float (Gc.allocated_bytes () -. before) / (Sys.word_size / 8) in
   finish ~frames:(Option.fold !deepest ~none:0 ~some:frames) ~words
@@ -45,7 +50,7 @@ let dump arguments =
   let channel = open_out_bin "arguments.json" in
   Bounds_recipe.dump channel (Obj.repr (Array.of_list (List.map (fun argument -> Some argument) arguments)));
   close_out channel;
-  run ~with_frames:false ~fuel:1 (Obj.repr ()) []
+  run ~watches:false ~with_frames:false ~fuel:1 (Obj.repr ()) []
 
 let answer globals request =
   ignore (Unix.setitimer ITIMER_PROF { it_interval = 0.; it_value = most_seconds });
@@ -57,12 +62,14 @@ let answer globals request =
         values := Bounds_recipe.evaluate ~globals (Bounds_recipe.read numbers) :: !values
       done;
       let values = List.rev !values in
-      if kind = 2 then dump (List.tl values) else run ~with_frames:(kind = 1) ~fuel (List.hd values) (List.tl values)
+      let callee = List.hd values and arguments = List.tl values in
+      if kind = dumping then dump arguments
+      else run ~watches:(kind = watching) ~with_frames:(kind = counting_frames) ~fuel callee arguments
   | _ -> invalid_arg "request"
 
 let serve globals =
   (* Each child would otherwise load the debugging information for itself. *)
-  if not (Bounds_probe.is_watching ()) then ignore (frames (Printexc.get_callstack 1));
+  if Sys.getenv_opt "BOUNDS_FRAMES" <> None then ignore (frames (Printexc.get_callstack 1));
   let rec loop () =
     let request = next_request () in
     (match Unix.fork () with

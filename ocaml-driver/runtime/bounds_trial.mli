@@ -3,5 +3,6 @@
 (** The size that the command line asks for. *)
 val size : int
 
-(** Writes the file [trial]: nothing as the call starts, and then how it ended, its seconds and its words. *)
+(** Writes the file [trial]: nothing as the call starts, and then how it ended, its seconds, its words and the bytes
+    of OCaml 5's stack. With the argument [unmasked], an overflow crashes OCaml 4. *)
 val run : (unit -> 'a) -> unit

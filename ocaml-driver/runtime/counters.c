@@ -34,6 +34,8 @@ enum { WORK_FOR_A_CALL = 64 };
 static struct {
   struct {
     int ending, has_news;
+    /* Equal for runs that take the same branches about as often. */
+    unsigned path;
     intnat calls, copied, compared, stack, frames, words;
     double ticks, peak_ticks;
     struct {
@@ -44,9 +46,13 @@ static struct {
   unsigned char seen[BRANCHES];
 } *shared;
 
-static int is_counting, is_watching, counts_frames, is_own_call;
+/* A function that a site makes as its module starts is watched later too. */
+static int is_watching = 1;
+static int is_counting, counts_frames, is_own_call;
 static intnat fuel, base;
 static unsigned char taken[BRANCHES];
+static unsigned short touched[BRANCHES];
+static int touched_count;
 
 /* The sites that are running, innermost last. Only the innermost of each kind is charged. */
 static struct {
@@ -64,7 +70,6 @@ __attribute__((constructor)) static void take_channels(void) {
   shared = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANON, -1, 0);
   if (!requests || !reports || shared == MAP_FAILED || dup2(nothing, STDIN_FILENO) < 0 || dup2(nothing, STDOUT_FILENO) < 0)
     _exit(EXIT_FAILURE);
-  is_watching = getenv("BOUNDS_WATCH") != NULL;
 }
 
 static intnat stack_words(void) {
@@ -92,8 +97,10 @@ static intnat charge_stack(intnat words) {
 }
 
 static void note_branches(void) {
-  for (int branch = 0; branch < BRANCHES; branch++) {
-    int count = taken[branch], range = count < 3 ? count : count < 20 ? 4 : 8;
+  for (int at = 0; at < touched_count; at++) {
+    unsigned branch = touched[at], count = taken[branch], range = count < 3 ? count : count < 20 ? 4 : 8;
+    unsigned mixed = (branch * 16 + range) * 2654435761u;
+    shared->run.path += mixed ^ (mixed >> 15);
     if (range & ~shared->seen[branch]) {
       shared->seen[branch] |= range;
       shared->run.has_news = 1;
@@ -141,8 +148,8 @@ value bounds_enter(value unit) {
 }
 
 value bounds_branch(value number) {
-  unsigned char *count = &taken[Long_val(number) % BRANCHES];
-  *count += is_counting && *count < 255;
+  intnat branch = Long_val(number) % BRANCHES;
+  if (is_counting && taken[branch] < 255 && taken[branch]++ == 0) touched[touched_count++] = branch;
   return Val_unit;
 }
 
@@ -195,7 +202,8 @@ value bounds_refuel(value amount) {
   return Val_unit;
 }
 
-value bounds_start(value with_frames) {
+value bounds_start(value watches, value with_frames) {
+  is_watching = Bool_val(watches);
   base = stack_words();
   counts_frames = Bool_val(with_frames);
   shared->run.ending = CRASHED;
@@ -235,8 +243,8 @@ value bounds_next_request(value unit) {
 }
 
 value bounds_report(value unit) {
-  fprintf(reports, "[\"%s\",%s,%ld,%ld,%ld,%ld,%ld,%.9g,[", endings[shared->run.ending],
-          shared->run.has_news ? "true" : "false", (long)shared->run.calls, (long)shared->run.copied,
+  fprintf(reports, "[\"%s\",%s,%u,%ld,%ld,%ld,%ld,%ld,%.9g,[", endings[shared->run.ending],
+          shared->run.has_news ? "true" : "false", shared->run.path, (long)shared->run.calls, (long)shared->run.copied,
           (long)shared->run.compared, (long)shared->run.frames, (long)shared->run.words,
           shared->run.peak_ticks);
   for (int site = 0, is_first = 1; site < SITES; site++) {

@@ -32,7 +32,7 @@ impl Progress for Stages {
     fn advance(&self) {
         self.0.inc(1);
         if !io::stderr().is_terminal() && Some(self.0.position()) == self.0.length() {
-            output::note(&format!("confirm: {}: {}\n", self.0.message(), self.0.position()));
+            output::note(&format!("confirm: {}: {} ({:.0?})\n", self.0.message(), self.0.position(), self.0.elapsed()));
         }
     }
 }

@@ -178,7 +178,7 @@ impl Workshop<'_> {
             self.progress.stage("findings run at full size", leads.len());
             let follow = |(at, mut leads): (usize, Vec<(Way, (Call, Growth))>)| {
                 let rank = |way: &Way| ways[at].iter().position(|own| is_same(own.function, way.function));
-                leads.sort_by_key(|(way, (_, growth))| (growth.raises, rank(way)));
+                leads.sort_by_key(|(way, (_, growth))| (growth.flaws, rank(way)));
                 let (way, (call, growth)) = &leads[0];
                 (
                     at,
@@ -198,7 +198,7 @@ impl Workshop<'_> {
         let gauges: Vec<_> = watched.iter().filter_map(|(finding, site)| gauge(finding, site, way)).collect();
         let dictionary = way.counted.dictionary(&watched.iter().map(|pair| pair.1).collect::<Vec<_>>());
         let mut quarries: Vec<_> = gauges.iter().map(|_| Quarry::default()).collect();
-        let server = Server::start(&self.compiler.scratch, &way.counted.executable, &way.counted.globals, true);
+        let server = Server::start(&self.compiler.scratch, &way.counted.executable, &way.counted.globals, false);
         let runs = server.map_or(0, |mut server| {
             let mut search = Search::new(&mut server, way.program.palette(&dictionary), way.function, self.deadline());
             search.hunt(&gauges, &mut quarries).ok();
@@ -231,8 +231,8 @@ impl Workshop<'_> {
 
         let (report, sizes) =
             (self.oracle.bound(&entry, metric), if metric == Metric::Time { &SIZES[..] } else { &STACK_SIZES });
-        let series =
-            Server::start(scratch, &way.counted.executable, &way.counted.globals, false).and_then(|mut server| {
+        let series = Server::start(scratch, &way.counted.executable, &way.counted.globals, metric == Metric::Stack)
+            .and_then(|mut server| {
                 let mut measurer = Measurer {
                     server: &mut server,
                     signature: &way.program.signature,

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::recipe::Call;
-use super::server::{Ending, Server, Usage};
+use super::server::{Ending, Request, Server, Usage};
 use crate::outcome::confirmation::Order;
 
 /// Small steps at first, since exponential code gets no further.
@@ -17,6 +17,9 @@ const LEAST_TIME_POWER: f64 = 1.65;
 /// An order that is above this, and rises by this factor from one pair of sizes to a later one, is exponential.
 const HIGHEST_POWER: f64 = 4.5;
 const RISE: f64 = 1.3;
+
+/// The site that stands for the stack outside all others.
+const OUTSIDE: usize = 0;
 
 /// What is to be seen growing.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,10 +39,24 @@ pub struct Growth {
     pub steps: u64,
     /// Under an exponential order, the factor for each unit of size.
     pub base: f64,
+    pub flaws: Flaws,
+}
+
+/// What makes an input a poorer example. The least is the best.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Flaws {
+    /// It is for the stack, and may run out of time before that overflows.
+    pub is_slow: bool,
     pub raises: bool,
 }
 
 impl Gauge {
+    /// From a run, and one of twice the size.
+    pub fn flaws(self, usage: &Usage, doubled: &Usage) -> Flaws {
+        let is_slow = !self.is_time() && Self::Time(OUTSIDE).rises(usage.steps().max(1), doubled.steps());
+        Flaws { is_slow, raises: usage.ending == Ending::Raised }
+    }
+
     pub fn is_time(self) -> bool {
         matches!(self, Self::Time(_))
     }
@@ -63,7 +80,7 @@ impl Gauge {
     pub fn growth(self, server: &mut Server, call: &Call) -> Result<Option<Growth>> {
         let mut runs = Vec::new();
         for size in SIZES.into_iter().filter(|size| self.is_time() || (16..=256).contains(size)) {
-            match server.run(call, size, FUEL, false)? {
+            match server.run(call, size, FUEL, Request::Watch)? {
                 usage if usage.has_ended() => runs.push((size, usage)),
                 usage if usage.ending == Ending::Exhausted => break,
                 _ => {}
@@ -78,8 +95,22 @@ impl Gauge {
             highest if highest > HIGHEST_POWER && highest > RISE * power(earlier, early) => Order::Exponential,
             power => Order::Power(power),
         };
+        // Watching a site gives it a frame, even where the program makes a tail call.
+        if !self.is_time() {
+            let mut unwatched =
+                |size| server.run(call, size, FUEL, Request::Plain).map(|usage| Self::Stack(OUTSIDE).read(&usage));
+            if !self.rises(unwatched(last.0 / 2)?, unwatched(last.0)?) {
+                return Ok(None);
+            }
+        }
         let base = (last.1.steps() as f64 / before.1.steps() as f64).powf(1.0 / (last.0 - before.0) as f64);
-        Ok(Some(Growth { order, size: last.0, steps: last.1.steps(), base, raises: last.1.ending == Ending::Raised }))
+        Ok(Some(Growth {
+            order,
+            size: last.0,
+            steps: last.1.steps(),
+            base,
+            flaws: Flaws { raises: last.1.ending == Ending::Raised, ..self.flaws(&before.1, &last.1) },
+        }))
     }
 }
 

@@ -94,7 +94,7 @@ impl Linkage {
         }
         let folders = linkage.objects.iter().filter_map(|(_, object)| Some(object.file.parent()?.to_owned()));
         linkage.load_path = folders.chain(linkage.load_path.drain(..)).collect();
-        linkage.arguments.push(objects.runtime.join("bounds_trial.cmx").into());
+        linkage.arguments.extend(["bounds_trial.cmx", "overflow.o"].map(|name| objects.runtime.join(name).into()));
         Ok(linkage)
     }
 

@@ -6,7 +6,7 @@ use super::inputs::Palette;
 use super::program::{Flavour, Program};
 use super::script::Script;
 use super::search::Search;
-use super::series::{Measurer, cost, counts_frames};
+use super::series::{Measurer, cost, request};
 use super::server::Server;
 use super::trial::Trial;
 use super::{Entry, Workshop};
@@ -33,10 +33,10 @@ impl Workshop<'_> {
         let (dictionary, scratch) = (counted.dictionary(&[]), &self.compiler.scratch);
         let palette = Palette { has_cheap_functions: true, ..program.palette(&dictionary) };
         let mut server =
-            Server::start(scratch, &counted.executable, &counted.globals, false).map_err(|_| Hindrance::Start)?;
+            Server::start(scratch, &counted.executable, &counted.globals, true).map_err(|_| Hindrance::Start)?;
         let mut search = Search::new(&mut server, palette, function, self.deadline());
         let calls = search
-            .dearest(SEARCHED_SIZE, counts_frames(metric), |usage| cost(metric, usage))
+            .dearest(SEARCHED_SIZE, request(metric), |usage| cost(metric, usage))
             .map_err(|_| Hindrance::Start)?;
 
         let (report, mut all) = (self.oracle.bound(entry, metric), Vec::new());

@@ -21,7 +21,7 @@ const PROBE: [(&str, &str); 2] = runtime!("bounds_probe.mli", "bounds_probe.ml")
 const WORK: [(&str, &str); 2] = runtime!("work.c", "counters.c");
 const SERVER: [(&str, &str); 4] =
     runtime!("bounds_recipe.mli", "bounds_recipe.ml", "bounds_server.mli", "bounds_server.ml");
-const TRIAL: [(&str, &str); 2] = runtime!("bounds_trial.mli", "bounds_trial.ml");
+const TRIAL: [(&str, &str); 3] = runtime!("overflow.c", "bounds_trial.mli", "bounds_trial.ml");
 
 /// Forcing is one call in the metrics, with no frame of the library's.
 const UNCOUNTED: &str = "CamlinternalLazy";

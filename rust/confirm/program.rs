@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 
-use super::inputs::{Choices, Dictionary, Palette};
+use super::inputs::{Choices, Dictionary, Palette, quoted};
 use super::linking::Linkage;
 use super::recipe::{Globals, HELPERS, LIBRARY, LIBRARY_UNITS, OPTIONAL_HELPERS};
 use super::signature::{Access, Described, Function, Signature, unlabelled};
@@ -15,7 +15,7 @@ use super::staging::{Staged, stage};
 use super::types::{Declaration, Type};
 use super::units::Plan;
 use super::{Entry, Workshop};
-use crate::frontend::{Loaded, Probes, unit_files, unit_name};
+use crate::frontend::{Loaded, Probes, source_text, unit_files, unit_name};
 use crate::location::Location;
 use crate::outcome::confirmation::Hindrance;
 
@@ -165,7 +165,7 @@ impl<'a> Program<'a> {
             Access::InFunctor(functor) => return Err(Hindrance::InFunctor { entry: name.to_owned(), functor }),
         };
         self.check_effects(&function)?;
-        let dictionary = Dictionary::new([].into_iter(), [].into_iter());
+        let dictionary = Dictionary::new(&[]);
         let Err(position) = self.palette(&dictionary).call(&function, &mut Choices::default()) else {
             return Ok(function);
         };
@@ -245,6 +245,17 @@ impl Counted<'_> {
             };
             unit.constants.iter().filter(move |(line, _)| is_near(*line))
         });
-        Dictionary::new(near.map(|pair| &pair.1), units().flat_map(|unit| &unit.constants).map(|pair| &pair.1))
+        let grammars = sites.iter().filter(|site| site.location.file.ends_with(".mll"));
+        let in_rules = |site: &&Site| {
+            let (text, first) = (
+                source_text(&site.location.file).unwrap_or_default(),
+                site.location.range.line.saturating_sub(NEAR / 4),
+            );
+            text.lines().skip(first as usize).take(NEAR as usize / 2).flat_map(quoted).collect::<Vec<_>>()
+        };
+        let lexed: Vec<_> = grammars.flat_map(in_rules).collect();
+        let near: Vec<_> = near.map(|pair| &pair.1).chain(&lexed).collect();
+        let all = units().map(|unit| unit.constants.iter().map(|pair| &pair.1).collect());
+        Dictionary::new(&[near.clone(), near].into_iter().chain(all).collect::<Vec<_>>())
     }
 }

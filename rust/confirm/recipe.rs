@@ -36,7 +36,7 @@ pub enum Recipe<'a> {
     Let(String, Box<[Self; 2]>),
 }
 
-pub const LIBRARY: [&str; 30] = [
+pub const LIBRARY: [&str; 31] = [
     "()",
     "Exit",
     "+",
@@ -67,6 +67,7 @@ pub const LIBRARY: [&str; 30] = [
     "Result.get_ok",
     "Hashtbl.hash",
     "stdout",
+    "Sys.opaque_identity",
 ];
 
 /// The units that those and the server use.
@@ -100,7 +101,7 @@ pub const HELPERS: [(&str, &str); 9] = [
     ),
     (
         "times",
-        "let times count piece =\n  let width = String.length piece in\n  String.init (count * width) (fun i -> piece.[i mod width])",
+        "let times count piece =\n  let width = String.length piece in\n  String.init (count * width) (fun i -> String.get piece (i mod width))",
     ),
     (
         "nest",

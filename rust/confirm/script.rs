@@ -11,6 +11,21 @@ use crate::outcome::growth::Finding;
 const STACK_MARGIN: f64 = 2.0;
 const TIME_MARGIN: f64 = 5.0;
 
+const LIMIT_STACK: &str = "  (* 8 MiB, which a smaller input fills than the default. *)
+  Gc.set { (Gc.get ()) with stack_limit = 1 lsl 20 };
+";
+const CRASH_ON_OVERFLOW: &str = "  (* The code catches Stack_overflow, so the test must crash instead. *)
+  Sys.set_signal Sys.sigsegv Sys.Signal_default;
+";
+const SAMPLE_DEPTH: &str = "  (* The code catches Stack_overflow, so the depth is read at each minor collection. *)
+  let depth = ref 0 in
+  let rec sample () =
+    depth := max !depth Printexc.(raw_backtrace_length (get_callstack 10_000));
+    Gc.finalise_last sample (ref ())
+  in
+  sample ();
+";
+
 pub struct Script<'a> {
     speller: &'a Speller,
     function: &'a str,
@@ -59,27 +74,27 @@ impl<'a> Script<'a> {
         let failure =
             |what: &str| format!("failwith {}", string_literal(format!("{} {what}", self.function).as_bytes()));
         let (duty, size, body) = match harm {
-            Harm::Overflow { at, stack_bytes, .. } => {
-                let limit = standard("  Gc.set { (Gc.get ()) with stack_limit = 1 lsl 20 };\n");
-                let limit = if HAS_OWN_STACKS {
-                    format!("  (* 8 MiB, which a smaller input fills than the default. *)\n{limit}")
-                } else {
-                    String::new()
+            Harm::Overflow { at, stack_bytes, is_caught, .. } => {
+                let size = roughly(STACK_MARGIN * at as f64 * USUAL_STACK as f64 / stack_bytes as f64);
+                let overflows = failure("overflows the stack");
+                let others = if growth.flaws.raises { " | exception _ -> ()" } else { "" };
+                let body = match (is_caught, HAS_OWN_STACKS) {
+                    (true, true) => format!(
+                        "{}  (match {call} with _ -> (){others});\n  if !depth >= 10_000 then {overflows}\n",
+                        standard(SAMPLE_DEPTH)
+                    ),
+                    (true, false) => format!("{}  match {call} with _ -> (){others}\n", standard(CRASH_ON_OVERFLOW)),
+                    (false, _) => format!(
+                        "{}  match {call} with\n  | _ -> ()\n  | exception Stack_overflow -> {overflows}\n{}",
+                        standard(if HAS_OWN_STACKS { LIMIT_STACK } else { "" }),
+                        if growth.flaws.raises { format!(" {others}\n") } else { String::new() },
+                    ),
                 };
-                let others = if growth.raises { "  | exception _ -> ()\n" } else { "" };
-                let body = format!(
-                    "{limit}  match {call} with\n  | _ -> ()\n  | exception Stack_overflow -> {}\n{others}",
-                    failure("overflows the stack")
-                );
-                (
-                    "need stack in proportion to its input",
-                    roughly(STACK_MARGIN * at as f64 * USUAL_STACK as f64 / stack_bytes as f64),
-                    body,
-                )
+                ("need stack in proportion to its input", size, body)
             }
             Harm::Slow { one_second_at, .. } => {
                 let kept = format!("ignore ({} ({call}))", standard("Sys.opaque_identity"));
-                let run = if growth.raises { format!("(try {kept} with _ -> ())") } else { kept };
+                let run = if growth.flaws.raises { format!("(try {kept} with _ -> ())") } else { kept };
                 let (start, elapsed) = (standard("let start = Sys.time () in"), standard("Sys.time () -. start"));
                 let body =
                     format!("  {start}\n  {run};\n  if {elapsed} > 1.0 then {}\n", failure("takes more than a second"));

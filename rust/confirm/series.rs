@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::growth::FUEL;
 use super::recipe::{Call, Recipe};
-use super::server::{Dumped, Ending, Server, Usage};
+use super::server::{Dumped, Ending, Request, Server, Usage};
 use super::signature::{Signature, Substitution, unlabelled};
 use super::sizes::{Arguments, Formula, Value};
 use super::types::{Case, Layout, Type};
@@ -29,8 +29,8 @@ pub fn cost(metric: Metric, usage: &Usage) -> f64 {
     }
 }
 
-pub fn counts_frames(metric: Metric) -> bool {
-    matches!(metric, Metric::Stack | Metric::StackNaive)
+pub fn request(metric: Metric) -> Request {
+    if matches!(metric, Metric::Stack | Metric::StackNaive) { Request::Frames } else { Request::Plain }
 }
 
 /// Whether a function among the arguments does more than the one call that a bound assumes.
@@ -64,6 +64,7 @@ impl<'a> Measurer<'_, 'a> {
             }
             (Type::Labelled(_, ty), _) => self.value(ty, dumped),
             (Type::Named(declaration, arguments), _) => {
+                let declaration = &self.signature.canonical(*declaration);
                 let declared = &self.signature.declarations[*declaration];
                 if let Some(manifest) = &declared.manifest {
                     return self.value(&manifest.instance(arguments), dumped);
@@ -150,7 +151,7 @@ impl<'a> Measurer<'_, 'a> {
         };
         let mut series = Series { metric: self.metric, call: text, points: Vec::new(), bound: report.and_then(claim) };
         for &size in sizes {
-            let mut usage = self.server.run(call, size, FUEL, counts_frames(self.metric))?;
+            let mut usage = self.server.run(call, size, FUEL, request(self.metric))?;
             if usage.ending == Ending::Exhausted {
                 break;
             }

@@ -21,6 +21,8 @@ pub struct Usage {
     pub ending: Ending,
     /// Whether a branch ran more or less often than in any run before.
     pub has_news: bool,
+    /// Equal for runs that take the same branches about as often.
+    pub path: u32,
     pub calls: u64,
     pub copied: u64,
     pub compared: u64,
@@ -63,9 +65,11 @@ pub enum Dumped {
 
 /// As in `bounds_server.ml`.
 #[derive(Clone, Copy)]
-enum Request {
-    Run,
-    RunWithFrames,
+pub enum Request {
+    Plain,
+    /// It charges each site, at the price of frames that the program has not.
+    Watch,
+    Frames,
     Dump,
 }
 
@@ -96,12 +100,17 @@ pub fn users_program(executable: &Path, folder: &Path, runtime_settings: &str) -
 }
 
 impl<'a> Server<'a> {
-    /// One that watches the sites has frames that the program has not.
-    pub fn start(scratch: &'a Scratch, executable: &Path, globals: &'a Globals<'a>, watches: bool) -> Result<Self> {
+    /// One that is to count frames starts more slowly, and then counts them faster.
+    pub fn start(
+        scratch: &'a Scratch,
+        executable: &Path,
+        globals: &'a Globals<'a>,
+        counts_frames: bool,
+    ) -> Result<Self> {
         let folder = scratch.folder()?;
         // A small heap is quick to fork.
         let mut command = users_program(executable, &folder, "s=32k");
-        command.envs(watches.then_some(("BOUNDS_WATCH", "1"))).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.envs(counts_frames.then_some(("BOUNDS_FRAMES", "1"))).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = scratch.start(&mut command, &folder, CAPS)?;
         let (requests, reports) = process.child.stdin.take().zip(process.child.stdout.take()).context("no pipes")?;
         Ok(Self { requests, reports: BufReader::new(reports), process, globals, folder, runs: 0 })
@@ -120,8 +129,7 @@ impl<'a> Server<'a> {
     }
 
     /// `fuel` is the most calls that it may make.
-    pub fn run(&mut self, call: &Call, size: u64, fuel: u64, with_frames: bool) -> Result<Usage> {
-        let request = if with_frames { Request::RunWithFrames } else { Request::Run };
+    pub fn run(&mut self, call: &Call, size: u64, fuel: u64, request: Request) -> Result<Usage> {
         self.ask(request, &Recipe::Exported(call.function), &call.arguments, size, fuel)
     }
 

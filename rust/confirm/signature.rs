@@ -54,6 +54,14 @@ impl Signature {
         declarations.push(Declaration { name: "list".to_owned(), cases, qualifier: None, manifest: None });
         Self { families: types::families(&declarations), declarations, builders, list }
     }
+
+    /// A polymorphic variant can be spelt out where it recurs, or around itself. For measuring, all its copies are one.
+    pub fn canonical(&self, declaration: usize) -> usize {
+        let tags = |index: usize| self.declarations[index].cases.iter().map(|case| (case.layout, &case.name));
+        let is_copy = |other: &usize| self.families[*other].contains(other) && tags(*other).eq(tags(declaration));
+        let is_polymorphic = tags(declaration).any(|(layout, _)| layout == Layout::Hashed);
+        (0..self.declarations.len()).filter(|_| is_polymorphic).find(is_copy).unwrap_or(declaration)
+    }
 }
 
 /// What each type variable stands for. The others stand for `int`.

@@ -268,6 +268,9 @@ impl<'a> Arguments<'a> {
             (Value::Tuple(parts), Type::Tuple(types)) => {
                 parts.iter().zip(types).for_each(|(part, ty)| self.walk(part, ty, family, above, nodes));
             }
+            (Value::Data { declaration, .. }, Type::List(element)) => {
+                self.walk(value, &Type::Named(*declaration, vec![(**element).clone()]), family, above, nodes);
+            }
             (Value::Data { declaration, case, fields }, Type::Named(_, arguments)) => {
                 let in_family = family.contains(declaration);
                 let own = if in_family { family } else { &self.families[*declaration] };

@@ -230,7 +230,7 @@ fn is_free_name(name: &str) -> bool {
     name.starts_with(|letter: char| letter.is_ascii_lowercase())
         && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
         && !["arg", "input"].iter().any(|prefix| name.starts_with(prefix))
-        && ![SIZE, "start", "failwith"].contains(&name)
+        && ![SIZE, "start", "depth", "sample", "max", "ref", "failwith"].contains(&name)
         && !super::recipe::LIBRARY.contains(&name)
         && HELPERS.iter().all(|(helper, _)| *helper != name)
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::Stdio;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use parking_lot::Mutex;
@@ -22,11 +22,12 @@ pub const HAS_OWN_STACKS: bool = cfg!(ocaml_since = "5.1");
 const DEFAULT_STACK: u64 = if HAS_OWN_STACKS { 1024 * MIB } else { USUAL_STACK };
 /// The sizes that overflow these two give the bytes for each element. Building an input fits in the smaller.
 const SMALL_STACKS: [u64; 2] = [MIB, 4 * MIB];
-/// No frame is smaller than 16 bytes, so at this size one for every 16 elements overflows the smaller.
-const LARGEST_SIZE: u64 = 1 << 20;
+/// No frame is smaller than 16 bytes, so the second overflows the smaller stack if each element keeps a frame.
+const FIRST_SIZES: [u64; 4] = [0, 66_000, 260_000, 1_000_000];
+const SPARE_TIME: Duration = Duration::from_millis(150);
 const PRECISION: f64 = 0.002;
 
-const SMALL_RUN: Caps = Caps { time: Duration::from_secs(4), memory_bytes: 2 << 30, stack_bytes: None };
+const SMALL_RUN: Caps = Caps { time: Duration::from_secs(2), memory_bytes: 2 << 30, stack_bytes: None };
 const LARGE_RUN: Caps =
     Caps { time: Duration::from_secs(if HAS_OWN_STACKS { 30 } else { 8 }), memory_bytes: 8 << 30, stack_bytes: None };
 /// A run of this length is long enough to tell which size takes a second.
@@ -53,6 +54,8 @@ struct Run {
     ending: Ending,
     seconds: f64,
     words: f64,
+    /// The bytes of OCaml 5's stack at the end.
+    capacity: u64,
 }
 
 pub struct Trial<'a> {
@@ -73,12 +76,14 @@ pub fn roughly(size: f64) -> u64 {
 }
 
 impl Trial<'_> {
-    fn run(&self, size: u64, stack_bytes: u64, caps: Caps) -> Result<Run> {
+    /// With `unmasks`, an overflow is seen even if the code catches it. On OCaml 5 that takes twice the stack.
+    fn run(&self, size: u64, stack_bytes: u64, caps: Caps, unmasks: bool) -> Result<Run> {
         let folder = self.scratch.folder()?;
         // Each minor collection goes over the whole stack, so a deep one needs few of them.
         let heap = if stack_bytes > USUAL_STACK { ",s=32M,o=400" } else { "" };
-        let mut command = users_program(&self.executable, &folder, &format!("l={}{heap}", stack_bytes / 8));
-        command.arg(size.to_string()).stdin(Stdio::null()).stdout(Stdio::null());
+        let words = stack_bytes / 8 * if unmasks { 2 } else { 1 };
+        let mut command = users_program(&self.executable, &folder, &format!("l={words}{heap}"));
+        command.arg(size.to_string()).args(unmasks.then_some("unmasked")).stdin(Stdio::null()).stdout(Stdio::null());
         let caps = Caps { stack_bytes: (!HAS_OWN_STACKS).then_some(stack_bytes), ..caps };
         let status = self.scratch.start(&mut command, &folder, caps)?.wait()?;
         let report = fs::read_to_string(folder.join("trial"));
@@ -86,48 +91,74 @@ impl Trial<'_> {
         // OCaml 4 crashes if the stack ends in C code.
         let has_crashed = report.is_ok() && !HAS_OWN_STACKS && status.signal() == Some(libc::SIGSEGV);
         let ending = if has_crashed { Ending::Overflowed } else { Ending::Stopped };
-        Ok(serde_json::from_str(&report.unwrap_or_default()).unwrap_or(Run { ending, seconds: 0.0, words: 0.0 }))
+        let run = serde_json::from_str(&report.unwrap_or_default()).unwrap_or(Run {
+            ending,
+            seconds: 0.0,
+            words: 0.0,
+            capacity: 0,
+        });
+        Ok(if run.capacity > stack_bytes * 3 / 2 { Run { ending: Ending::Overflowed, ..run } } else { run })
     }
 
-    fn overflows(&self, size: u64, stack_bytes: u64, caps: Caps) -> Result<bool, Miss> {
-        match self.run(size, stack_bytes, caps).map(|run| run.ending) {
+    fn overflows(&self, size: u64, stack_bytes: u64, caps: Caps, unmasks: bool) -> Result<bool, Miss> {
+        match self.run(size, stack_bytes, caps, unmasks).map(|run| run.ending) {
             Ok(Ending::Stopped) | Err(_) => Err(Miss::Capped { size }),
             Ok(ending) => Ok(ending == Ending::Overflowed),
         }
     }
 
-    /// The least size that overflows, given one that is thought not to and a factor to go up by.
-    fn threshold(&self, stack_bytes: u64, mut fits: u64, mut step: f64, largest: u64) -> Result<u64, Miss> {
-        let mut fails = (fits as f64 * step).ceil() as u64;
-        while !self.overflows(fails, stack_bytes, SMALL_RUN)? {
-            if fails >= largest {
-                return Err(Miss::NoHarm { size: fails });
-            }
-            (fits, fails, step) = (fails, (fails as f64 * step).ceil() as u64, (step * step).min(2.0));
-        }
+    /// The least size that overflows, from one that does not and one that does. Code that is slow after it has reached
+    /// its depth need not be waited for.
+    fn threshold(&self, stack_bytes: u64, mut fits: u64, mut fails: u64, failing_run: Duration) -> u64 {
+        let caps = Caps { time: 3 * failing_run + SPARE_TIME, ..SMALL_RUN };
         while (fails - fits) as f64 > (PRECISION * fails as f64).max(1.0) {
             let middle = fits.midpoint(fails);
-            if self.overflows(middle, stack_bytes, SMALL_RUN)? { fails = middle } else { fits = middle }
+            *if self.overflows(middle, stack_bytes, caps, true).unwrap_or(false) { &mut fails } else { &mut fits } =
+                middle;
         }
-        Ok(fails)
+        fails
+    }
+
+    /// The first of the sizes that overflows, with the one before it and the time that it took.
+    fn first_overflow(&self, stack_bytes: u64, sizes: &[u64]) -> Result<(u64, u64, Duration), Miss> {
+        for pair in sizes.windows(2) {
+            let start = Instant::now();
+            if self.overflows(pair[1], stack_bytes, SMALL_RUN, true)? {
+                return Ok((pair[0], pair[1], start.elapsed()));
+            }
+        }
+        Err(Miss::NoHarm { size: sizes.last().copied().unwrap_or_default() })
     }
 
     pub fn overflow(&self) -> Result<Harm, Miss> {
         let [small, large] = SMALL_STACKS;
-        let first = self.threshold(small, 4, 2.0, LARGEST_SIZE)?;
-        let second = self.threshold(large, first * 7 / 2, 1.17, first * 16)?;
+        let (fits, fails, time) = self.first_overflow(small, &FIRST_SIZES)?;
+        let first = self.threshold(small, fits, fails, time);
+        let is_caught = matches!(self.overflows(fails, small, SMALL_RUN, false), Ok(false));
+        let ratio = large / small;
+        let (fits, fails, time) =
+            self.first_overflow(large, &[first * ratio * 15 / 16, first * ratio * 17 / 16, first * ratio * 4])?;
+        let second = self.threshold(large, fits, fails, time);
         // A crash that a larger stack does not put off is no overflow.
-        if self.overflows(first * 2, large, SMALL_RUN)? {
+        if self
+            .overflows(first * 3 / 2, large, Caps { time: 3 * time + SPARE_TIME, ..SMALL_RUN }, true)
+            .unwrap_or(false)
+        {
             return Err(Miss::NoHarm { size: first });
         }
-        let bytes = (large - small) as f64 / (second - first) as f64;
+        let bytes = (large - small) as f64 / second.saturating_sub(first).max(1) as f64;
         let expected = second as f64 + (DEFAULT_STACK - large) as f64 / bytes;
         let _turn =
             HAS_OWN_STACKS.then(|| LARGE_RUNS[rayon::current_thread_index().unwrap_or(0) % LARGE_RUNS.len()].lock());
-        let sizes = [1.0 + 2.0 * PRECISION, 1.02, 1.1, 2.0].map(|margin| rounded_up(expected * margin));
+        let sizes = [1.0, 1.005, 1.02, 1.1, 2.0].map(|margin| rounded_up(expected * margin));
         for at in sizes {
-            if self.overflows(at, DEFAULT_STACK, LARGE_RUN)? {
-                return Ok(Harm::Overflow { at, bytes_per_element: bytes.round() as u64, stack_bytes: DEFAULT_STACK });
+            if self.overflows(at, DEFAULT_STACK, LARGE_RUN, is_caught)? {
+                return Ok(Harm::Overflow {
+                    at,
+                    bytes_per_element: bytes.round() as u64,
+                    stack_bytes: DEFAULT_STACK,
+                    is_caught,
+                });
             }
         }
         Err(Miss::NoHarm { size: sizes[sizes.len() - 1] })
@@ -137,7 +168,7 @@ impl Trial<'_> {
     pub fn slowness(&self, growth: &Growth) -> Result<Harm, Miss> {
         let (mut size, largest) = (growth.size, growth.scaled(growth.size, MOST_STEPS / growth.steps as f64) as u64);
         loop {
-            let run = self.run(size, USUAL_STACK, LARGE_RUN);
+            let run = self.run(size, USUAL_STACK, LARGE_RUN, false);
             let seconds = match run {
                 Ok(Run { ending: Ending::Returned | Ending::Raised, seconds, .. }) => seconds,
                 _ => return Err(Miss::Capped { size }),
@@ -159,7 +190,7 @@ impl Trial<'_> {
 
     /// What a call allocates.
     pub fn words(&self, size: u64) -> Option<f64> {
-        let run = self.run(size, USUAL_STACK, SMALL_RUN).ok()?;
+        let run = self.run(size, USUAL_STACK, SMALL_RUN, false).ok()?;
         matches!(run.ending, Ending::Returned | Ending::Raised).then_some(run.words)
     }
 }

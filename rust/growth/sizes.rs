@@ -374,7 +374,7 @@ impl Scanner<'_> {
             if rises > MOST_RISES_ALONE {
                 next = Extent { floor: extent.floor, offset: extent.offset, ..next };
             } else if rises == MOST_RISES_ALONE && next.outgrows(&extent) {
-                for edge in &own_edges {
+                for edge in self.edges_to_blame(trace, size, &extent, &own_edges) {
                     // A tree that is rebuilt on the way back up gains what is put at its leaves.
                     let rebuilds = matches!((&edge.motion, size), (Motion::Nests(_), Size::Depth(_)));
                     next = next.or(self.rounds(trace, edge, size).shifted(if rebuilds {
@@ -391,6 +391,34 @@ impl Scanner<'_> {
         }
         let is_balanced = matches!(size, Size::Depth(_)) && own_edges.iter().any(|edge| self.rebalances(edge));
         Extent { offset: if is_balanced { extent.offset.min(0) } else { extent.offset }, ..extent }
+    }
+
+    /// Of a loop's many calls, only those that nest their argument deeper raise a depth. If only an argument's whole
+    /// size is seen to rise, one of them speaks for all.
+    fn edges_to_blame<'e, 'p>(
+        &mut self,
+        trace: &mut Trace,
+        size: &Size,
+        extent: &Extent,
+        edges: &[&'e Edge<'p>],
+    ) -> Vec<&'e Edge<'p>> {
+        if !matches!(size, Size::Depth(_)) {
+            return edges.to_vec();
+        }
+        let mut raising = |extent: &Extent| {
+            let raises = |edge: &&Edge| {
+                self.instantiate(trace, extent, edge.call, edge.statement.span, None).offset > extent.offset
+            };
+            edges.iter().copied().filter(raises).collect::<Vec<_>>()
+        };
+        let mut depths = extent.clone();
+        depths.sources.retain(
+            |source| matches!(&source.root, Root::Parameter(_, aspect) if matches!(aspect.size, Size::Depth(_))),
+        );
+        match raising(&depths) {
+            nesting if !nesting.is_empty() => nesting,
+            _ => raising(extent).first().map_or_else(|| edges.to_vec(), |first| vec![*first]),
+        }
     }
 
     /// Whether the subtree that a recursive call returns is looked into before it is put back, as a rotation needs.

@@ -26,6 +26,8 @@ pub enum Harm {
         at: u64,
         bytes_per_element: u64,
         stack_bytes: u64,
+        /// The code catches `Stack_overflow`, and goes on.
+        is_caught: bool,
     },
     Slow {
         order: Order,

@@ -6,6 +6,8 @@ mod browser;
 mod bundled;
 mod cache;
 mod certificates;
+mod confirm;
+mod confirm_safety;
 mod contracts;
 mod dune;
 mod explain;

@@ -224,7 +224,7 @@ fn lwt() {
     let source = |name: &str| fs::read_to_string(folder.join(name).with_extension("ml")).expect("Lwt's source");
     let [sequence, core] = ["lwt_sequence", "lwt"].map(|name| Unit { name, source: source(name), is_opaque: false });
     // From version 6 it reports to a tracer, whose library does not link with probes.
-    let silent = "type span = Begin | End\nlet emit_trace (_ : span) _ _ _ = ()\nlet emit_paused_count _ = ()\n";
+    let silent = "type span = Begin | End\nlet emit_trace (_ : span) _ _ _ = ()\n";
     let units = [sequence, Unit { name: "lwt_rte", source: silent.to_owned(), is_opaque: false }, core];
     let findings = check_those(&repository("tests/runs/programs/promises.ml"), &METRICS, &units, |_| true);
     assert!(held(&findings).contains("Lwt costs"));

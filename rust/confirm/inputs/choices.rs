@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+const FEW_OPTIONS: usize = 16;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place(u64);
 
@@ -21,6 +23,7 @@ pub struct Choices {
     changed: BTreeMap<Place, usize>,
     /// Those that the last input asked for, each with its number of options.
     asked: Vec<(Place, usize)>,
+    growing: Vec<Place>,
 }
 
 impl Choices {
@@ -34,31 +37,58 @@ impl Choices {
     /// Call it before making an input.
     pub fn start(&mut self) {
         self.asked.clear();
+        self.growing.clear();
     }
 
-    /// Changes one of those that were asked for, or undoes a change.
+    /// Undoes a change, moves one to a place of its kind, or makes a new one.
     pub fn mutate(&mut self, random: &mut Rng) {
         self.forget_unasked();
-        match random.choice(self.changed.keys().copied()) {
-            Some(place) if random.usize(..8) == 0 => drop(self.changed.remove(&place)),
-            _ => self
-                .changed
-                .extend(random.choice(&self.asked).map(|&(place, options)| (place, random.usize(1..options)))),
+        let changed: Vec<_> = self.asked.iter().filter(|(place, _)| self.changed.contains_key(place)).collect();
+        match (random.choice(changed).copied(), random.usize(..8)) {
+            (Some((place, _)), 0) => drop(self.changed.remove(&place)),
+            (Some((place, options)), 1 | 2) => {
+                let alike: Vec<_> =
+                    self.asked.iter().filter(|(_, own)| *own == options).map(|(place, _)| *place).collect();
+                let choice = self.changed.remove(&place);
+                self.changed.extend(random.choice(alike).zip(choice));
+            }
+            (_, kind) => {
+                // The few choices of form would be lost among the many slots for tokens.
+                let forms: Vec<_> =
+                    self.asked.iter().filter(|(_, options)| kind > 4 || *options <= FEW_OPTIONS).collect();
+                let chosen = random.choice(forms).map(|&(place, options)| (place, random.usize(1..options)));
+                self.changed.extend(chosen);
+            }
         }
     }
 
-    fn forget_unasked(&mut self) {
-        self.changed.retain(|place, _| self.asked.iter().any(|(asked, _)| asked == place));
-    }
-
+    /// The places that the last input asked for, and that differ from the plainest.
     pub fn changes(&self) -> Vec<Place> {
         self.asked.iter().map(|(place, _)| *place).filter(|place| self.changed.contains_key(place)).collect()
     }
 
-    pub fn without(&self, place: Place) -> Self {
-        let mut simpler = self.clone();
-        simpler.changed.remove(&place);
-        simpler
+    fn forget_unasked(&mut self) {
+        self.changed
+            .retain(|place, _| self.growing.contains(place) || self.asked.iter().any(|(asked, _)| asked == place));
+    }
+
+    /// Whether a part that may grow is kept small. Only a simplification makes it so.
+    pub fn shrinks(&mut self, place: Place) -> bool {
+        self.growing.push(place);
+        self.changed.contains_key(&place)
+    }
+
+    /// The choices that would make the last input plainer, the outermost first.
+    pub fn simplifications(&self) -> Vec<(Place, usize)> {
+        let undone = self.changes().into_iter().filter(|place| !self.growing.contains(place)).map(|place| (place, 0));
+        self.growing.iter().map(|place| (*place, 1)).chain(undone).collect()
+    }
+
+    pub fn with(&self, place: Place, choice: usize) -> Self {
+        let mut other = self.clone();
+        other.changed.insert(place, choice);
+        other.changed.retain(|_, choice| *choice > 0);
+        other
     }
 
     /// Takes some of another's changes.

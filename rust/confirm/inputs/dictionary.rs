@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use crate::confirm::objects::Constant;
 
 const LONGEST_TOKEN: usize = 48;
+/// From one group.
+const MOST_TOKENS: usize = 60;
 const LARGEST_NUMBER: i64 = 10_000;
 /// What a lexer's tables hide from the source.
 const COMMON: [&str; 22] = [
@@ -41,24 +43,30 @@ fn printed(format: &[u8]) -> Vec<u8> {
     text
 }
 
+/// The strings and characters in some lines of a grammar, which ocamllex turns into tables.
+pub fn quoted(line: &str) -> Vec<Constant> {
+    let between =
+        |quote: char| line.split(quote).skip(1).step_by(2).map(|text| text.replace("\\n", "\n").replace("\\\\", "\\"));
+    between('"').chain(between('\'')).map(|text| Constant::Text(text.into())).collect()
+}
+
 impl Dictionary {
-    /// `near` are those that stand close to a finding.
-    pub fn new<'a>(near: impl Iterator<Item = &'a Constant>, all: impl Iterator<Item = &'a Constant>) -> Self {
+    /// Each group is a unit's constants, or those that stand close to a finding.
+    pub fn new(groups: &[Vec<&Constant>]) -> Self {
         let mut dictionary =
             Self { tokens: COMMON.map(|token| token.into()).into(), characters: Vec::new(), numbers: vec![2, -1] };
-        dictionary.add(near);
-        dictionary.add(all);
+        groups.iter().for_each(|group| dictionary.add(group));
         dictionary.characters =
             dictionary.tokens.iter().filter(|token| token.len() == 1).map(|token| token[0]).collect();
         dictionary
     }
 
-    /// Whether the code has enough constants to be a parser.
+    /// Whether the code has constants of its own that text may have to match.
     pub fn is_rich(&self) -> bool {
-        self.tokens.len() > COMMON.len() + 8
+        self.tokens.len() > COMMON.len()
     }
 
-    fn add<'a>(&mut self, constants: impl Iterator<Item = &'a Constant>) {
+    fn add(&mut self, constants: &[&Constant]) {
         let (mut tokens, mut numbers) = (BTreeSet::new(), BTreeSet::new());
         for constant in constants {
             match constant {
@@ -68,7 +76,15 @@ impl Dictionary {
                 Constant::Integer(_) => {}
             }
         }
-        self.tokens.extend(tokens.into_iter().filter(|token| (1..=LONGEST_TOKEN).contains(&token.len())));
+        let mut tokens: Vec<_> =
+            tokens.into_iter().filter(|token| (1..=LONGEST_TOKEN).contains(&token.len())).collect();
+        if tokens.len() > MOST_TOKENS {
+            // Most are a table's words. What gives text its structure is punctuation.
+            tokens.retain(|token| !token.iter().all(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii()));
+            tokens.sort_by_key(Vec::len);
+            tokens.truncate(MOST_TOKENS);
+        }
+        self.tokens.extend(tokens);
         self.numbers.extend(numbers);
     }
 }

@@ -118,7 +118,9 @@ impl<'a> Maker<'a, '_> {
                 function(counting(self, counter, step)?)
             }
             Behaviour::Leads { counter, callback } => {
-                let step = calling(self, callback, Freedom::Repeats)?;
+                // An iterator keeps its frame, since it has more to visit.
+                let keep = if self.is_named(result, "unit") { "ignore" } else { "Sys.opaque_identity" };
+                let step = Recipe::library(keep, [calling(self, callback, Freedom::Repeats)?]);
                 function(counting(self, counter, step)?)
             }
             Behaviour::Iterates(callback) => {

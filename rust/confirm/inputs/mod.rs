@@ -11,7 +11,7 @@ mod text;
 
 pub use choices::Choices;
 use choices::Place;
-pub use dictionary::Dictionary;
+pub use dictionary::{Dictionary, quoted};
 
 use super::recipe::{Call, Recipe};
 use super::signature::{Function, Signature, Substitution, unlabelled};
@@ -23,6 +23,8 @@ const ROOMY_DEPTH: usize = 5;
 const DEEPEST: usize = 12;
 /// The most parts that are tried for one input.
 const EFFORT: usize = 3000;
+/// The parts of a value are numbered from 0, so this is none of them.
+const SHRINKING: usize = 1 << 20;
 /// The variable that counts the rounds of a repetition.
 const INDEX: &str = "i";
 
@@ -120,6 +122,11 @@ impl<'a> Maker<'a, '_> {
 
     fn value(&mut self, ty: &Type, context: Context) -> Option<Recipe<'a>> {
         self.effort = self.effort.checked_sub(1).filter(|_| context.depth <= DEEPEST)?;
+        let is_compound = matches!(ty, Type::Int | Type::String | Type::List(_) | Type::Tuple(_) | Type::Named(..));
+        let shrinks =
+            is_compound && context.freedom == Freedom::Grows && self.choices.shrinks(context.place.part(SHRINKING));
+        let context =
+            if shrinks { Context { place: context.place.part(SHRINKING + 1), ..context.small() } } else { context };
         let mut converted = |function, ty: &Type| Some(Recipe::library(function, [self.value(ty, context)?]));
         match ty {
             Type::Float => converted("float_of_int", &Type::Int),
@@ -208,7 +215,7 @@ impl<'a> Maker<'a, '_> {
 
     fn list(&mut self, element: &Type, context: Context) -> Option<Recipe<'a>> {
         if context.freedom != Freedom::Grows {
-            let length = if context.depth > ROOMY_DEPTH { 0 } else { [1, 0, 2][self.pick(context, 3)] };
+            let length = if context.depth > ROOMY_DEPTH { 0 } else { self.pick(context, 3) };
             return self.all(&vec![element.clone(); length], context).map(Recipe::List);
         }
         let (option, small) = (self.pick(context, 7), context.small().part(1));

@@ -31,9 +31,9 @@ pub fn confirmation(confirmation: &Confirmation) -> Value {
     (json["verdict"], json["entry"]) = (confirmation.verdict().into(), shown.entry.as_str().into());
     json["test"] = format!("{}.ml", shown.test.name).into();
     match shown.harm {
-        Harm::Overflow { at, bytes_per_element, stack_bytes } => {
+        Harm::Overflow { at, bytes_per_element, stack_bytes, is_caught } => {
             (json["overflows_at"], json["bytes_per_element"]) = (at.into(), bytes_per_element.into());
-            json["stack_bytes"] = stack_bytes.into();
+            (json["stack_bytes"], json["caught"]) = (stack_bytes.into(), is_caught.into());
         }
         Harm::Slow { order, one_second_at } => {
             (json["order"], json["one_second_at"]) = (order.text().into(), one_second_at.into())

@@ -39,9 +39,9 @@ impl Effect {
         let place = self.location.as_ref().map(|location| format!(" ({location})")).unwrap_or_default();
         match self.kind {
             EffectKind::System => format!("`{}`{place}, which uses files, sockets or processes", self.name),
-            EffectKind::External => format!("the external `{}`{place}, whose effects are not known", self.name),
+            EffectKind::External => format!("`{}`{place}, an external whose effects are not known", self.name),
             EffectKind::Unseen if self.name.is_empty() => format!("code that was not followed{place}"),
-            EffectKind::Unseen => format!("`{}`{place}, whose code is not at hand", self.name),
+            EffectKind::Unseen => format!("`{}`{place}, whose code was not followed", self.name),
         }
     }
 }
@@ -96,11 +96,12 @@ impl Confirmation {
     pub fn reason(&self) -> String {
         match self {
             Self::Confirmed(shown) => match shown.harm {
-                Harm::Overflow { at, bytes_per_element, stack_bytes } => format!(
-                    "`{}` overflows the default stack of {} MiB at size {}, with {bytes_per_element} bytes for each element.",
+                Harm::Overflow { at, bytes_per_element, stack_bytes, is_caught } => format!(
+                    "`{}` overflows the default stack of {} MiB at size {}, with {bytes_per_element} bytes for each element.{}",
                     shown.entry,
                     grouped(stack_bytes >> 20),
                     grouped(at),
+                    if is_caught { " It catches the `Stack_overflow`, and goes on." } else { "" },
                 ),
                 Harm::Slow { order, one_second_at } => format!(
                     "The steps of `{}` grow {}, and a call takes about a second at size {}.",
