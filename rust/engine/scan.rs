@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -161,26 +162,43 @@ fn merge(units: Vec<UnitScan>, metrics: &[Metric], only: &[String]) -> Scan {
     }
 }
 
+/// Which code is the project's own decides where a finding is placed.
+fn topic(metric: Metric, paths: &BTreeSet<PathBuf>) -> String {
+    format!("scan {metric} {:?}", paths.iter().map(|path| path.file_name()).collect::<Vec<_>>())
+}
+
 impl Engine {
     /// `only` keeps the findings that these functions hold or reach.
     pub fn scan(&self, metrics: &[Metric], only: &[String]) -> Result<Scan> {
         if metrics.is_empty() {
             return Ok(Scan::default());
         }
-        let scans = metrics.iter().map(|&metric| self.scan_units(metric)).collect::<Result<Vec<_>>>()?;
+        let paths: BTreeSet<_> = self.files.iter().filter_map(|file| fs::canonicalize(&file.path).ok()).collect();
+        let kept: Vec<_> = metrics.iter().map(|&metric| (metric, self.kept_scans(metric, &paths))).collect();
+        // All is read first, so that no job enters rayon again.
+        let is_lacking = |at: &usize| kept.iter().any(|(_, scans)| scans[*at].is_none());
+        self.read((0..self.files.len()).filter(is_lacking).map(|at| &self.files[at]))?;
+        let jobs = kept.into_par_iter().map(|(metric, scans)| self.scan_units(metric, &paths, scans));
+        let scans = self.pool.install(|| jobs.collect::<Vec<_>>()).into_iter().collect::<Result<Vec<_>>>()?;
         Ok(merge(scans.into_iter().flatten().collect(), metrics, only))
     }
 
-    fn scan_units(&self, metric: Metric) -> Result<Vec<UnitScan>> {
-        let paths: BTreeSet<_> = self.files.iter().filter_map(|file| fs::canonicalize(&file.path).ok()).collect();
-        // Which code is the project's own decides where a finding is placed.
-        let names: Vec<_> = paths.iter().map(|path| path.file_name()).collect();
-        let topic = format!("scan {metric} {names:?}");
+    fn kept_scans(&self, metric: Metric, paths: &BTreeSet<PathBuf>) -> Vec<Option<UnitScan>> {
+        let topic = topic(metric, paths);
         let load = |file: &Input| Some(self.cache.as_ref()?.load::<UnitScan>(&file.path, &topic, &self.loader)?.value);
-        let mut scans: Vec<_> = self.pool.install(|| self.files.par_iter().map(load).collect());
+        self.pool.install(|| self.files.par_iter().map(load).collect())
+    }
 
-        let lacking: Vec<_> = (0..scans.len()).filter(|&at| scans[at].is_none()).collect();
-        let units = self.read(lacking.iter().map(|&at| &self.files[at]))?;
+    /// Fills in those that are lacking, which have been read.
+    fn scan_units(
+        &self,
+        metric: Metric,
+        paths: &BTreeSet<PathBuf>,
+        mut scans: Vec<Option<UnitScan>>,
+    ) -> Result<Vec<UnitScan>> {
+        let (lacking, topic): (Vec<_>, _) =
+            ((0..scans.len()).filter(|&at| scans[at].is_none()).collect(), topic(metric, paths));
+        let units: Vec<_> = lacking.iter().filter_map(|&at| self.files[at].unit.get()).collect();
         let (program, roots) = self.specialise_whole(metric, &units)?;
         let mut scanner = Scanner::new(&program, metric, |loaded| paths.contains(&loaded.path));
         let fresh: Vec<_> =

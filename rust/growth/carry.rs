@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::aspect::{Aspect, Size};
 use super::bodies::GroupId;
 use super::edges::Edge;
-use super::extent::{Aspect, Deepened, Extent, Root, Size, Source};
+use super::extent::{Deepened, Extent, Root, Source};
 use super::sites::{Site, SiteId};
 use super::sizes::Trace;
 use super::{Reached, Scanner};
@@ -197,7 +198,7 @@ impl Scanner<'_> {
                         is_callback: false,
                         subject,
                         related: Vec::new(),
-                        cycle: BTreeSet::new(),
+                        cycle: Arc::default(),
                         repeat: None,
                     };
                     let (site, condition) = (self.site(site), vec![self.extent_of_amount(trace, &amount)]);
@@ -228,8 +229,7 @@ impl Scanner<'_> {
         condition: Condition,
         own_calls: &[&Edge],
     ) -> Condition {
-        let is_depth =
-            |source: &Source| matches!(&source.root, Root::Parameter(_, Aspect { size: Size::Depth(_), .. }));
+        let is_depth = |source: &Source| matches!(&source.root, Root::Parameter(_, aspect) if matches!(aspect.size, Size::Depth(_)));
         let nests = self.sites[site].pattern == Pattern::Nesting
             && condition.iter().flat_map(|extent| &extent.sources).all(is_depth);
         let size = if nests { Size::Depth(Vec::new()) } else { Size::Nodes };
@@ -337,10 +337,11 @@ impl Scanner<'_> {
 
 /// Removes the sources of a depth that are the rounds of a loop in the project, and returns each with its loop.
 fn take_deepened(depth: &mut Extent) -> Vec<(SiteId, Extent)> {
-    let taken = depth.sources.extract_if(.., |source| matches!(source.deepened, Some(Deepened::At(_))));
     let with_loop = |Source { root, deepened }| match deepened? {
         Deepened::At(builder) => Some((builder, Extent::from(root))),
         Deepened::InLibrary | Deepened::InHelper(_) => None,
     };
-    taken.filter_map(with_loop).collect()
+    let taken = depth.sources.iter().copied().filter_map(with_loop).collect();
+    depth.sources.retain(|source| !matches!(source.deepened, Some(Deepened::At(_))));
+    taken
 }

@@ -1,90 +1,23 @@
 //! How large a size can be, as far as a finding needs to know: a constant, or what it comes from.
 
-use std::collections::BTreeSet;
+use smallvec::{SmallVec, smallvec};
 
 use super::SiteId;
-use crate::measure::{Measure, Quantity, Slot, Variable};
+use super::aspect::{Aspect, Size};
+use crate::measure::Variable;
 use crate::outcome::MOST_FRAMES;
-use crate::program::InstanceId;
-
-/// Past this many fields, a path stands for all that lies below it. That keeps the aspects finite.
-const LONGEST_PATH: usize = 5;
 
 /// An extent with more sources than this forgets which parts of its parameters they are.
 const MOST_SOURCES: usize = 12;
 
-/// One size of one part of a value. A slot of a recursive type means that field of any of its nodes.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Aspect {
-    pub path: Vec<Slot>,
-    pub size: Size,
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Size {
-    Nodes,
-    /// Without the steps into these fields, which a tail call takes.
-    Depth(Vec<Slot>),
-    Integer,
-    /// Of a string or an array.
-    Length,
-    /// Any size of any part.
-    Any,
-}
-
-impl Aspect {
-    pub fn of(size: Size) -> Self {
-        Self { path: Vec::new(), size }
-    }
-
-    pub fn of_quantity(quantity: &Quantity) -> Self {
-        Self::of(if quantity.length { Size::Length } else { Size::Integer }).behind(&quantity.path)
-    }
-
-    /// The same size, of a value that has this one at the end of `path`.
-    pub fn behind(&self, path: &[Slot]) -> Self {
-        let mut path = [path, &self.path].concat();
-        if path.len() <= LONGEST_PATH {
-            return Self { path, size: self.size.clone() };
-        }
-        path.truncate(1);
-        Self { path, size: Size::Any }
-    }
-
-    /// The same size, of the part at the end of this many slots.
-    pub fn after(&self, slots: usize) -> Self {
-        Self { path: self.path[slots.min(self.path.len())..].to_vec(), size: self.size.clone() }
-    }
-
-    /// The sizes that a measure grows with.
-    pub fn all_in(measure: &Measure) -> Vec<Self> {
-        let inside = |slot: &Slot, inner| {
-            Self::all_in(inner).iter().map(|aspect| aspect.behind(std::slice::from_ref(slot))).collect::<Vec<_>>()
-        };
-        match measure {
-            Measure::Count(_) | Measure::Size(_) => vec![Self::of(Size::Nodes)],
-            Measure::Depth(_) => vec![Self::of(Size::Depth(Vec::new()))],
-            Measure::Barred(_) => Vec::new(),
-            Measure::Field(slot, inner) | Measure::Largest(slot, inner) | Measure::Deepest(slot, inner) => {
-                inside(slot, inner)
-            }
-            Measure::Total(slot, factors) => factors.iter().flat_map(|(inner, _)| inside(slot, inner)).collect(),
-            Measure::Integer(linear) => {
-                let rising = linear.terms.iter().filter(|(_, coefficient)| *coefficient > 0);
-                rising.map(|(quantity, _)| Self::of_quantity(quantity)).collect()
-            }
-        }
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Source {
     pub root: Root,
     /// A depth can come from a length, through a loop that nests a tree.
     pub deepened: Option<Deepened>,
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Root {
     Parameter(Variable, Aspect),
     /// Input, a mutable place, or anything else of unknown size.
@@ -102,7 +35,7 @@ pub enum Deepened {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Helper {
-    pub instance: InstanceId,
+    pub instance: u32,
     /// Whether the function that it was given is of its own unit.
     pub is_given_locally: bool,
 }
@@ -112,7 +45,16 @@ pub struct Helper {
 pub struct Extent {
     pub floor: i64,
     pub offset: i64,
-    pub sources: BTreeSet<Source>,
+    /// Sorted, and distinct.
+    pub sources: Sources,
+}
+
+type Sources = SmallVec<[Source; 1]>;
+
+fn sorted(mut sources: Sources) -> Sources {
+    sources.sort_unstable();
+    sources.dedup();
+    sources
 }
 
 impl Extent {
@@ -121,7 +63,7 @@ impl Extent {
     }
 
     pub fn from(root: Root) -> Self {
-        Self { sources: [Source { root, deepened: None }].into(), ..Self::default() }
+        Self { sources: smallvec![Source { root, deepened: None }], ..Self::default() }
     }
 
     /// Whether no argument can make it large.
@@ -141,9 +83,11 @@ impl Extent {
         if self.sources.len() < other.sources.len() {
             std::mem::swap(&mut self.sources, &mut other.sources);
         }
-        other.sources.into_iter().for_each(|source| self.add(source));
+        if self.sources != other.sources {
+            other.sources.into_iter().for_each(|source| self.add(source));
+        }
         if self.sources.len() > MOST_SOURCES && self.sources.iter().any(|source| !source.is_coarse()) {
-            self.sources = self.sources.into_iter().map(Source::coarse).collect();
+            self.sources = sorted(self.sources.into_iter().map(Source::coarse).collect());
         }
         Self { floor: self.floor.max(other.floor), offset, sources: self.sources }
     }
@@ -151,7 +95,7 @@ impl Extent {
     fn add(&mut self, source: Source) {
         if !self.sources.iter().any(|known| known.covers(&source)) {
             self.sources.retain(|known| !source.covers(known));
-            self.sources.insert(source);
+            self.sources.insert(self.sources.partition_point(|known| *known < source), source);
         }
     }
 
@@ -175,7 +119,7 @@ impl Extent {
 
     pub fn deepened(self, deepened: impl Fn(Option<Deepened>) -> Option<Deepened>) -> Self {
         let sources = self.sources.into_iter().map(|source| Source { deepened: deepened(source.deepened), ..source });
-        Self { sources: sources.collect(), ..self }
+        Self { sources: sorted(sources.collect()), ..self }
     }
 
     /// Whether it exceeds `earlier` in more than its sources.

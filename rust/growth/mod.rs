@@ -14,6 +14,7 @@
 //! | [`sizes`] | Where does a size come from: a parameter, a constant, or the outside world? |
 //! | [`carry`] | Which sites can each function's callers make large, and which line of the project is to blame? |
 
+mod aspect;
 mod bodies;
 mod carry;
 mod counting;
@@ -108,7 +109,7 @@ impl<'p> Scanner<'p> {
     }
 
     /// The finding, with nothing yet in its `reaches`; and the unit and the span that hold it.
-    pub fn finding(&self, site: SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
+    pub fn finding(&mut self, site: SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
         self.sites.finding(self.program, site)
     }
 

@@ -1,15 +1,17 @@
 //! Turns a cycle into a site, and the size that makes it matter.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
+use super::aspect::{Aspect, Size};
 use super::bodies::Binding;
 use super::carry::Condition;
 use super::cycles::Cycle;
 use super::edges::{Edge, Motion};
-use super::extent::{Aspect, Extent, Root, Size};
+use super::extent::{Extent, Root};
 use super::sites::{Site, SiteId};
 use super::sizes::Trace;
 use crate::outcome::growth::{Pattern, Related, Role};
@@ -42,7 +44,7 @@ impl Scanner<'_> {
         let site = self.site(Site {
             subject: cycle.edges.iter().find_map(|edge| self.subject_of_edge(edge)),
             related: handler.into_iter().chain(others.into_iter().take(MOST_RELATED_CALLS)).collect(),
-            cycle: cycle.edges.iter().map(|edge| self.program.instances[edge.caller].name.clone()).collect(),
+            cycle: Arc::new(cycle.edges.iter().map(|edge| self.program.instances[edge.caller].name.clone()).collect()),
             ..self.call_site(cycle.pattern, blamed.caller, blamed.call, blamed.statement.span)
         });
 

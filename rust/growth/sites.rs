@@ -13,13 +13,13 @@ use super::extent::Source;
 use super::fingerprint::{fingerprint, names};
 use super::time::Repeat;
 use crate::frontend::Loaded;
-use crate::ir::Span;
+use crate::ir::{FunctionId, Span};
 use crate::outcome::Name;
-use crate::outcome::growth::{Finding, Pattern, Related, Role, Spelling, Standing, Subject};
+use crate::outcome::growth::{Finding, Fingerprint, Pattern, Related, Role, Spelling, Standing, Subject};
 use crate::program::{Call, InstanceId, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SiteId(usize);
+pub struct SiteId(u32);
 
 /// A line where a cost may grow.
 #[derive(Clone)]
@@ -34,7 +34,7 @@ pub struct Site {
     pub is_callback: bool,
     pub subject: Option<Subject>,
     pub related: Vec<Related>,
-    pub cycle: BTreeSet<Name>,
+    pub cycle: Arc<BTreeSet<Name>>,
     pub repeat: Option<Repeat>,
 }
 
@@ -50,6 +50,9 @@ type Awaited = (InstanceId, Option<(InstanceId, Span)>);
 /// The unit, the span, the pattern, the callee and whether that is a callback.
 type Identity = (*const Loaded, Span, Pattern, Name, bool, Option<Awaited>);
 
+/// The names in a function, and its fingerprint.
+type Code = (Arc<BTreeSet<String>>, Fingerprint);
+
 #[derive(Default)]
 pub struct Tables {
     all: Vec<Site>,
@@ -57,21 +60,32 @@ pub struct Tables {
     ids: FxHashMap<Identity, SiteId>,
     /// As in [`Finding::passed`].
     passed: FxHashMap<SiteId, BTreeSet<(String, Spelling)>>,
+    /// What tells a function's code, for all the findings in it.
+    code: FxHashMap<(*const Loaded, Option<FunctionId>), Code>,
 }
 
 impl Index<SiteId> for Tables {
     type Output = Site;
 
     fn index(&self, SiteId(site): SiteId) -> &Site {
-        &self.all[site]
+        &self.all[site as usize]
     }
 }
 
 impl Tables {
-    pub fn finding<'p>(&self, program: &'p Program, SiteId(site): SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
-        let Site { pattern, instance, span, callee, written, subject, related, cycle, .. } = self.all[site].clone();
+    pub fn finding<'p>(&mut self, program: &'p Program, SiteId(site): SiteId) -> (Finding, &'p Arc<Loaded>, Span) {
+        let Site { pattern, instance, span, callee, written, subject, related, cycle, .. } =
+            self.all[site as usize].clone();
         let instance = &program.instances[instance];
         let (loaded, function) = (&instance.loaded, instance.function());
+        let describe = || {
+            (
+                function.map(|function| names(&loaded.unit, &function.owner)).unwrap_or_default().into(),
+                fingerprint(&loaded.unit, function),
+            )
+        };
+        let (names, fingerprint) =
+            self.code.entry((Arc::as_ptr(loaded), instance.body.function)).or_insert_with(describe).clone();
         let finding = Finding {
             confirmation: None,
             pattern,
@@ -85,9 +99,9 @@ impl Tables {
             related,
             reaches: BTreeSet::new(),
             passed: self.passed.get(&SiteId(site)).cloned().unwrap_or_default(),
-            names: function.map(|function| names(&loaded.unit, &function.owner)).unwrap_or_default(),
+            names,
             cycle,
-            fingerprint: fingerprint(&loaded.unit, function),
+            fingerprint,
             standing: if loaded.locations.is_generated(span) { Standing::Generated } else { Standing::Open },
         };
         (finding, loaded, span)
@@ -105,8 +119,8 @@ impl<'p> Scanner<'p> {
             site.awaited(),
         );
         let Tables { all, ids, .. } = &mut self.sites;
-        let id = *ids.entry(key).or_insert(SiteId(all.len()));
-        match all.get_mut(id.0) {
+        let id = *ids.entry(key).or_insert(SiteId(all.len() as u32));
+        match all.get_mut(id.0 as usize) {
             // Whichever instance comes first, the same one speaks for all.
             Some(known)
                 if site.pattern != Pattern::DeepTree
@@ -137,7 +151,7 @@ impl<'p> Scanner<'p> {
             is_callback: false,
             subject: None,
             related: Vec::new(),
-            cycle: BTreeSet::new(),
+            cycle: Arc::default(),
             repeat: None,
         }
     }
@@ -173,12 +187,12 @@ impl<'p> Scanner<'p> {
     }
 
     pub(super) fn note_descent(&mut self, SiteId(builder): SiteId, SiteId(descent): SiteId) {
-        let instance = &self.program.instances[self.sites.all[descent].instance];
+        let instance = &self.program.instances[self.sites.all[descent as usize].instance];
         let related = Related {
             role: Role::Descends(instance.name.clone()),
-            location: instance.location(self.sites.all[descent].span),
+            location: instance.location(self.sites.all[descent as usize].span),
         };
-        let known = &mut self.sites.all[builder].related;
+        let known = &mut self.sites.all[builder as usize].related;
         *known = known.pop().into_iter().chain([related]).min().into_iter().collect();
     }
 }

@@ -13,10 +13,11 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
+use super::aspect::{Aspect, Size};
 use super::bodies::{Binding, GroupId, paths_to_nodes};
 use super::descent::parameter;
 use super::edges::{Driver, Edge, Motion};
-use super::extent::{Aspect, Deepened, Extent, Helper, Root, Size};
+use super::extent::{Deepened, Extent, Helper, Root};
 use super::printed::printed_into;
 use crate::ir::Span;
 use crate::measure::{Constructor, Linear, Slot, Variable};
@@ -89,7 +90,7 @@ impl Scanner<'_> {
     }
 
     pub(super) fn extent(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
-        if let Some(known) = trace.known.get(&(variable, aspect.clone())) {
+        if let Some(known) = trace.known.get(&(variable, *aspect)) {
             return known.clone();
         }
         let body = &self.program.instances[trace.id].body;
@@ -97,7 +98,7 @@ impl Scanner<'_> {
             return Extent::default();
         }
         let extent = match &body.values[variable as usize] {
-            Value::Parameter => Extent::from(Root::Parameter(variable, aspect.clone())),
+            Value::Parameter => Extent::from(Root::Parameter(variable, *aspect)),
             // A constant constructor of a predefined type, such as `()`, is untyped too.
             Value::Unknown(value, _) if value.source == Source::Sizeless => Extent::default(),
             Value::Unknown(value, _) if value.source == Source::Untyped && aspect.size == Size::Any => {
@@ -116,7 +117,7 @@ impl Scanner<'_> {
             Value::Built(constructor, fields) => self.extent_of_built(trace, constructor, fields, aspect),
             Value::Bound | Value::Result => self.extent_of_bound(trace, variable, aspect),
         };
-        trace.known.entry((variable, aspect.clone())).or_insert(extent).clone()
+        trace.known.entry((variable, *aspect)).or_insert(extent).clone()
     }
 
     /// What is subtracted is taken to be 0 or more. A guard among `facts` may give a term a constant limit.
@@ -293,12 +294,12 @@ impl Scanner<'_> {
         let is_local = |id| self.home(id).0 == self.home(instance).0;
         let is_adapter =
             its_calls.any(|(_, call)| self.is_passed(call) && !is_local(call.callee) && self.is_own[call.callee]);
-        Some(Helper { instance, is_given_locally: is_local(callback) && !is_adapter })
+        Some(Helper { instance: instance as u32, is_given_locally: is_local(callback) && !is_adapter })
     }
 
     /// Whether a caller uses a helper, and is not one more of the helpers around it.
     fn is_client(&self, caller: InstanceId, helper: Helper) -> bool {
-        let (ours, theirs) = (self.home(caller), self.home(helper.instance));
+        let (ours, theirs) = (self.home(caller), self.home(helper.instance as InstanceId));
         ours.0 != theirs.0 || helper.is_given_locally && ours != theirs
     }
 
@@ -308,16 +309,16 @@ impl Scanner<'_> {
         if self.bodies.recursive_statements[group] > MOST_STATEMENTS_TRACED {
             return Extent::from(Root::Outside);
         }
-        let question = (callee, aspect.clone());
-        let reader = trace.result.as_ref().map(|(aspect, _)| (trace.id, aspect.clone()));
+        let question = (callee, *aspect);
+        let reader = trace.result.as_ref().map(|(aspect, _)| (trace.id, *aspect));
         if let Some((_, assumed)) = trace.result.as_ref().filter(|_| reader.as_ref() == Some(&question)) {
             return assumed.clone();
         }
-        if !self.sizes.results.contains_key(&question) {
-            self.sizes.results.insert(question.clone(), Answer::default());
+        if let std::collections::hash_map::Entry::Vacant(e) = self.sizes.results.entry(question) {
+            e.insert(Answer::default());
             match self.sizes.stale.get_mut(&group) {
-                Some(stale) => stale.push(question.clone()),
-                None => self.solve(group, question.clone()),
+                Some(stale) => stale.push(question),
+                None => self.solve(group, question),
             }
         }
         let is_open = self.sizes.stale.contains_key(&group);
@@ -331,7 +332,7 @@ impl Scanner<'_> {
         while let Some(question) = self.sizes.stale.get_mut(&group).and_then(Vec::pop) {
             let (id, aspect) = (question.0, &question.1);
             let Some(result) = self.bodies.bindings(id).result else { continue };
-            let trace = |assumed: &Extent| Trace { result: Some((aspect.clone(), assumed.clone())), ..Trace::new(id) };
+            let trace = |assumed: &Extent| Trace { result: Some((*aspect, assumed.clone())), ..Trace::new(id) };
             let found = self.through_own_recursion(
                 &mut trace(&Extent::default()),
                 &aspect.size,
@@ -340,7 +341,7 @@ impl Scanner<'_> {
             );
 
             let Answer { extent: earlier, mut rises, readers } =
-                std::mem::take(self.sizes.results.entry(question.clone()).or_default());
+                std::mem::take(self.sizes.results.entry(question).or_default());
             let extent = self.widen_in_group(id, &earlier, found, &mut rises);
             if extent != earlier
                 && let Some(stale) = self.sizes.stale.get_mut(&group)

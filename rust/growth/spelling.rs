@@ -1,9 +1,10 @@
 //! Names a size as the source does.
 
 use super::Scanner;
+use super::aspect::{Aspect, Size};
 use super::bodies::Binding;
 use super::edges::{Driver, Edge, Motion};
-use super::extent::{Aspect, Root, Size, Source};
+use super::extent::{Root, Source};
 use crate::measure::{FamilyKind, Slot, Variable};
 use crate::outcome;
 use crate::outcome::growth::{Spelling, Step, Subject};
@@ -23,7 +24,7 @@ impl Scanner<'_> {
                 Driver::Distance(distance) => {
                     let (quantity, _) = distance.terms.first()?;
                     let size = if quantity.length { Size::Length } else { Size::Integer };
-                    Some(self.subject(*id, quantity.variable, &Aspect { path: quantity.path.clone(), size }))
+                    Some(self.subject(*id, quantity.variable, &Aspect::at(&quantity.path, size)))
                 }
             },
         }
@@ -53,7 +54,7 @@ impl Scanner<'_> {
             (Value::Integer(linear), None) if !is_named => {
                 if let Some((quantity, _)) = linear.terms.iter().find(|(_, coefficient)| *coefficient > 0) {
                     let size = if quantity.length { Size::Length } else { Size::Integer };
-                    return self.subject(id, quantity.variable, &Aspect { path: quantity.path.clone(), size });
+                    return self.subject(id, quantity.variable, &Aspect::at(&quantity.path, size));
                 }
             }
             _ => {}

@@ -1,6 +1,7 @@
 //! What `scan` finds: the lines where a cost grows.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -45,9 +46,9 @@ pub struct Finding {
     pub passed: BTreeSet<(String, Spelling)>,
     pub fingerprint: Fingerprint,
     /// The names that its top-level binding binds or uses, without their modules.
-    pub names: BTreeSet<String>,
+    pub names: Arc<BTreeSet<String>>,
     /// The functions of its recursion.
-    pub cycle: BTreeSet<Name>,
+    pub cycle: Arc<BTreeSet<Name>>,
     pub standing: Standing,
     /// From `confirm` alone.
     #[serde(skip)]

@@ -5,13 +5,15 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::places::Place;
 use super::walks::Walk;
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::carry::Condition;
 use crate::growth::edges::Edge;
-use crate::growth::extent::{Aspect, Extent, Root, Size};
+use crate::growth::extent::{Extent, Root};
 use crate::growth::sites::{Site, SiteId};
 use crate::ir::{self, Span};
 use crate::measure::{FamilyKind, Variable};
@@ -190,7 +192,7 @@ impl Scanner<'_> {
             is_callback: false,
             subject: None,
             related: Vec::new(),
-            cycle: BTreeSet::new(),
+            cycle: Arc::default(),
             repeat: Some(repeat.clone()),
         };
         if let Some((inner, outer)) = repeat.trail.lines.as_ref().filter(|_| repeat.is_placed) {
@@ -224,7 +226,7 @@ impl Scanner<'_> {
         let Some(repeat) = &inner.repeat else { return site };
         let roots = |extent: &Extent| -> BTreeSet<Root> {
             let is_length = |root: &Root| matches!(root, Root::Parameter(_, aspect) if aspect.size == Size::Length);
-            extent.sources.iter().map(|source| source.root.clone()).filter(is_length).collect()
+            extent.sources.iter().map(|source| source.root).filter(is_length).collect()
         };
         let drives_loop = repeat.may_drive_loop
             && matches!(&actual[..], [.., rounds, walked] if !roots(rounds).is_disjoint(&roots(walked)));

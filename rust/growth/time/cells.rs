@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::Binding;
-use crate::growth::extent::{Aspect, Size};
 use crate::growth::printed::printed_into;
 use crate::growth::sizes::Trace;
 use crate::measure::Variable;

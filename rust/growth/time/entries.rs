@@ -6,8 +6,8 @@
 
 use super::places::Place;
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::Binding;
-use crate::growth::extent::{Aspect, Size};
 use crate::measure::Variable;
 use crate::program::{Call, InstanceId};
 use crate::state::{Cell, Found};

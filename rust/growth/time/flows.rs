@@ -11,9 +11,10 @@ use super::order::Sequel;
 use super::places::Place;
 use super::walks::Walk;
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::Binding;
 use crate::growth::edges::Edge;
-use crate::growth::extent::{Aspect, Root, Size, Source};
+use crate::growth::extent::{Root, Source};
 use crate::growth::sizes::Trace;
 use crate::measure::{FamilyKind, Variable};
 use crate::program::{Call, InstanceId, Operation, Statement, Value};
@@ -47,7 +48,7 @@ impl Scanner<'_> {
         start: (InstanceId, Variable, &Aspect),
         traces: &mut FxHashMap<InstanceId, Trace>,
     ) -> Vec<Return> {
-        let mut pending = vec![(start.0, start.1, start.2.clone(), Flow::Kept)];
+        let mut pending = vec![(start.0, start.1, *start.2, Flow::Kept)];
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some((id, parameter, aspect, later)) = pending.pop().filter(|_| seen.len() < MOST_VISITS) {
             for (at, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.call.callee == id && is_followed(edge)) {
@@ -56,7 +57,7 @@ impl Scanner<'_> {
                     let flow = flow.max(later);
                     if (edge.caller, source, &aspect) == start {
                         found.push(Return { edge: at, flow });
-                    } else if seen.insert((edge.caller, source, aspect.clone(), flow)) {
+                    } else if seen.insert((edge.caller, source, aspect, flow)) {
                         pending.push((edge.caller, source, aspect, flow));
                     }
                 }
@@ -115,7 +116,7 @@ impl Scanner<'_> {
             (Value::Built(_, fields), Some(slot)) if slot.field < fields.len() => {
                 self.part_at(id, fields[slot.field], &aspect.after(1))
             }
-            _ => (variable, aspect.clone()),
+            _ => (variable, *aspect),
         }
     }
 }
@@ -168,7 +169,7 @@ impl<'p> Scanner<'p> {
                     pending.extend(sources.iter().filter(|source| yields.contains(source)))
                 }
                 _ => {
-                    for part in [Aspect::of(aspect.size.clone()), aspect.clone()] {
+                    for part in [Aspect::of(aspect.size.clone()), *aspect] {
                         if self.extent(&mut trace, value, &part).sources.iter().any(is_walked) {
                             return false;
                         }

@@ -35,9 +35,9 @@ pub use blame::Repeat;
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
+use super::aspect::Aspect;
 use super::bodies::GroupId;
 use super::carry::Condition;
-use super::extent::Aspect;
 use super::sites::SiteId;
 use super::sizes::Trace;
 use crate::program::{InstanceId, Program};

@@ -6,9 +6,9 @@
 use std::rc::Rc;
 
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::Binding;
 use crate::growth::descent::parameter;
-use crate::growth::extent::{Aspect, Size};
 use crate::growth::sizes::{MOST_STATEMENTS_TRACED, Trace};
 use crate::measure::{Constructor, Layout, Linear, Slot, Variable};
 use crate::program::{Call, InstanceId, Value};
@@ -31,9 +31,9 @@ impl Place {
     /// The parameter that it is, or that has its record.
     pub fn holder(&self) -> Option<(Variable, Aspect)> {
         match self {
-            Self::Parameter(parameter, aspect) => Some((*parameter, aspect.clone())),
+            Self::Parameter(parameter, aspect) => Some((*parameter, *aspect)),
             Self::Cell(Cell { pointer: Pointer::Parameter(parameter, path), .. }, _) => {
-                Some((*parameter, Aspect { path: path.clone(), size: Size::Nodes }))
+                Some((*parameter, Aspect::at(path, Size::Nodes)))
             }
             Self::Cell(..) | Self::Global(_) | Self::Returned(..) => None,
         }
@@ -91,7 +91,7 @@ impl Scanner<'_> {
             return;
         }
         match (&body.values[variable as usize], bindings.of.get(&variable)) {
-            (Value::Parameter, _) if aspect.is_single() => found.add(Place::Parameter(variable, aspect.clone())),
+            (Value::Parameter, _) if aspect.is_single() => found.add(Place::Parameter(variable, *aspect)),
             (Value::Alias(same), _) => self.find_places(id, *same, aspect, found),
             (Value::Part(whole, slot), _) => {
                 self.find_places(id, *whole, &aspect.behind(std::slice::from_ref(slot)), found)
@@ -167,7 +167,7 @@ impl Scanner<'_> {
         // The list that `List.map` returns from the children of a node is no larger for being inside a recursion.
         let is_built_up = call.callee == id || aspect.size == Size::Length && self.is_recursive_call(id, call);
         if !found.is_result && is_built_up {
-            found.add(Place::Returned(call.target, aspect.clone()));
+            found.add(Place::Returned(call.target, *aspect));
         }
         // From OCaml 5, `String.sub` returns its argument if it is asked for all of it. That is a copy all the same.
         let is_standard = self.program.instances[call.callee].loaded.is_standard && !self.is_recursive_call(id, call);
@@ -211,7 +211,7 @@ impl Scanner<'_> {
 
     /// What a recursion finds on its way depends on where it was entered, so only the first answer is kept.
     fn places_of_result(&mut self, id: InstanceId, aspect: &Aspect) -> Rc<Places> {
-        let (question, group) = ((id, aspect.clone()), self.bodies.group_of[id]);
+        let (question, group) = ((id, *aspect), self.bodies.group_of[id]);
         if let Some(known) = self.time.results.get(&question) {
             return known.clone();
         }
@@ -220,8 +220,8 @@ impl Scanner<'_> {
             return Rc::default();
         };
         let is_first = !self.time.provisional.contains_key(&group);
-        self.time.provisional.entry(group).or_default().extend((!is_first).then(|| question.clone()));
-        self.time.results.insert(question.clone(), Rc::default());
+        self.time.provisional.entry(group).or_default().extend((!is_first).then_some(question));
+        self.time.results.insert(question, Rc::default());
         let mut found = Places { is_result: true, ..Places::default() };
         self.find_places(id, result, aspect, &mut found);
         if is_first {

@@ -15,10 +15,11 @@ use super::places::Place;
 use super::round::{Member, Outline, Round, Rounds};
 use super::walks::{Manner, Walk};
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::GroupId;
 use crate::growth::carry::Condition;
 use crate::growth::edges::{Driver, Edge, Motion};
-use crate::growth::extent::{Aspect, Extent, Root, Size, Source};
+use crate::growth::extent::{Extent, Root, Source};
 use crate::growth::sites::SiteId;
 use crate::growth::sizes::Trace;
 use crate::outcome::growth::Pattern;
@@ -139,7 +140,7 @@ impl<'p> Scanner<'p> {
         let mut condition = self.rounds_of(trace, edge);
         match &walk.place {
             Place::Parameter(parameter, aspect) if flow < Flow::Grows => {
-                condition.push(Extent::from(Root::Parameter(*parameter, aspect.clone())))
+                condition.push(Extent::from(Root::Parameter(*parameter, *aspect)))
             }
             Place::Returned(target, aspect) => {
                 // A result that is only the rest of an argument, or an element, has not been built up.

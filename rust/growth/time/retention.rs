@@ -16,8 +16,8 @@ use super::order::share_a_path;
 use super::round::{Round, Rounds};
 use super::walks::Walk;
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::edges::{Edge, Motion};
-use crate::growth::extent::{Aspect, Size};
 use crate::growth::sizes::Trace;
 use crate::measure::Variable;
 use crate::program::{Call, InstanceId, Operation};
@@ -107,7 +107,7 @@ impl<'p> Scanner<'p> {
             return None;
         }
         if let Pointer::Parameter(parameter, path) = &cell.pointer {
-            let record = Aspect { path: path.clone(), size: Size::Nodes };
+            let record = Aspect::at(path, Size::Nodes);
             let returns =
                 self.returns(round.edges, |edge| round.outline.follows(edge), (round.id, *parameter, &record), traces);
             returns.iter().find(|way| way.flow == Flow::Kept && round.leaves_by(way))?;

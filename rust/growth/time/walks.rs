@@ -10,10 +10,11 @@ use super::blame::{Line, Trail};
 use super::order::{Sequel, share_a_path};
 use super::places::{Place, Places};
 use crate::growth::Scanner;
+use crate::growth::aspect::{Aspect, Size};
 use crate::growth::bodies::GroupId;
 use crate::growth::carry::without_formats;
 use crate::growth::edges::{Driver, Edge, Motion};
-use crate::growth::extent::{Aspect, Extent, Size};
+use crate::growth::extent::Extent;
 use crate::growth::sizes::Trace;
 use crate::ir::Span;
 use crate::measure::{Measure, Slot, Variable};
@@ -208,7 +209,7 @@ impl<'p> Scanner<'p> {
                 let is_stretch = places.is_difference
                     || matches!(&factor.measure, Measure::Integer(linear) if linear.terms.iter().any(|term| term.1 < 0));
                 for place in places.all {
-                    let subject = self.subject_of_walk(id, Some((factor.variable, aspect.clone())), &place);
+                    let subject = self.subject_of_walk(id, Some((factor.variable, aspect)), &place);
                     let line = Line { instance: id, span, callee: callee.clone(), written: written.clone(), subject };
                     let trail =
                         self.through_line(Trail::from(callee.clone()), line, &place, self.is_argument(id, written));
@@ -335,6 +336,6 @@ impl<'p> Scanner<'p> {
             }
             _ => false,
         });
-        (forks && !merges).then_some(Place::Parameter(tree, Aspect { path, size: Size::Nodes }))
+        (forks && !merges).then_some(Place::Parameter(tree, Aspect::at(&path, Size::Nodes)))
     }
 }
