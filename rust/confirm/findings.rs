@@ -33,6 +33,9 @@ pub struct Target<'a> {
     pub entries: Vec<Entry>,
 }
 
+/// An input on which a finding's cost grows in small runs.
+type Lead<'a> = (Call<'a>, Growth);
+
 /// A function that can be run.
 #[derive(Clone, Copy)]
 struct Way<'a> {
@@ -176,7 +179,7 @@ impl Workshop<'_> {
                 }
             }
             self.progress.stage("findings run at full size", leads.len());
-            let follow = |(at, mut leads): (usize, Vec<(Way, (Call, Growth))>)| {
+            let follow = |(at, mut leads): (usize, Vec<(Way, Lead)>)| {
                 let rank = |way: &Way| ways[at].iter().position(|own| is_same(own.function, way.function));
                 leads.sort_by_key(|(way, (_, growth))| (growth.flaws, rank(way)));
                 let (way, (call, growth)) = &leads[0];
@@ -194,7 +197,7 @@ impl Workshop<'_> {
     }
 
     /// For each finding, an input on which its cost grows.
-    fn search<'a>(&self, way: Way<'a>, watched: &[(&Finding, &Site)]) -> Vec<Result<(Call<'a>, Growth), Confirmation>> {
+    fn search<'a>(&self, way: Way<'a>, watched: &[(&Finding, &Site)]) -> Vec<Result<Lead<'a>, Confirmation>> {
         let gauges: Vec<_> = watched.iter().filter_map(|(finding, site)| gauge(finding, site, way)).collect();
         let dictionary = way.counted.dictionary(&watched.iter().map(|pair| pair.1).collect::<Vec<_>>());
         let mut quarries: Vec<_> = gauges.iter().map(|_| Quarry::default()).collect();

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread;
 
 use anyhow::Result;
-use parking_lot::Mutex;
 use rayon::prelude::*;
 
-use super::{Engine, Options, Subject, pool, selected};
+use super::{Engine, JOB_STACKS, Options, Subject, pool, selected};
 use crate::confirm::{Compiler, Entry, Oracle, Progress, Settings, Target, Workshop};
 use crate::effects;
 use crate::frontend::Loaded;
@@ -22,7 +22,7 @@ struct Answers<'a> {
     engine: &'a Engine,
     options: &'a Options,
     starts: Memo<PathBuf, Option<Effect>>,
-    bounds: Mutex<Vec<(PathBuf, String, Metric, Option<FunctionReport>)>>,
+    bounds: Memo<(PathBuf, String, Metric), Option<FunctionReport>>,
 }
 
 fn unseen(name: &str) -> Option<Effect> {
@@ -40,26 +40,17 @@ impl Oracle for Answers<'_> {
     }
 
     fn bound(&self, Entry { unit, name }: &Entry, metric: Metric) -> Option<FunctionReport> {
-        let is_asked =
-            |known: &&(PathBuf, String, Metric, _)| (&known.0, &known.1, known.2) == (&unit.path, name, metric);
-        if let Some((.., report)) = self.bounds.lock().iter().find(is_asked) {
-            return report.clone();
-        }
         let subject =
             Subject { loaded: unit, position: unit.unit.entries.iter().rposition(|entry| entry.name == *name)? };
         let options = Options { metric, ..self.options.clone() };
-        // A thread of another pool would take up other runs while it waited.
+        // A thread of the pool of runs would take up another run while it waited for the analysis.
         let analyse = || self.engine.analyze_subjects(&options, &[subject], &|_, _| ()).ok()?.pop();
-        let report = std::thread::scope(|scope| {
-            std::thread::Builder::new()
-                .stack_size(super::JOB_STACKS[1])
-                .spawn_scoped(scope, analyse)
-                .ok()?
-                .join()
-                .ok()?
-        });
-        self.bounds.lock().push((unit.path.clone(), name.clone(), metric, report.clone()));
-        report
+        let apart = || {
+            thread::scope(|scope| {
+                thread::Builder::new().stack_size(JOB_STACKS[1]).spawn_scoped(scope, analyse).ok()?.join().ok()?
+            })
+        };
+        self.bounds.value((unit.path.clone(), name.clone(), metric), apart)
     }
 }
 
@@ -102,7 +93,7 @@ impl Engine {
             return Ok(());
         }
         let (units, compiler) = (self.units()?, Compiler::find()?);
-        let answers = Answers { engine: self, options, starts: Memo::default(), bounds: Mutex::default() };
+        let answers = Answers { engine: self, options, starts: Memo::default(), bounds: Memo::default() };
         let settings = Settings { inputs: &units, allows_effects, patience: options.timeout };
         let workshop = Workshop::new(&self.loader, &compiler, &answers, progress, settings)?;
         let runs = pool(self.pool.current_num_threads())?;
