@@ -7,6 +7,8 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail, ensure};
 
 const DRIVER: &str = "ocaml-driver";
+/// With the compiler, these tell one build from another in a cache, on whichever machine they were built.
+const SOURCES: [&str; 3] = [DRIVER, "rust", "Cargo.toml"];
 const SUPPORTED: [(u32, u32); 6] = [(4, 13), (4, 14), (5, 1), (5, 2), (5, 3), (5, 4)];
 
 fn main() -> ExitCode {
@@ -23,14 +25,19 @@ fn build() -> Result<()> {
     let compiler = Compiler::find()?;
     compiler.check()?;
     compiler.declare_configuration();
-    println!("cargo::rerun-if-changed={DRIVER}");
     println!("cargo::rerun-if-changed={}", compiler.library().join("Makefile.config").display());
     println!("cargo::rerun-if-env-changed=PATH");
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_VERSION={}", compiler.setting("version"));
     println!("cargo::rustc-env=OCAML_BOUNDS_OCAML_LIBRARY={}", compiler.library().display());
 
     let driver = build_driver()?;
-    println!("cargo::rustc-env=OCAML_BOUNDS_DRIVER_DIGEST={}", blake3::hash(&fs::read(&driver)?));
+    let mut digest = blake3::Hasher::new();
+    digest.update(compiler.0.as_bytes());
+    for source in SOURCES {
+        println!("cargo::rerun-if-changed={source}");
+        add_files(&mut digest, Path::new(source))?;
+    }
+    println!("cargo::rustc-env=OCAML_BOUNDS_DIGEST={}", digest.finalize());
     cc::Build::new().object(driver).try_compile("ocaml_driver")?;
     compiler.link_c_libraries()?;
     pkg_config::probe_library("clp").context(
@@ -38,6 +45,18 @@ fn build() -> Result<()> {
          coin-or-Cbc-devel (Fedora) or cbc (Homebrew)",
     )?;
     Ok(())
+}
+
+fn add_files(digest: &mut blake3::Hasher, path: &Path) -> Result<()> {
+    if path.is_file() {
+        digest.update(path.as_os_str().as_encoded_bytes()).update(blake3::hash(&fs::read(path)?).as_bytes());
+        return Ok(());
+    }
+    let mut inside = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    // An editor's own files start with a dot.
+    inside.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    inside.sort();
+    inside.iter().try_for_each(|path| add_files(digest, path))
 }
 
 /// The output of `ocamlopt -config`.

@@ -51,3 +51,11 @@ impl Slot {
         Ok(())
     }
 }
+
+/// Waits while another run in this directory has the turn of this name, so that this one finds its answers. The turn
+/// ends with the file. Where files cannot be locked, both runs do the work.
+pub fn take_turn(directory: &Path, name: &[u8]) -> Option<fs::File> {
+    fs::create_dir_all(directory).ok()?;
+    let file = fs::File::create(directory.join(format!("{}.lock", &blake3::hash(name).to_hex()[..16]))).ok()?;
+    file.lock().ok().map(|()| file)
+}

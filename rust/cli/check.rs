@@ -15,6 +15,7 @@ use crate::outcome::Metric;
 use crate::outcome::growth::Scan;
 use crate::report::summary::counted;
 use crate::report::{Format, Sources, html, json, markdown, sarif, text};
+use crate::store::take_turn;
 
 /// The metric of the baseline, which `--metric` must not contradict.
 fn options(against: Option<&Against>, common: &Common) -> Result<Options> {
@@ -52,6 +53,9 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let against = against.map(|(baseline, path)| Against { baseline, path, exact: *exact, strict: *strict });
     let options = options(against.as_ref(), common)?;
 
+    // Dune starts the two rules of `@bounds` at once.
+    let asked = format!("{:?} {:?}", std::env::current_dir().ok(), paths.paths);
+    let turn = common.cache.as_deref().and_then(|cache| take_turn(cache, asked.as_bytes()));
     let session = Session::open(&paths.paths, common)?;
     let is_page = common.format == Format::Html;
     let whole =
@@ -66,6 +70,7 @@ pub fn check(arguments: &Check) -> Result<Status> {
     let (engine, annotated) = (&session.engine, &session.annotated);
     let checker = Checker { engine, annotated, options: &options, analyze, whole: whole.as_ref(), scan: scan.as_ref() };
     let checked = checker.check(against.as_ref())?;
+    drop(turn);
 
     let current = match baseline {
         None => None,

@@ -17,6 +17,7 @@ use anyhow::{Result, anyhow};
 
 use args::Command;
 
+use crate::frontend::dismiss_workers;
 use crate::frontend::dune::leave_sandbox;
 
 /// The analysis recurses along the program's nesting. A stack costs only the pages that are used.
@@ -51,6 +52,7 @@ pub fn run() -> ExitCode {
         }
         None => Err(anyhow!("cannot start a thread; the limit on memory or processes is too low")),
     };
+    dismiss_workers();
     match outcome {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => {

@@ -54,10 +54,8 @@ impl Cache {
         let directory = directory.join("results");
         fs::create_dir_all(&directory).with_context(|| format!("cannot create the cache {}", directory.display()))?;
         let files = Files::new();
-        // Two builds of one version can differ, and hashing the binary would take longer than a warm run.
-        let binary = env::current_exe().and_then(fs::metadata).context("cannot identify this binary for the cache")?;
         let context = (
-            (env!("CARGO_PKG_VERSION"), binary.len(), binary.modified().ok()),
+            env!("OCAML_BOUNDS_DIGEST"),
             ["OCAMLLIB", "CAMLLIB"].map(env::var_os),
             inputs.assume.iter().map(|file| files.digest(file)).collect::<Vec<_>>(),
             loader.include().iter().map(|directory| (directory, compiled_names(directory))).collect::<Vec<_>>(),

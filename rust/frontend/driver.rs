@@ -7,7 +7,7 @@ use blake3::Hash;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{runtime, text};
+use super::{text, workers};
 use crate::ir::{Interface, Unit};
 use crate::location::Range;
 use crate::store::Slot;
@@ -71,7 +71,7 @@ impl Driver {
         let directories = directories.iter().map(|directory| bytes(directory)).collect::<Vec<_>>().join(&0);
         let mut request = vec![b"source", directories.as_slice()];
         request.extend([source].into_iter().chain(earlier).flat_map(|Text { file, text }| [bytes(file), text]));
-        decode(&source.file, runtime::call(&source.file, message(&request))?)
+        decode(&source.file, workers::call(&source.file, &message(&request))?)
     }
 
     /// A `.cmt` file, or the `.cmti` file of a unit that has only types. The hash is the file's.
@@ -108,7 +108,7 @@ impl Driver {
 
     /// For a question whose answer is never kept. `about` is the file that an error names.
     pub fn ask_anew<T: DeserializeOwned>(&self, about: &Path, request: &[&[u8]]) -> Result<T> {
-        decode(about, runtime::call(about, message(request))?)
+        decode(about, workers::call(about, &message(request))?)
     }
 
     fn ask_about_text<T: DeserializeOwned>(&self, question: &[u8], Text { file, text }: &Text) -> Result<T> {
@@ -125,12 +125,12 @@ impl Driver {
         lasts: fn(&T) -> bool,
     ) -> Result<T> {
         let (question, request) = (message(&request[..2]), message(request));
-        let Some(directory) = &self.cache else { return decode(file, runtime::call(file, request)?) };
-        let slot = Slot::new(directory, &question, &[env!("OCAML_BOUNDS_DRIVER_DIGEST").as_bytes(), &request, content]);
+        let Some(directory) = &self.cache else { return decode(file, workers::call(file, &request)?) };
+        let slot = Slot::new(directory, &question, &[env!("OCAML_BOUNDS_DIGEST").as_bytes(), &request, content]);
         if let Some(answer) = slot.load() {
             return decode(file, answer);
         }
-        let answer = runtime::call(file, request)?;
+        let answer = workers::call(file, &request)?;
         let value = decode(file, answer.clone())?;
         if lasts(&value) {
             slot.store(&answer);

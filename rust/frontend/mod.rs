@@ -1,6 +1,5 @@
 //! Finds and reads compilation units. The OCaml driver does the typing and the lowering; nothing here knows about cost.
 
-mod crash;
 mod driver;
 pub mod dune;
 mod findlib;
@@ -14,6 +13,7 @@ mod runtime;
 mod search;
 mod sources;
 mod text;
+mod workers;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -33,6 +33,7 @@ pub use rebuilding::Probes;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use search::Imports;
 pub use text::read_document;
+pub use workers::dismiss_workers;
 
 use crate::ir::{Entry, Interface, Unit};
 use crate::location::Location;
@@ -298,8 +299,7 @@ impl Loader {
         })
     }
 
-    /// In rayon's current pool, so that one answer is decoded while the driver works on the next. The error is that
-    /// of the first file that fails.
+    /// In rayon's current pool, with a driver for each thread. The error is that of the first file that fails.
     pub fn read_all(&self, paths: &[PathBuf]) -> Result<Vec<Arc<Loaded>>> {
         paths.par_iter().map(|path| self.read(path)).collect::<Vec<_>>().into_iter().collect()
     }
