@@ -18,7 +18,7 @@ let linkage (scope : Scope.t) callee arguments : Code.linkage =
       | _ -> Generic)
   | _ -> Generic
 
-let is_inert = function Pending e -> Order.is_inert e | Ready _ -> true
+let kind : operand -> Order.kind = function Pending e -> Order.kind e | Ready _ -> Inert
 
 let reboxing (scope : Scope.t) callee arguments =
   let declared =
@@ -46,7 +46,8 @@ let call ?result scope position span callee arguments =
     Scope.allocate scope span boxes;
     Scope.emit scope span (Apply { callee; arguments; position; linkage })
   in
-  if not (is_inert callee) then
+  let kind_of_arguments () = List.fold_left (fun all argument -> max all (kind argument)) Inert arguments in
+  if kind callee = Active || (kind callee = Reader && kind_of_arguments () = Active) then
     (* The arguments keep their order among themselves, so they go as one operand. *)
     let values = ref [] in
     let all scope =
@@ -55,8 +56,8 @@ let call ?result scope position span callee arguments =
     in
     let operands : Order.operand list =
       [
-        { inert = false; evaluate = (fun scope -> evaluate scope callee) };
-        { inert = List.for_all is_inert arguments; evaluate = all };
+        { kind = kind callee; evaluate = (fun scope -> evaluate scope callee) };
+        { kind = kind_of_arguments (); evaluate = all };
       ]
     in
     Order.any scope span operands (fun _ vars -> finish (List.hd vars) !values)

@@ -186,7 +186,7 @@ let cyclic_values (scope : Scope.t) span ids bindings =
       Scope.allocate scope e.exp_loc (max (words_allocated block) (Footprint.closure ~arities:[ 2 ] ~environment:1));
       Builder.splice scope.builder block
     in
-    { Order.inert = Order.is_inert e; evaluate }
+    { Order.kind = Order.kind e; evaluate }
   in
   ignore (Order.any scope span (List.map operand bindings) (fun scope _ -> Scope.unit scope span));
   scope

@@ -117,8 +117,8 @@ let send (scope : Scope.t) position span (call : Compat.send) arguments =
       in
       let operands : Order.operand list =
         [
-          { inert = Order.is_inert receiver; evaluate = (fun scope -> Scope.value scope receiver) };
-          { inert = List.for_all Order.is_inert arguments; evaluate = all };
+          { kind = Order.kind receiver; evaluate = (fun scope -> Scope.value scope receiver) };
+          { kind = Order.kind_of_all arguments; evaluate = all };
         ]
       in
       Order.any scope span operands @@ fun scope vars ->

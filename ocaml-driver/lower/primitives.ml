@@ -66,7 +66,7 @@ let rec compute (scope : Scope.t) span p operands =
   in
   let operands = List.combine (Footprint.unboxed_operands p.description) operands in
   if Compat.has_own_order name then
-    let unordered operand = { Order.inert = Order.is_inert (snd operand); evaluate = evaluate operand } in
+    let unordered operand = { Order.kind = Order.kind (snd operand); evaluate = evaluate operand } in
     Order.any scope span (List.map unordered operands) (fun _ -> finish)
   else finish (Scope.from_right (fun operand -> evaluate operand scope) operands)
 

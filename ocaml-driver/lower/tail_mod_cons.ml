@@ -66,7 +66,7 @@ let block (scope : Scope.t) (position : Code.position) span ~words expressions b
   let with_hole hole ~is_last inside =
     let fill scope = Scope.lower scope inside hole in
     let evaluate e scope = if e == hole then fill scope else Scope.value scope e in
-    let operand e = { Order.inert = Order.is_inert e; evaluate = evaluate e } in
+    let operand e = { Order.kind = Order.kind e; evaluate = evaluate e } in
     Scope.allocate scope span words;
     if not is_last then Order.any scope span (List.map operand expressions) (fun _ -> build ~words:0)
     else

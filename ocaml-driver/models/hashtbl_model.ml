@@ -105,27 +105,46 @@ let hash value = seeded_hash_param 10 100 0 value
 let hash_param meaningful total value = seeded_hash_param meaningful total 0 value
 let seeded_hash seed value = seeded_hash_param 10 100 seed value
 
+(* A fair hash leaves few keys in a bucket, and growing hashes two stored keys for each one added. *)
+module Hashed (Key : Hashtbl.HashedType) = Table (struct
+  type _ key = Key.t
+
+  let meet key other =
+    if either () then ignore (Key.hash key);
+    if either () then ignore (Key.equal key other)
+
+  let seek bindings key =
+    lookup ();
+    for _ = 1 to 8 do
+      Sys.opaque_identity (meet key key);
+      match some_of bindings with
+      | [] -> ()
+      | (stored, _) :: _ ->
+          Sys.opaque_identity (meet key stored);
+          Sys.opaque_identity (meet stored key)
+    done
+end)
+
 module Make (Key : Hashtbl.HashedType) = struct
   type key = Key.t
   type nonrec 'data t = (key, 'data) t
 
-  (* A fair hash leaves few keys in a bucket, and growing hashes two stored keys for each one added. *)
-  include Table (struct
-    type _ key = Key.t
+  include Hashed (Key)
+end
 
-    let meet key other =
-      if either () then ignore (Key.hash key);
-      if either () then ignore (Key.equal key other)
+module MakeSeeded (Key : Hashtbl.SeededHashedType) = struct
+  type key = Key.t
+  type nonrec 'data t = (key, 'data) t
 
-    let seek bindings key =
-      lookup ();
-      for _ = 1 to 8 do
-        Sys.opaque_identity (meet key key);
-        match some_of bindings with
-        | [] -> ()
-        | (stored, _) :: _ ->
-            Sys.opaque_identity (meet key stored);
-            Sys.opaque_identity (meet stored key)
-      done
+  include Hashed (struct
+    (* OCaml 5 renamed the first to the second. The key's own hides one of them. *)
+    let hash (_ : int) (_ : key) = 0
+    let seeded_hash = hash
+
+    include Key
+
+    let hash key = hash (any ()) key + seeded_hash (any ()) key
   end)
+
+  let create ?random:(_ : bool option) size = Sys.opaque_identity (create size)
 end

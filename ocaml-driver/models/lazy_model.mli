@@ -1,3 +1,3 @@
-(** Stands for the functions of [Lazy] that go through [Obj]. *)
+(** Stands for the functions of [Lazy] and [CamlinternalLazy] that go through [Obj]. *)
 
 val from_val : 'a -> 'a Lazy.t

@@ -108,9 +108,15 @@ let join promises =
   attach ();
   return ()
 
+(* Now and then it goes over all the callbacks that wait for the promises that were not chosen. *)
+external leave_the_others : unit -> unit = "leave_the_others"
+[@@bounds.assume.stack "0"] [@@bounds.assume.stack_naive "0"] [@@bounds.assume.ticks "0"]
+[@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"] [@@bounds.assume.heap "unknown"]
+
 (* The first choice seeds a random generator. *)
 let choose promises =
   read 2048;
+  leave_the_others ();
   ignore (join promises);
   ignore (join promises);
   match some_of promises with [] -> Rejected | first :: _ -> first
@@ -118,6 +124,12 @@ let choose promises =
 let pause () =
   attach ();
   return ()
+
+let add_task_r _sequence =
+  attach ();
+  any ()
+
+let add_task_l = add_task_r
 
 let state _ =
   lookup ();

@@ -23,7 +23,7 @@ use partial::Relaxation;
 use summaries::Summaries;
 
 use crate::outcome::{Limit, Metric, Unknown, Work};
-use crate::program::{Instance, InstanceId, Program};
+use crate::program::{Instance, InstanceId, Program, Value};
 use crate::solver::{Oracle, Solver, Unproved};
 
 /// Some 34 years. A longer timeout could overflow an [`Instant`].
@@ -109,6 +109,24 @@ impl<'a> Analysis<'a> {
             && !self.fails_in_a_large_group(root)
     }
 
+    /// Whether knowing more of the integers that calls return could. The function's peak must have been asked for.
+    pub fn may_gain_from_postconditions(&self, root: InstanceId) -> bool {
+        let culprit = self.culprit(root);
+        let has_integers = |&member: &InstanceId| {
+            let body = &self.program.instances[member].body;
+            !body.facts.is_empty()
+                || body.values.iter().any(|own| matches!(own, Value::Integer(sum) if !sum.terms.is_empty()))
+        };
+        !self.groups.of(root).is_blocked_for_good
+            && !self.fails_in_a_large_group(root)
+            && (culprit.blocked.is_some() || culprit.recursive && culprit.members.iter().any(has_integers))
+    }
+
+    /// Whether the function is of one of the standard library's modules that have a model.
+    pub fn has_model(&self, root: InstanceId) -> bool {
+        self.program.instances[root].loaded.has_model()
+    }
+
     /// Whether following stores, or the models of libraries, could.
     pub fn may_gain_from_stores(&self, root: InstanceId) -> bool {
         self.groups.of(root).has_places
@@ -126,15 +144,19 @@ impl<'a> Analysis<'a> {
         group.has_logarithms && group.blocked.is_none() && !self.fails_in_a_large_group(root)
     }
 
-    /// Whether the first callee with no peak, all the way down, is too large to be worth another reading.
+    /// Whether it is too large to be worth another reading.
     fn fails_in_a_large_group(&self, root: InstanceId) -> bool {
+        self.culprit(root).statements > MOST_STATEMENTS_TO_READ_AGAIN
+    }
+
+    /// The group of the first callee with no peak, all the way down.
+    fn culprit(&self, root: InstanceId) -> &Group {
         let job = self.job();
         let failing = |&id: &InstanceId| {
             let group = Some(self.groups.of(id)).filter(|group| group.blocked.is_none())?;
             group.callees.iter().copied().find(|&callee| job.known_failure(callee, job.mode_of(root)).is_some())
         };
-        let culprit = std::iter::successors(Some(root), failing).last().unwrap_or(root);
-        self.groups.of(culprit).statements > MOST_STATEMENTS_TO_READ_AGAIN
+        self.groups.of(std::iter::successors(Some(root), failing).last().unwrap_or(root))
     }
 
     pub fn job(&'a self) -> Job<'a> {

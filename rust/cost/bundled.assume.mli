@@ -38,15 +38,15 @@ module type UNIX = sig
   val has_symlink : unit -> bool
   val lockf : file_descr -> lock_command -> int -> unit
   val kill : int -> int -> unit
-  val pause : unit -> unit
+  val pause : unit -> unit [@@bounds.assume.changes "cells"]
   val time : unit -> float
   val gettimeofday : unit -> float
   val gmtime : float -> tm
   val localtime : float -> tm
   val mktime : tm -> float * tm
   val alarm : int -> int
-  val sleep : int -> unit
-  val sleepf : float -> unit
+  val sleep : int -> unit [@@bounds.assume.changes "cells"]
+  val sleepf : float -> unit [@@bounds.assume.changes "cells"]
   val times : unit -> process_times
   val getitimer : interval_timer -> interval_timer_status
   val setitimer : interval_timer -> interval_timer_status -> interval_timer_status
@@ -267,6 +267,7 @@ module type UNIX = sig
   [@@bounds.assume.time "4*length(arg0) + 1024"] [@@bounds.assume.stack_naive "128"] [@@bounds.assume.calls "512"]
   [@@bounds.assume.heap "2048"] [@@bounds.assume.loops_provided "at most 100 signals interrupt the wait"]
   val select : fd list -> fd list -> fd list -> float -> fd list * fd list * fd list
+  [@@bounds.assume.changes "cells"]
   [@@bounds.assume.time "4*length(arg0) + 4*length(arg1) + 4*length(arg2) + 1024"]
   [@@bounds.assume.heap "3*length(arg0) + 3*length(arg1) + 3*length(arg2) + 64"]
   val symlink : ?to_dir:bool -> string -> string -> unit

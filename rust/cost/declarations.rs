@@ -11,9 +11,10 @@ use crate::location::Location;
 
 const PREFIX: &str = "bounds.assume.";
 
-const STANDARD: [(&str, &[u8]); 2] = [
+const STANDARD: [(&str, &[u8]); 3] = [
     ("stdlib.assume.mli", include_bytes!("stdlib.assume.mli")),
     ("bundled.assume.mli", include_bytes!("bundled.assume.mli")),
+    ("lwt.assume.mli", include_bytes!("lwt.assume.mli")),
 ];
 
 #[derive(Clone, Default)]
@@ -29,7 +30,7 @@ pub struct Declaration {
 pub type Table = BTreeMap<String, Declaration>;
 
 pub struct Declarations {
-    /// These speak of the compiler's own libraries alone, whatever else has its names.
+    /// These speak of the compiler's own libraries and of Lwt alone, whatever else has its names.
     pub standard: Table,
     /// From the `--assume` files.
     pub given: Table,

@@ -25,7 +25,7 @@ pub struct Declared {
     pub parameters: Vec<Functions>,
     /// Its last parameter is a format, which decides how many arguments follow.
     pub is_printer: bool,
-    /// Whether it comes with the compiler.
+    /// Whether it comes with the compiler or with Lwt, so that a built-in declaration may speak of it.
     pub is_standard: bool,
     /// Whether a model is written with it.
     pub is_ghost: bool,
@@ -126,7 +126,7 @@ impl<'a> DeclaredCosts<'a> {
         let binding = if let Resolved::Defined(binding) = resolved { Some(*binding) } else { None };
         let absent = if let Resolved::Missing(absent) = resolved { Some(absent) } else { None };
         let is_standard = match binding.map(|binding| linker.unit(binding.scope)) {
-            Some(loaded) => loaded.is_standard || loaded.is_bundled,
+            Some(loaded) => loaded.is_standard || loaded.is_bundled || loaded.is_of_lwt(),
             // `Filename` takes its functions from a first-class module, so they have no binding.
             None if let Resolved::Unpacked(value, _) = resolved => linker.unit(value.scope).is_standard,
             None => absent.is_some_and(|absent| absent.is_bundled),

@@ -64,6 +64,8 @@ pub enum Yield {
     Length,
     /// A string or array whose length is this argument.
     OfLength(usize),
+    /// A number from 0 to this argument, if that is not negative.
+    Count(usize),
     /// One as long as both arguments together.
     Appended,
     PrintedInteger,
@@ -115,6 +117,7 @@ fn result(cell: &str) -> Option<Yield> {
         ("cast", None) => Yield::Cast,
         ("length", None) => Yield::Length,
         ("of-length", Some(position)) => Yield::OfLength(position),
+        ("count", Some(position)) => Yield::Count(position),
         ("appended", None) => Yield::Appended,
         ("printed-integer", None) => Yield::PrintedInteger,
         ("printed-float", None) => Yield::PrintedFloat,

@@ -59,6 +59,35 @@ module Stdlib : sig
   end
   [@@bounds.assume.essential "all"]
 
+  (* The same sorts, on unboxed floats. *)
+  module Float : sig
+    module Array : sig
+      val sort : (float -> float -> int) -> floatarray -> unit
+      [@@bounds.assume.calls "6*length(arg1)*log(N) + 12*length(arg1) + 4"]
+
+      val stable_sort : (float -> float -> int) -> floatarray -> unit
+      [@@bounds.assume.calls "2*length(arg1)*log(N) + 12*length(arg1) + 8"]
+    end
+  end
+
+  (* Neither calls the user's hash or equality. The first may grow the new table again, by half each time. *)
+  module Weak : sig
+    module Make : sig
+      val resize : t -> unit [@@bounds.assume.stack "12*log(N) + 32"] [@@bounds.assume.changes "cells"]
+    end
+  end
+
+  module Ephemeron : sig
+    module GenHashTable : sig
+      module MakeSeeded : sig
+        val clean : 'a t -> unit
+        val resize : 'a t -> unit
+      end
+      [@@bounds.assume.stack "272"] [@@bounds.assume.callbacks "0"] [@@bounds.assume.changes "cells"]
+      [@@bounds.assume.provided "no bucket has more than 256 bindings, and `check_key` takes at most 8 frames"]
+    end
+  end
+
   (* It adds up the lengths first, and checks each sum for overflow. *)
   module String : sig
     val concat : string -> string list -> string
@@ -131,6 +160,8 @@ module Stdlib : sig
     val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"]
     val pp_output_spaces : formatter -> int -> unit [@@bounds.assume.stack "8"]
     val pp_output_indent : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    val display_newline : formatter -> unit -> unit [@@bounds.assume.stack "8"]
+    val display_blanks : formatter -> int -> unit [@@bounds.assume.stack "8"]
     val pp_string_width : formatter -> string -> int [@@bounds.assume.stack "8"]
     val pp_substring_width : formatter -> pos:int -> len:int -> string -> int [@@bounds.assume.stack "8"]
     val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
@@ -209,6 +240,31 @@ module Stdlib : sig
     val pp_force_newline : formatter -> unit -> unit
     [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
     [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
+
+    val pp_print_if_newline : formatter -> unit -> unit
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
+
+    val pp_open_tbox : formatter -> unit -> unit
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
+
+    val pp_close_tbox : formatter -> unit -> unit
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
+
+    val pp_set_tab : formatter -> unit -> unit
+    [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]
+    [@@bounds.assume.calls "1024"] [@@bounds.assume.only "time heap calls"]
+
+    val pp_flush_queue : formatter -> bool -> unit
+    [@@bounds.assume.time "8192"] [@@bounds.assume.heap "8192"]
+    [@@bounds.assume.calls "8192"] [@@bounds.assume.only "time heap calls"]
+
+    (* Each character can end a word and add a break. *)
+    val pp_print_text : formatter -> string -> unit
+    [@@bounds.assume.time "2064*length(arg1) + 1024"] [@@bounds.assume.heap "2064*length(arg1) + 1024"]
+    [@@bounds.assume.calls "2064*length(arg1) + 1024"] [@@bounds.assume.only "time heap calls"]
   end
   [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"] [@@bounds.assume.time "unknown"]
   [@@bounds.assume.heap "unknown"] [@@bounds.assume.ticks "0"]
@@ -309,6 +365,10 @@ module Stdlib : sig
       val int64 : t -> int64 -> int64
       val nativeint : t -> nativeint -> nativeint
       val float : t -> float -> float
+      val intaux : t -> int -> int
+      val int63aux : t -> int -> int
+      val int32aux : t -> int32 -> int32
+      val int64aux : t -> int64 -> int64
       val make_self_init : unit -> t
       [@@bounds.assume.calls "8192"] [@@bounds.assume.time "65536"] [@@bounds.assume.heap "8192"]
       [@@bounds.assume.provided ""]
@@ -413,6 +473,9 @@ end
 module CamlinternalFormat : sig
   val make_printf : 'k -> 'acc -> 'fmt -> 'a
   val make_iprintf : 'k -> 'state -> 'fmt -> 'a
+  val failwith_message : ('a, 'b, 'c) format -> 'a
+  [@@bounds.assume.stack "2*size(arg0) + 24"] [@@bounds.assume.calls "512*size(arg0) + 128"]
+  [@@bounds.assume.returns "never"]
 end
 [@@bounds.assume.essential "all"]
 [@@bounds.assume.stack "unknown"] [@@bounds.assume.stack_naive "unknown"] [@@bounds.assume.calls "unknown"]

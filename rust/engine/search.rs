@@ -1,8 +1,8 @@
 //! Asks one question of some functions under one [`Reading`] of the program after another, until each has its answer.
 //!
 //! Logarithms come first. Then come, each only where it may help: mutable state and input, which are slower and rest on
-//! models; no logarithms; the elements of arrays; and chains of closures. A function that calls what is stored in a mutable
-//! place starts again with those places followed, which takes a survey of all the inputs.
+//! models; postconditions; no logarithms; the elements of arrays; the function's own model; and chains of closures. A function
+//! that calls what is stored in a mutable place starts again with those places followed, which takes a survey of all the inputs.
 
 use rayon::prelude::*;
 
@@ -42,11 +42,15 @@ type MayGain<'a> = fn(&Analysis<'a>, InstanceId) -> bool;
 
 fn later_readings<'a>(first: Reading) -> Vec<(Reading, MayGain<'a>)> {
     let with_state = Reading { follows_state: true, counts_input: true, ..first };
-    let mut readings: Vec<(_, MayGain)> = vec![(with_state, Analysis::may_gain_from_state)];
+    let mut readings: Vec<(_, MayGain)> = vec![
+        (with_state, Analysis::may_gain_from_state),
+        (Reading { has_postconditions: true, ..with_state }, Analysis::may_gain_from_postconditions),
+    ];
     // These link the program in another way, which would take another survey.
     if !first.follows_stores {
         readings.push((Reading { has_logarithms: false, ..first }, Analysis::may_gain_without_logarithms));
         readings.push((Reading { follows_elements: true, ..with_state }, Analysis::may_gain_from_elements));
+        readings.push((Reading { has_logarithms: true, models_entries: true, ..with_state }, Analysis::has_model));
     }
     readings
 }
@@ -114,7 +118,7 @@ impl<Q: Question> Search<'_, Q> {
         }
         let (positions, chained) = open(&answers, &|root| analysis.may_gain_from_chains(root));
         if !chained.is_empty() {
-            specialiser.read_as(first);
+            specialiser.read_as(Reading { folds_trees: true, ..first });
             let found = self.with_chains(&mut specialiser, &chained);
             settle::<Q>(&mut answers, positions.into_iter().zip(found).filter_map(|(at, answer)| Some((at, answer?))));
         }
@@ -136,7 +140,8 @@ impl<Q: Question> Search<'_, Q> {
         drop(analysis);
         drop(program);
         if !again.is_empty() {
-            let further = self.answers(Reading { models_libraries: true, follows_stores: true, ..first }, &again);
+            let further = self
+                .answers(Reading { models_libraries: true, follows_stores: true, folds_trees: true, ..first }, &again);
             positions.into_iter().zip(further).for_each(|(at, answer)| answers[at] = answer);
         }
         answers

@@ -73,6 +73,10 @@ impl Loaded {
         prelude::models().find(|module| self.path == Path::new(module.file)).map(|module| module.name)
     }
 
+    pub fn has_model(&self) -> bool {
+        self.model().is_some()
+    }
+
     /// Whether it is a mutable container of the installed standard library that has a model.
     pub fn has_model_of_state(&self) -> bool {
         self.model().is_some_and(|model| !prelude::TREES.contains(&model.name))
@@ -97,10 +101,14 @@ impl Loaded {
 
     /// The model of some of its functions, if it has one.
     pub fn overlay(&self) -> Option<&'static Overlay> {
-        prelude::OVERLAYS.iter().find(|overlay| {
-            let has = |mark: &str| self.unit.binders.iter().any(|binder| binder.name == mark);
-            overlay.unit == self.unit.name && overlay.mark.map_or(self.is_standard, has)
-        })
+        let is_own = |overlay: &&Overlay| overlay.unit == self.unit.name && (self.is_standard || self.is_of_lwt());
+        prelude::OVERLAYS.iter().find(is_own)
+    }
+
+    /// Whether it is one of the units of Lwt that have a model or declarations.
+    pub fn is_of_lwt(&self) -> bool {
+        let has = |mark: &str| self.unit.binders.iter().any(|binder| binder.name == mark);
+        prelude::UNITS_OF_LWT.iter().any(|(name, mark)| *name == self.unit.name && has(mark))
     }
 
     fn model(&self) -> Option<&'static prelude::Module> {

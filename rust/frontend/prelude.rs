@@ -53,8 +53,6 @@ pub const TREES: [&str; 2] = ["Set", "Map"];
 pub struct Overlay {
     pub model: &'static Module,
     pub unit: &'static str,
-    /// For a unit that is not the standard library's, an inner name that tells it from a user's of the same name.
-    pub mark: Option<&'static str>,
     pub purpose: Purpose,
 }
 
@@ -71,22 +69,30 @@ static CHANNELS: Module = module!("In_channel", "models", "channel_model.ml");
 pub static LEXERS: Module = module!("Lexing", "models", "lexing_model.ml");
 static LAZY: Module = module!("Lazy", "models", "lazy_model.ml");
 static PARSERS: Module = module!("Parsing", "models", "parsing_model.ml");
+static ARGUMENTS: Module = module!("Arg", "models", "arg_model.ml");
 static LWT: Module = module!("Lwt", "models", "lwt_model.ml");
+static LWT_UNIX: Module = module!("Lwt_unix", "models", "lwt_unix_model.ml");
 static ARRAYS: Module = module!("Array", "models", "array_model.ml");
 
-pub static OVERLAYS: [Overlay; 7] = [
-    Overlay { model: &LAZY, unit: "Stdlib__Lazy", mark: None, purpose: Purpose::Functions },
-    Overlay { model: &PARSERS, unit: "Stdlib__Parsing", mark: None, purpose: Purpose::Functions },
-    Overlay {
-        model: &LWT,
-        unit: "Lwt",
-        mark: Some("Sequential_composition.backtrace_try_bind"),
-        purpose: Purpose::Functions,
-    },
-    Overlay { model: &CHANNELS, unit: "Stdlib", mark: None, purpose: Purpose::Input },
-    Overlay { model: &CHANNELS, unit: "Stdlib__In_channel", mark: None, purpose: Purpose::Input },
-    Overlay { model: &LEXERS, unit: "Stdlib__Lexing", mark: None, purpose: Purpose::Input },
-    Overlay { model: &ARRAYS, unit: "Stdlib__Array", mark: None, purpose: Purpose::Elements },
+pub static OVERLAYS: [Overlay; 10] = [
+    Overlay { model: &LAZY, unit: "CamlinternalLazy", purpose: Purpose::Functions },
+    Overlay { model: &LWT_UNIX, unit: "Lwt_unix", purpose: Purpose::Functions },
+    Overlay { model: &ARGUMENTS, unit: "Stdlib__Arg", purpose: Purpose::Functions },
+    Overlay { model: &LAZY, unit: "Stdlib__Lazy", purpose: Purpose::Functions },
+    Overlay { model: &PARSERS, unit: "Stdlib__Parsing", purpose: Purpose::Functions },
+    Overlay { model: &LWT, unit: "Lwt", purpose: Purpose::Functions },
+    Overlay { model: &CHANNELS, unit: "Stdlib", purpose: Purpose::Input },
+    Overlay { model: &CHANNELS, unit: "Stdlib__In_channel", purpose: Purpose::Input },
+    Overlay { model: &LEXERS, unit: "Stdlib__Lexing", purpose: Purpose::Input },
+    Overlay { model: &ARRAYS, unit: "Stdlib__Array", purpose: Purpose::Elements },
+];
+
+/// Each with an inner name that tells it from a user's unit of the same name.
+pub const UNITS_OF_LWT: [(&str, &str); 4] = [
+    ("Lwt", "Sequential_composition.backtrace_try_bind"),
+    ("Lwt_engine", "_fake_event"),
+    ("Lwt_unix", "run_job_aux"),
+    ("Lwt_io", "deepest_wrapper"),
 ];
 
 pub fn models() -> impl Iterator<Item = &'static Module> {

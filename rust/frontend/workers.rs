@@ -55,7 +55,7 @@ fn work(stream: UnixStream) -> ! {
 }
 
 impl Worker {
-    /// A fork and no `exec`, since the executable may be a program that calls [`crate::run`] and does more.
+    /// A fork and no `exec`, since the executable may be a program that calls `ocaml_bounds::run` and does more.
     fn hire() -> io::Result<Self> {
         let (stream, theirs) = UnixStream::pair()?;
         stream.set_read_timeout(Some(LONGEST_REQUEST))?;

@@ -7,6 +7,8 @@ use crate::ir::{BinderId, Definition, Obstacle};
 pub struct Instantiation {
     /// The values that the functors' bodies compute.
     pub computed: Vec<Binding>,
+    /// The functions that those bodies define.
+    pub functions: Vec<Binding>,
     /// How many functors are applied, inside those too.
     pub applications: usize,
     /// How many names their bodies bind.
@@ -55,6 +57,7 @@ impl Linker<'_> {
             match inside.definition {
                 _ if inside.functor != Some(parameter) => continue,
                 Definition::Computed(_) => found.computed.push(Binding { scope, binder }),
+                Definition::Function(_) => found.functions.push(Binding { scope, binder }),
                 Definition::Application { functor, argument } => self.add_application(scope, functor, argument, found),
                 _ => {}
             }

@@ -6,6 +6,7 @@
 mod balanced;
 mod functions;
 mod instantiation;
+mod labels;
 mod overlay;
 mod places;
 mod preconditions;
@@ -36,6 +37,9 @@ const DEEPEST_SCOPE: usize = 200;
 /// Stands for a type of the compiler's libraries whose definition is not at hand, such as a channel or a file descriptor.
 /// It holds no function but those of its arguments, and may change.
 const RUNTIME_TYPE: &str = "(runtime)";
+
+/// Stands for a promise, where Lwt has its model. It holds its value, as an option does.
+const PROMISE_TYPE: &str = "(promise)";
 
 /// A unit, with an argument for each functor that is entered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,6 +107,12 @@ pub struct Reading {
     pub follows_stores: bool,
     /// Whether the standard library's code is read in place of a declaration, which can be generous.
     pub prefers_code: bool,
+    /// Whether the integers that a call returns, or that branches agree on, have the limits that hold on every way there.
+    pub has_postconditions: bool,
+    /// Whether a tree has one shape for all its nodes, as a list has. Otherwise only its top levels keep their functions.
+    pub folds_trees: bool,
+    /// Whether a function of a unit that has a model is itself analysed as its model, as its callers see it.
+    pub models_entries: bool,
 }
 
 impl Reading {
@@ -114,6 +124,9 @@ impl Reading {
         models_libraries: false,
         follows_stores: false,
         prefers_code: false,
+        has_postconditions: false,
+        folds_trees: false,
+        models_entries: false,
     };
 }
 
@@ -264,6 +277,11 @@ impl<'a> Linker<'a> {
         match definition {
             Definition::Opaque(Obstacle::AbstractType) if loaded.keeps_no_function() => {
                 return Resolved::Predefined(RUNTIME_TYPE.into());
+            }
+            Definition::Opaque(Obstacle::AbstractType)
+                if self.reading.models_libraries && loaded.unit.name == "Lwt" && loaded.is_of_lwt() =>
+            {
+                return Resolved::Predefined(PROMISE_TYPE.into());
             }
             Definition::Opaque(obstacle) => return Resolved::Opaque(*obstacle),
             Definition::Unpacked(value) => {

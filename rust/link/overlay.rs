@@ -1,12 +1,13 @@
 //! Puts a model in the place of one function of a library, by whichever alias that is reached.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::{Absent, Binding, Linker, Resolved};
-use crate::frontend::{Module, Overlay, Purpose};
-use crate::ir::{Definition, Unit};
+use crate::frontend::{Loaded, Module, Overlay, Purpose};
+use crate::ir::{Definition, Entry, Unit};
 
 /// The functions of one unit that have a model, each with its name there.
 pub type Replaced = Rc<FxHashMap<Binding, String>>;
@@ -26,6 +27,14 @@ impl Linker<'_> {
                 Resolved::Missing(Absent { path: format!("{}.{name}", model.name), why, is_bundled: false }.into())
             }
         }
+    }
+
+    /// The model of the entry's unit and the position of its own entry, if the reading puts that in its place.
+    pub fn model_of_entry(&self, loaded: &Arc<Loaded>, entry: &Entry) -> Option<(Arc<Loaded>, usize)> {
+        let is_wanted = self.reading.models_entries && loaded.has_model();
+        let model = self.loader.modelled(is_wanted.then(|| loaded.clone())?).ok()?;
+        let position = model.unit.exported_entry(&entry.name)?;
+        (model.unit.entries[position].parameters.len() == entry.parameters.len()).then_some((model, position))
     }
 
     pub fn replacement(&mut self, resolved: &Resolved) -> Option<Replacement> {

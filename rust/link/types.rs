@@ -1,5 +1,6 @@
 //! Finds the family of each type: the types that are mutually recursive with it.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -57,6 +58,7 @@ pub struct Tables {
     families: FxHashMap<Binding, (Arc<Family>, usize)>,
     constructors: FxHashMap<(ScopeId, ConstructorId), Option<Constructor>>,
     pub(super) shown: FxHashMap<(ScopeId, TypeId), super::survey::Shown>,
+    pub(super) changeable: FxHashMap<(ScopeId, TypeId), Rc<super::labels::Changeable>>,
     pub(super) places: FxHashMap<(ScopeId, ConstructorId), super::places::Fields>,
     pub holds_functions: FxHashMap<Binding, bool>,
     pub functions_held: FxHashMap<(ScopeId, TypeId), usize>,
@@ -84,6 +86,7 @@ impl Tables {
             constructors: FxHashMap::default(),
             places: FxHashMap::default(),
             holds_functions: FxHashMap::default(),
+            changeable: FxHashMap::default(),
             functions_held: FxHashMap::default(),
             shown: FxHashMap::default(),
             functions: FxHashMap::default(),

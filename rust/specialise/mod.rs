@@ -66,6 +66,9 @@ impl<'a> Specialiser<'a> {
     }
 
     fn root_given(&mut self, loaded: &Arc<Loaded>, entry: &Entry, signs: &[Linear]) -> InstanceId {
+        if let Some((model, position)) = self.linker.model_of_entry(loaded, entry) {
+            return self.root_given(&model, &model.unit.entries[position], signs);
+        }
         let required = self.linker.precondition_of(loaded, entry).map(|required| required.facts).unwrap_or_default();
         let (binding, given) = (self.linker.open(loaded, entry.binder), [&required[..], signs].concat());
         let resolved = self.linker.follow(binding.scope, binding.binder, Namespace::Value);
@@ -117,6 +120,9 @@ impl<'a> Specialiser<'a> {
         let linking = |reading: Reading| Reading {
             follows_state: reading.follows_state || reading.follows_stores,
             counts_input: false,
+            has_postconditions: false,
+            folds_trees: false,
+            models_entries: false,
             ..reading
         };
         if linking(reading) == linking(self.linker.reading) {

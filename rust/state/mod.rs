@@ -143,6 +143,12 @@ mod tests {
     }
 
     #[test]
+    fn a_function_from_outside_may_fill_what_it_is_given_and_nothing_else() {
+        no_bound("let f fill = let r = ref [] in fill r; once !r");
+        ticks("let f g l = let r = ref [] in List.iter (fun x -> r := g x :: !r) l; once !r", "length(l)");
+    }
+
+    #[test]
     fn a_primitive_of_the_runtime_may_set_any_field() {
         no_bound(
             "let f tables text = let buffer = Lexing.from_string text in

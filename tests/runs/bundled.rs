@@ -1,8 +1,8 @@
-//! Holds the declarations of `Unix`, `Str` and the threads to real runs. Those libraries do not link with the harness's
-//! standard library, so this sees only the words, the stack at each allocation, and a small stack on large inputs.
+//! Holds the declarations of `Unix`, `Str`, the threads and Lwt's I/O to real runs. Those libraries do not link with the
+//! harness's standard library, so this sees only the words, the stack at each allocation, and a small stack on large inputs.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
@@ -10,7 +10,18 @@ use tempfile::TempDir;
 
 use crate::harness::toolchain::{VERSION, output};
 
-const FLAGS: &str = "-w -a -I +unix -I +str -I +threads";
+/// How to type a program, and how to link it.
+struct Commands(&'static str, &'static str);
+
+const BUNDLED: Commands = Commands(
+    "ocamlc -w -a -I +unix -I +str -I +threads",
+    "ocamlopt -w -a -I +unix -I +str -I +threads unix.cmxa str.cmxa threads.cmxa",
+);
+
+const LWT: Commands = Commands(
+    "ocamlfind ocamlc -w -a -thread -package lwt.unix",
+    "ocamlfind ocamlopt -w -a -thread -package lwt.unix -linkpkg",
+);
 
 /// What the runner subtracts. It allocates, so that its frame is seen.
 const IDLE: &str = "let[@inline never] idle (s : string) = Sys.opaque_identity (ref s)\n";
@@ -41,7 +52,9 @@ fn evaluate(formula: &Value, length: f64) -> f64 {
     let term = |term: &Value| {
         let coefficient = term["coefficient"].as_str().expect("a coefficient");
         let (above, below) = coefficient.split_once('/').unwrap_or((coefficient, "1"));
-        let factors = term["factors"].as_array().expect("factors");
+        // A logarithm is at least 1.
+        let factors = term["factors"].as_array().expect("factors").iter();
+        let factors: Vec<_> = factors.filter(|factor| factor["kind"] != "log").collect();
         assert!(factors.iter().all(|factor| factor["kind"] == "length"), "{}", formula["text"]);
         above.parse::<f64>().expect("a number") / below.parse::<f64>().expect("a number")
             * length.powi(factors.len() as i32)
@@ -49,13 +62,24 @@ fn evaluate(formula: &Value, length: f64) -> f64 {
     formula["terms"].as_array().expect("terms").iter().map(term).sum()
 }
 
-fn compile(directory: &Path, functions: &[Value]) {
+fn run(directory: &Path, command: &str) {
+    let words: Vec<_> = command.split(' ').collect();
+    output(Command::new(words[0]).current_dir(directory).args(&words[1..])).expect("a compiled file");
+}
+
+/// Returns the `.cmt` file, and what the tool says of the stack.
+fn compile(directory: &Path, source: &str, Commands(typing, linking): Commands) -> (PathBuf, Vec<Value>) {
+    fs::write(directory.join("bundled_calls.ml"), [source, IDLE].concat()).expect("a written file");
+    run(directory, &format!("{typing} -bin-annot -c bundled_calls.ml"));
+    let file = directory.join("bundled_calls.cmt");
+    let mut functions = functions(&file, "stack");
+    functions.retain(|function| function["parameters"].as_array().is_some_and(|all| all.len() == 1));
     let entry = |function| format!("({0:?}, fun s -> ignore (Bundled_calls.{0} s));", name(function));
     let entries: String = functions.iter().map(entry).collect();
     fs::write(directory.join("entries.ml"), format!("let all = [{entries}]")).expect("a written file");
     fs::write(directory.join("runner.ml"), include_str!("programs/bundled_runner.ml")).expect("a written file");
-    let arguments = format!("{FLAGS} unix.cmxa str.cmxa threads.cmxa bundled_calls.ml entries.ml runner.ml -o runner");
-    output(Command::new("ocamlopt").current_dir(directory).args(arguments.split(' '))).expect("a program");
+    run(directory, &format!("{linking} bundled_calls.ml entries.ml runner.ml -o runner"));
+    (file, functions)
 }
 
 /// `slack` is what the runner's subtraction hides.
@@ -83,26 +107,31 @@ fn fits_small_stack(directory: &Path, function: &str) -> bool {
     output(shell.current_dir(directory).env("OCAMLRUNPARAM", "l=32k")).is_ok()
 }
 
-#[test]
-fn declared_costs_of_the_other_libraries() {
-    let scratch = TempDir::new().unwrap();
-    let (directory, file) = (scratch.path(), scratch.path().join("bundled_calls.ml"));
-    let newer = if *VERSION >= (5, 0) { SINCE_5 } else { "" };
-    fs::write(&file, [include_str!("programs/bundled_calls.ml"), newer, IDLE].concat()).unwrap();
-    let typing = format!("{FLAGS} -bin-annot -c bundled_calls.ml");
-    output(Command::new("ocamlc").current_dir(directory).args(typing.split(' '))).unwrap();
-    let file = file.with_extension("cmt");
-    let stack = functions(&file, "stack");
-    compile(directory, &stack);
-
-    hold(directory, "heap", &functions(&file, "heap"), IDLE_WORDS);
+fn hold_stack(directory: &Path, stack: &[Value]) {
     // These have no Gc.Memprof.
     if !((5, 0)..(5, 3)).contains(&*VERSION) {
-        hold(directory, "stack", &stack, 0.);
+        hold(directory, "stack", stack, 0.);
     }
     for function in stack.iter().filter(|function| function["class"] == "constant") {
         assert!(fits_small_stack(directory, name(function)), "{} fails on a large input", name(function));
     }
+}
+
+#[test]
+fn declared_costs_of_the_other_libraries() {
+    let scratch = TempDir::new().unwrap();
+    let (directory, newer) = (scratch.path(), if *VERSION >= (5, 0) { SINCE_5 } else { "" });
+    let (file, stack) = compile(directory, &[include_str!("programs/bundled_calls.ml"), newer].concat(), BUNDLED);
+    hold(directory, "heap", &functions(&file, "heap"), IDLE_WORDS);
+    hold_stack(directory, &stack);
     // From OCaml 5.1, List.map keeps no frames.
     assert!(*VERSION >= (5, 1) || !fits_small_stack(directory, "each_piece"), "the small stack is not small");
+}
+
+#[test]
+fn declared_costs_of_lwt() {
+    let scratch = TempDir::new().unwrap();
+    let (_, stack) = compile(scratch.path(), include_str!("programs/lwt_calls.ml"), LWT);
+    hold_stack(scratch.path(), &stack);
+    assert!(!fits_small_stack(scratch.path(), "counted"), "the small stack is not small");
 }

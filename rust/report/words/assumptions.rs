@@ -36,7 +36,10 @@ impl fmt::Display for Assumption {
             Self::Balanced(name, factor) => write!(out, "{name} is balanced: its depth is at most {factor}*log(N)"),
             Self::Model(name) => match &**name {
                 "Hashtbl" => {
-                    write!(out, "Hashtbl costs what its model does: the hash is fair, {AMORTISED}, and {STILL}")
+                    write!(
+                        out,
+                        "Hashtbl costs what its model does: the hash is fair, {AMORTISED}, no part of its sequence is read twice, and {STILL}"
+                    )
                 }
                 "Buffer" => write!(out, "Buffer costs what its model does: {AMORTISED}"),
                 "Dynarray" => write!(out, "Dynarray costs what its model does: {AMORTISED}"),
@@ -44,6 +47,10 @@ impl fmt::Display for Assumption {
                 "Lwt" => write!(
                     out,
                     "Lwt costs what its model does: a callback counts where it is attached, as if it ran at once; a promise is no more than a few proxies from its state; and the hooks for pauses and exceptions cost one call"
+                ),
+                "Lwt_unix" => write!(
+                    out,
+                    "Lwt_unix costs what its model does: a descriptor is at most 8 `dup`s from its original, no 8 polls in a row are interrupted, and a system call that must be tried again is the main loop's"
                 ),
                 "In_channel" => {
                     write!(out, "a channel costs what its model does: `unread` is all that it has yet to give")
@@ -57,7 +64,7 @@ impl fmt::Display for Assumption {
             Self::LeavesState => {
                 write!(
                     out,
-                    "a function that is assumed to cost one call changes no mutable value that the bound depends on"
+                    "a function that is assumed to cost one call changes no mutable value but those that its type shows it is given"
                 )
             }
             Self::Stored(name) => {

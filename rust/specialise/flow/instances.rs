@@ -14,6 +14,7 @@ use crate::measure::Linear;
 use crate::outcome::Source;
 use crate::program::{Body, Instance, InstanceId};
 use crate::specialise::Specialiser;
+use crate::specialise::integers::Postcondition;
 use crate::specialise::translate::Translation;
 
 /// The most instances with closures in their arguments that one instance without any may bring about. Each has an
@@ -35,6 +36,7 @@ struct Progress {
     /// `None` for one that only applies an entry.
     specialisation: Option<Specialisation>,
     result: ShapeId,
+    postcondition: Postcondition,
     /// The instances that must be translated again if the result grows.
     readers: BTreeSet<InstanceId>,
     /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
@@ -69,6 +71,7 @@ impl Instances {
         self.progress.push(Progress {
             specialisation,
             result: Shapes::UNREACHED,
+            postcondition: Postcondition::Never,
             readers: BTreeSet::new(),
             exit_tests: Vec::new(),
             waits_for: Some(id),
@@ -106,6 +109,15 @@ impl Instances {
 
     pub fn exit_tests(&self, id: InstanceId) -> &[Linear] {
         &self.progress[id].exit_tests
+    }
+
+    pub fn is_unfinished(&self, id: InstanceId) -> bool {
+        self.progress[id].waits_for.is_some()
+    }
+
+    /// What has held so far. Whoever asks for the [`Self::result`] is translated again if this weakens.
+    pub fn postcondition(&self, id: InstanceId) -> &Postcondition {
+        &self.progress[id].postcondition
     }
 
     /// The shape of the callee's result so far. If that can still grow, the reader will be translated again.
@@ -266,7 +278,10 @@ impl Specialiser<'_> {
             self.instances.all[id].body.has_exit_tests = !translated.exit_tests.is_empty();
             progress.exit_tests = translated.exit_tests;
             let grown = self.shapes.join(progress.result, translated.result);
-            if std::mem::replace(&mut progress.result, grown) == grown {
+            let weakened = progress.postcondition.widened(&translated.postcondition);
+            let is_weaker = self.linker.reading.has_postconditions && weakened != progress.postcondition;
+            progress.postcondition = weakened;
+            if std::mem::replace(&mut progress.result, grown) == grown && !is_weaker {
                 return;
             }
             self.instances.stale.extend(progress.readers.iter().filter(|&&reader| reader != id));

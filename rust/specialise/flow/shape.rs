@@ -55,9 +55,12 @@ pub struct Traced {
     /// Each with what it holds: its captures, then the arguments that it was given so far.
     pub closures: Vec<(Callee, Vec<ShapeId>)>,
     pub fields: Vec<(FieldName, ShapeId)>,
+    /// The fields that may be whatever the whole may be, as the subtrees of a map are. Sorted.
+    pub subtrees: Vec<FieldName>,
 }
 
-const NO_FUNCTION: Traced = Traced { foreign: false, shown: 0, hides: false, closures: Vec::new(), fields: Vec::new() };
+const NO_FUNCTION: Traced =
+    Traced { foreign: false, shown: 0, hides: false, closures: Vec::new(), fields: Vec::new(), subtrees: Vec::new() };
 
 struct Interned {
     shape: Rc<Shape>,
@@ -85,6 +88,11 @@ impl Shape {
 
     pub fn is_foreign(&self) -> bool {
         matches!(self, Self::Traced(Traced { foreign: true, .. }))
+    }
+
+    /// Whether one of its fields stands for any number of elements.
+    pub fn is_collection(&self) -> bool {
+        matches!(self, Self::Traced(traced) if !traced.subtrees.is_empty())
     }
 
     pub fn shown(&self) -> usize {
@@ -172,8 +180,9 @@ impl Shapes {
         }
         let mut key = match &shape {
             Shape::Unreached => Key::of("unreached"),
-            Shape::Traced(Traced { foreign, hides, shown, .. }) => {
-                Key::default().and(u64::from(*foreign) + 2 * u64::from(*hides) + 4 * *shown as u64)
+            Shape::Traced(Traced { foreign, hides, shown, subtrees, .. }) => {
+                let flags = Key::default().and(u64::from(*foreign) + 2 * u64::from(*hides) + 4 * *shown as u64);
+                subtrees.iter().fold(flags, |key, field| key.with(Key::of_value(field)))
             }
             Shape::Untraced { source, is_functional } => Key::of_value(&(source, is_functional)),
         };
@@ -237,17 +246,23 @@ impl Shapes {
         name == "::" && at == 1
     }
 
-    /// A list has one shape for all its elements. Other recursive types keep their functions only to some depth.
     pub fn construct(&mut self, name: &str, fields: &[ShapeId]) -> ShapeId {
+        self.construct_node(name, fields, &[])
+    }
+
+    /// A list has one shape for all its elements, and so has a tree for which `subtrees` names the fields. Other recursive
+    /// types keep their functions only to some depth.
+    pub fn construct_node(&mut self, name: &str, fields: &[ShapeId], subtrees: &[usize]) -> ShapeId {
         if !fields.iter().any(|&field| self.has_closures(field)) {
             return fields.iter().fold(Self::DATA, |all, &field| self.join(all, field));
         }
         let (mut traced, mut tail) = (NO_FUNCTION, Self::UNREACHED);
+        traced.subtrees = subtrees.iter().map(|&at| (name.into(), at)).collect();
         for (at, &field) in
             fields.iter().enumerate().filter(|(_, field)| ![Self::UNREACHED, Self::DATA].contains(field))
         {
-            if Self::is_list_tail(name, at) {
-                tail = field;
+            if Self::is_list_tail(name, at) || subtrees.contains(&at) {
+                tail = self.join(tail, field);
                 continue;
             }
             let repeats = self.repeats(name, field) >= MOST_SELF_NESTING && !name.is_empty();
@@ -267,12 +282,13 @@ impl Shapes {
     /// A field that the shape does not list has no function in it. So if its type is a function's, it is not reached.
     pub fn project(&mut self, id: ShapeId, name: &str, at: usize) -> ShapeId {
         let shape = self.get(id);
-        let Shape::Traced(Traced { foreign, shown, hides, fields, .. }) = &*shape else { return id };
+        let Shape::Traced(Traced { foreign, shown, hides, fields, subtrees, .. }) = &*shape else { return id };
         if Self::is_list_tail(name, at) && id != Self::DATA {
             return id;
         }
         let listed = fields.iter().filter(|((constructor, index), _)| &**constructor == name && *index == at);
         let unlisted = match (*foreign, *hides) {
+            _ if subtrees.iter().any(|(constructor, index)| &**constructor == name && *index == at) => id,
             (false, false) => Self::UNREACHED,
             (foreign, hides) => self.intern(Shape::Traced(Traced { foreign, shown: *shown, hides, ..NO_FUNCTION })),
         };
@@ -300,6 +316,11 @@ impl Shapes {
         joined.foreign |= other.foreign;
         joined.shown = joined.shown.max(other.shown);
         joined.hides |= other.hides;
+        for field in &other.subtrees {
+            if let Err(at) = joined.subtrees.binary_search(field) {
+                joined.subtrees.insert(at, field.clone());
+            }
+        }
         for (callee, held) in &other.closures {
             match joined.closures.binary_search_by_key(&(*callee, held.len()), |(callee, held)| (*callee, held.len())) {
                 Ok(at) => {

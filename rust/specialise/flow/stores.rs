@@ -11,7 +11,7 @@ use super::strays::Strays;
 use super::{Code, Instances, ShapeId, Shapes};
 use crate::frontend::Loaded;
 use crate::ir::{BinderId, Definition};
-use crate::link::Place;
+use crate::link::{Binding, Place};
 use crate::outcome::Source;
 use crate::program::InstanceId;
 use crate::specialise::Specialiser;
@@ -97,7 +97,7 @@ impl Specialiser<'_> {
 
     fn survey_once(&mut self, units: &[Arc<Loaded>]) {
         let had_application = self.stores.strays.has_application;
-        units.iter().for_each(|loaded| self.survey_unit(loaded));
+        units.iter().for_each(|loaded| self.survey_unit(loaded, units));
         self.survey_strays(units);
         if self.stores.strays.has_application != had_application {
             (self.instances, self.stores.readers) = Default::default();
@@ -105,24 +105,29 @@ impl Specialiser<'_> {
         }
     }
 
-    fn survey_unit(&mut self, loaded: &Arc<Loaded>) {
+    fn survey_unit(&mut self, loaded: &Arc<Loaded>, units: &[Arc<Loaded>]) {
         let unit = &loaded.unit;
         for entry in &unit.entries {
             self.root(loaded, entry);
         }
         for (binder, id) in unit.binders.iter().zip((0..).map(BinderId)) {
-            let computed = match binder.definition {
+            let bindings = match binder.definition {
                 Definition::Computed(_) => vec![self.linker.open(loaded, id)],
                 Definition::Application { .. } => {
                     let scope = self.linker.open(loaded, id).scope;
                     let found = self.linker.instantiation(scope, id);
                     self.stores.strays.has_application |= found.is_incomplete && binder.functor.is_none();
-                    found.computed
+                    // Outside code can call these with the functor's argument in place.
+                    let is_surveyed =
+                        |own: &Binding| units.iter().any(|unit| Arc::ptr_eq(unit, self.linker.unit(own.scope)));
+                    found.functions.into_iter().filter(is_surveyed).chain(found.computed).collect()
                 }
                 _ => continue,
             };
-            for binding in computed {
-                if let Definition::Computed(function) = self.linker.binder(binding).definition {
+            for binding in bindings {
+                if let Definition::Computed(function) | Definition::Function(function) =
+                    self.linker.binder(binding).definition
+                {
                     self.general_instance(Code { scope: binding.scope, function });
                 }
             }

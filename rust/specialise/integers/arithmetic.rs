@@ -82,6 +82,11 @@ impl Translation<'_, '_> {
         facts.into_iter().for_each(|fact| self.assume(fact));
     }
 
+    pub fn count_up_to(&mut self, most: Variable) -> Option<Variable> {
+        let most = self.value_of(most).filter(|most| self.is_natural(most))?;
+        self.between(&Linear::default(), &most)
+    }
+
     fn between(&mut self, lowest: &Linear, highest: &Linear) -> Option<Variable> {
         let result = self.fresh(Value::Estimated(highest.clone()), Shapes::DATA);
         let value = Linear::variable(result, false);

@@ -7,7 +7,6 @@
 //! ```
 
 use crate::measure::{Linear, Variable};
-use crate::program::Value;
 use crate::specialise::translate::Translation;
 
 #[derive(PartialEq)]
@@ -21,10 +20,6 @@ pub enum Halving {
 }
 
 impl Translation<'_, '_> {
-    fn is_parameter(&self, variable: Variable) -> bool {
-        matches!(self.body.values[variable as usize], Value::Parameter)
-    }
-
     /// At a call of the function itself.
     pub fn note_halvings(&mut self, arguments: &[Variable]) {
         if !self.specialiser.linker.reading.has_logarithms {

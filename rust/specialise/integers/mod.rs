@@ -7,12 +7,14 @@
 mod arithmetic;
 mod flags;
 mod halving;
+mod postcondition;
 mod preconditions;
+mod results;
 mod wrappers;
 
-pub use preconditions::consistent;
-
 pub use flags::truth;
+pub use postcondition::Postcondition;
+pub use preconditions::consistent;
 use rustc_hash::FxHashMap;
 
 use super::translate::Translation;
@@ -32,6 +34,8 @@ pub struct Knowledge {
     pub nonzero: Vec<Linear>,
     /// Those of them that hold at a call of the function itself.
     pub exit_tests: Vec<Linear>,
+    /// Those of calls' results and of the values where branches meet, if the reading has them.
+    postconditions: FxHashMap<Variable, Postcondition>,
     /// Each quotient that is at most half as far from 0 as its dividend, or has fewer bits.
     dividends: Vec<(Variable, Linear)>,
     /// What all the calls of the function itself halve, once there is one.
@@ -53,6 +57,10 @@ impl Translation<'_, '_> {
 
     pub fn is_natural(&self, linear: &Linear) -> bool {
         self.lower_bound(linear) >= Some(0)
+    }
+
+    fn is_parameter(&self, variable: Variable) -> bool {
+        matches!(self.body.values[variable as usize], Value::Parameter)
     }
 
     pub fn value_of(&self, variable: Variable) -> Option<Linear> {
@@ -83,7 +91,7 @@ impl Translation<'_, '_> {
                 self.assume(difference.negated());
             }
             (Relation::Equal, false) | (Relation::NotEqual, true) => {
-                let is_parameter = |variable: Variable| matches!(self.body.values[variable as usize], Value::Parameter);
+                let is_parameter = |variable| self.is_parameter(variable);
                 match [difference.clone(), difference.negated()].into_iter().find(|side| self.is_natural(side)) {
                     Some(side) => self.assume(side.offset(-1)),
                     None if difference.variables().all(is_parameter) => self.known.nonzero.push(difference.clone()),

@@ -287,9 +287,13 @@ impl Translation<'_, '_> {
             self.note_exit_tests(&call.arguments);
             self.note_halvings(&call.arguments);
         }
+        if self.specialiser.instances.is_unfinished(callee) {
+            self.assume_of_parameters();
+        }
         let shape = self.specialiser.instances.result(callee, self.id);
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         let target = call.target;
+        self.note_result(&call);
         self.emit(Operation::Call(call));
         target
     }

@@ -6,8 +6,8 @@ use super::{Frame, Translation};
 use crate::cost::Event;
 use crate::ir::{self, Relation, Var};
 use crate::measure::{Linear, Variable};
-use crate::program::{Block, End, Operation, Value};
-use crate::specialise::flow::{ShapeId, Shapes};
+use crate::program::{Block, End, Facts, Operation, Value};
+use crate::specialise::flow::Shapes;
 
 /// Past this many cases in a row, the default of a switch learns no more: each is a fact that proofs must search.
 const LONGEST_RUN: i64 = 8;
@@ -21,8 +21,8 @@ pub struct Arm {
 /// The join points that are in scope.
 #[derive(Default)]
 pub struct Joins {
-    /// The shapes of each one's parameters, once some path reaches it.
-    reached: FxHashMap<u32, Vec<ShapeId>>,
+    /// The arguments of each jump to one, with the facts that hold there.
+    reached: FxHashMap<u32, Vec<(Vec<Variable>, Facts)>>,
     /// Those that only raise, with the words that they allocate.
     raising: FxHashMap<u32, u32>,
 }
@@ -48,7 +48,7 @@ impl Translation<'_, '_> {
     /// Writes a block of its own. What it learns is forgotten afterwards.
     pub fn arm(&mut self, write: impl FnOnce(&mut Self) -> End) -> Arm {
         let (facts, span, nonzero) = (self.known.facts, self.span, self.known.nonzero.len());
-        self.frames.push(Frame::default());
+        self.frames.push(Frame { first_variable: self.body.values.len() as Variable, ..Frame::default() });
         let end = write(self);
         let arm = self.close(end);
         (self.known.facts, self.span) = (facts, span);
@@ -59,8 +59,8 @@ impl Translation<'_, '_> {
     /// If only one arm goes on, the code after the branch keeps what that arm learnt.
     pub fn branch(&mut self, arms: Vec<Arm>) -> Option<Variable> {
         if arms.iter().filter(|arm| arm.goes_on()).count() > 1 {
-            let blocks: Vec<_> = arms.into_iter().map(|arm| arm.block).collect();
-            let target = self.merged(blocks.iter());
+            let target = self.merged(&arms);
+            let blocks = arms.into_iter().map(|arm| arm.block).collect();
             self.emit(Operation::Branch { target, blocks });
             return Some(target);
         }
@@ -81,13 +81,20 @@ impl Translation<'_, '_> {
         Some(result)
     }
 
-    fn merged<'b>(&mut self, blocks: impl Iterator<Item = &'b Block>) -> Variable {
+    /// The arms are in the order in which they were written.
+    fn merged(&mut self, arms: &[Arm]) -> Variable {
         let mut shape = Shapes::UNREACHED;
-        for block in blocks {
-            let yielded = self.shape_of_end(&block.end);
+        for arm in arms {
+            let yielded = self.shape_of_end(&arm.block.end);
             shape = self.specialiser.shapes.join(shape, yielded);
         }
-        self.fresh(Value::Bound, shape)
+        let yielded = |Arm { block, .. }: &Arm| match block.end {
+            End::Yield(result) => Some((result, block.facts)),
+            End::Jump(..) | End::Raise => None,
+        };
+        let target = self.fresh(Value::Bound, shape);
+        self.note_either(target, arms.iter().filter_map(yielded), arms[0].frame.first_variable);
+        target
     }
 
     pub fn conditional(&mut self, test: Var, then: &ir::Block, otherwise: &ir::Block) -> Option<Variable> {
@@ -183,10 +190,7 @@ impl Translation<'_, '_> {
             return End::Raise;
         }
         let arguments = self.variables(arguments);
-        let shapes = self.joins.reached.entry(label).or_insert_with(|| vec![Shapes::UNREACHED; arguments.len()]);
-        for (shape, &argument) in shapes.iter_mut().zip(&arguments) {
-            *shape = self.specialiser.shapes.join(*shape, self.variables.shapes[argument as usize]);
-        }
+        self.joins.reached.entry(label).or_default().push((arguments.clone(), self.known.facts));
         End::Jump(label, arguments)
     }
 
@@ -200,28 +204,37 @@ impl Translation<'_, '_> {
         self.joins.raising.extend(only_raises(handler).map(|words| (label, words)));
         let body = self.arm(|this| this.block(body));
         self.joins.raising.remove(&label);
-        let Some(shapes) = self.joins.reached.remove(&label) else { return self.branch(vec![body]) };
+        let Some(jumps) = self.joins.reached.remove(&label) else { return self.branch(vec![body]) };
         let mut parameters = Vec::new();
-        let Arm { block: handler, .. } = self.arm(|this| {
-            for (source, shape) in sources.iter().zip(shapes) {
-                parameters.push(this.fresh(Value::Bound, shape));
-                this.bind(*source, parameters[parameters.len() - 1]);
+        let handler = self.arm(|this| {
+            for (at, &source) in sources.iter().enumerate() {
+                let passed = || jumps.iter().filter_map(|(arguments, facts)| Some((*arguments.get(at)?, *facts)));
+                let shape = passed().fold(Shapes::UNREACHED, |all, (argument, _)| {
+                    this.specialiser.shapes.join(all, this.variables.shapes[argument as usize])
+                });
+                let parameter = this.fresh(Value::Bound, shape);
+                this.note_either(parameter, passed(), body.frame.first_variable);
+                this.bind(source, parameter);
+                parameters.push(parameter);
             }
             this.block(handler)
         });
-        let target = self.merged([&body.block, &handler].into_iter());
-        self.emit(Operation::Join { target, body: body.block.into(), label, parameters, handler: handler.into() });
+        let arms = [body, handler];
+        let target = self.merged(&arms);
+        let [body, handler] = arms.map(|arm| Box::new(arm.block));
+        self.emit(Operation::Join { target, body, label, parameters, handler });
         Some(target)
     }
 
     pub fn handle(&mut self, body: &ir::Block, handler: &ir::Block) -> Variable {
         // A jump out of the body raises outside this handler, so it must stay a jump.
         let raising = std::mem::take(&mut self.joins.raising);
-        let Arm { block: body, .. } = self.arm(|this| this.block(body));
+        let body = self.arm(|this| this.block(body));
         self.joins.raising = raising;
-        let Arm { block: handler, .. } = self.arm(|this| this.block(handler));
-        let target = self.merged([&body, &handler].into_iter());
-        self.emit(Operation::Try { target, body: body.into(), handler: handler.into() });
+        let arms = [body, self.arm(|this| this.block(handler))];
+        let target = self.merged(&arms);
+        let [body, handler] = arms.map(|arm| Box::new(arm.block));
+        self.emit(Operation::Try { target, body, handler });
         target
     }
 }

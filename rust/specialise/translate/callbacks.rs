@@ -50,11 +50,11 @@ impl Translation<'_, '_> {
         application: Application,
     ) -> Variable {
         self.body.assumes.push(assumption);
-        self.body.assumes.extend(self.specialiser.linker.reading.follows_state.then_some(Assumption::LeavesState));
         if self.opaque_call(OpaqueKind::Assumed, arguments, application) {
             let is_transient = self.specialiser.metric.is_transient();
             self.body.assumes.push(if is_transient { Assumption::CallsBack } else { Assumption::CallsBackOnce });
         }
+        self.lend(application.types);
         let source = Source::result_of(OpaqueKind::Assumed, name);
         let shape = self.opaque_result(&source, arguments);
         self.sizeless(source, shape)
@@ -219,8 +219,8 @@ impl Translation<'_, '_> {
             return fields.into_iter().for_each(|field| self.exercise(field, calling));
         }
         for ((constructor, _), field) in shape.fields() {
-            // A list has one shape for all its elements, and each of them would count.
-            if &**constructor == "::"
+            // A collection has one shape for all its elements, and each of them would count.
+            if (&**constructor == "::" || shape.is_collection())
                 && !self.specialiser.metric.is_transient()
                 && self.specialiser.shapes.is_functional(*field)
             {

@@ -2,7 +2,7 @@
 
 use super::Translation;
 use crate::ir::{self, ConstructorId};
-use crate::measure::{Constructor, Slot, Variable};
+use crate::measure::{Case, Constructor, Layout, Slot, Variable};
 use crate::outcome::{Assumption, Source};
 use crate::program::{CellStep, Operation, Statement, Value};
 use crate::specialise::flow::ShapeId;
@@ -12,6 +12,13 @@ pub struct Unpacked {
     subject: Variable,
     pub constructor: String,
     fields: Vec<Variable>,
+}
+
+/// None for a record, whose fields go by the same names as every other record's. A list needs none.
+fn subtrees(constructor: &Constructor) -> Vec<usize> {
+    let Case { name, fields, .. } = constructor.case();
+    let is_folded = !name.is_empty() && !constructor.is_list_cell();
+    (0..fields.len()).filter(|&at| is_folded && matches!(fields[at].1, Layout::Node)).collect()
 }
 
 impl Translation<'_, '_> {
@@ -93,8 +100,10 @@ impl Translation<'_, '_> {
     pub(super) fn construct(&mut self, id: ConstructorId, fields: Vec<Variable>) -> Variable {
         self.note_first_stores(id, &fields);
         let shapes: Vec<_> = fields.iter().map(|&field| self.shape(field)).collect();
-        let shape = self.specialiser.shapes.construct(&self.loaded.unit.constructors[id.index()].name, &shapes);
         let found = self.specialiser.linker.constructor(self.scope, id).filter(|found| found.arity() == fields.len());
+        let subtrees = found.as_ref().filter(|_| self.specialiser.linker.reading.folds_trees).map(subtrees);
+        let name = &self.loaded.unit.constructors[id.index()].name;
+        let shape = self.specialiser.shapes.construct_node(name, &shapes, &subtrees.unwrap_or_default());
         match found.map(|found| self.as_in_parameters(found)) {
             None => self.sizeless(Source::Untyped, shape),
             Some(constructor) if constructor.family.recursive => {

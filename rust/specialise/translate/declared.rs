@@ -65,13 +65,14 @@ impl Translation<'_, '_> {
                 self.declared_callback(&callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
             }
         }
-        if terms.never_returns {
-            // No arm yields the result, so its size is never asked for.
-            let (raising, target) = (self.arm(|_| End::Raise), self.fresh(Value::Bound, Shapes::UNREACHED));
-            self.emit(Operation::Branch { target, blocks: vec![raising.block] });
-            return target;
-        }
-        self.declared_result(declared, terms, &all)
+        if terms.never_returns { self.no_result() } else { self.declared_result(declared, terms, &all) }
+    }
+
+    /// No arm yields it, so its size is never asked for.
+    pub(super) fn no_result(&mut self) -> Variable {
+        let (raising, target) = (self.arm(|_| End::Raise), self.fresh(Value::Bound, Shapes::UNREACHED));
+        self.emit(Operation::Branch { target, blocks: vec![raising.block] });
+        target
     }
 
     fn apply_declared(&mut self, callbacks: &Callbacks, applied: &Applied) -> Variable {

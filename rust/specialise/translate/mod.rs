@@ -28,7 +28,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Specialiser;
 use super::flow::{Callee, ShapeId, Shapes, Specialisation};
-use super::integers::Knowledge;
+use super::integers::{Knowledge, Postcondition};
 use crate::cost::{self, Event};
 use crate::frontend::Loaded;
 use crate::ir::{self, FunctionId, Span, Var};
@@ -44,6 +44,8 @@ pub struct Frame {
     unpacked: Vec<Unpacked>,
     /// Whether types may be more precise inside it than outside.
     refines_types: bool,
+    /// The variables from this one on are bound inside it.
+    first_variable: Variable,
 }
 
 /// What the translation knows of each variable, besides what the body keeps.
@@ -79,6 +81,7 @@ pub struct Translation<'s, 'a> {
 pub struct Translated {
     pub body: Body,
     pub result: ShapeId,
+    pub postcondition: Postcondition,
     pub exit_tests: Vec<Linear>,
 }
 
@@ -119,7 +122,8 @@ impl<'s, 'a> Translation<'s, 'a> {
         self.body.short =
             short.filter_map(|(source, span)| Some((*self.variables.renamed.get(source)?, *span))).collect();
         self.body.halves = self.always_halves();
-        Translated { body: self.body, result, exit_tests: self.known.exit_tests }
+        let postcondition = self.postcondition_of_body(arguments.len(), loaded.is_prelude());
+        Translated { body: self.body, result, postcondition, exit_tests: self.known.exit_tests }
     }
 
     /// A body that applies an entry to its parameters, at no cost of its own.
@@ -210,7 +214,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         }
     }
 
-    fn variable(&mut self, source: Var) -> Variable {
+    pub(super) fn variable(&mut self, source: Var) -> Variable {
         self.variables.renamed.get(&source).copied().unwrap_or_else(|| {
             self.unknown_cost(Origin::Limit(Limit::Malformed));
             self.untraced(Source::Untyped)

@@ -216,6 +216,25 @@ mod tests {
     }
 
     #[test]
+    fn a_function_of_an_applied_functor_stores_its_argument_s() {
+        let source = "let hook = ref (fun () -> ())
+            module Plugin (X : sig val f : unit -> unit end) = struct let install () = hook := X.f end
+            module Dear = Plugin (struct let f () = Raml.tick 9. end)
+            let f () = !hook ()";
+        check(Metric::Ticks, source, "f", "9");
+    }
+
+    #[test]
+    fn a_map_keeps_its_functions_at_any_depth() {
+        let source = "module Names = Map.Make (Int)
+            let all = Names.(empty |> add 1 (fun () -> Raml.tick 1.) |> add 2 (fun () -> Raml.tick 3.))
+            let one key = Names.find key all ()
+            let each visit = visit all";
+        check(Metric::Ticks, source, "one", "3");
+        check_no_bound(Metric::Ticks, source, "each", "chain");
+    }
+
+    #[test]
     fn a_recursion_through_a_hook_is_one() {
         let source = "let hook = ref (fun () -> 0) let f () = 1 + !hook () let () = hook := f";
         check_no_bound(Metric::Stack, source, "f", "recurses");

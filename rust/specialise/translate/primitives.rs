@@ -118,6 +118,7 @@ impl Translation<'_, '_> {
                 self.sized(self.length_of(*first)?.plus(1, &self.length_of(*second)?))
             }
             (Yield::OfLength(position), _) => self.sized(self.value_of(*arguments.get(position)?)),
+            (Yield::Count(position), _) => self.count_up_to(*arguments.get(position)?)?,
             // An external may be declared with other arguments than its primitive's.
             _ => return None,
         })

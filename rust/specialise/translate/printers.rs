@@ -90,6 +90,7 @@ impl Translation<'_, '_> {
         let (all, (wanted, work)) = (applied.all(), printing::plan(literal));
         let callbacks = &callbacks.once_each(self.specialiser.metric);
         let (fixed, following) = all.split_at(callbacks.declared.parameters.len());
+        let printed_in_all = printed_characters(literal, following);
         for work in &work {
             let characters = match *work {
                 Work::Escape(at) if at < following.len() => Amount::size(following[at], Measure::length()),
@@ -99,6 +100,8 @@ impl Translation<'_, '_> {
                 }
                 Work::Digits(digits) => Amount::constant(i64::from(digits).into()),
                 Work::Call { function, printed } if following.len() >= wanted => {
+                    // It finds in the buffer what came before it, which is at most the whole.
+                    self.note_printed(callbacks.declared, fixed, printed_in_all.clone());
                     self.declared_callback(callbacks, |this| {
                         let output = this.passed_by(OpaqueKind::Declared);
                         let arguments: Vec<_> = [output].into_iter().chain(printed.map(|at| following[at])).collect();
@@ -115,10 +118,13 @@ impl Translation<'_, '_> {
             };
             self.pay_or(Event::Reprint { characters }, || callbacks.declared.flawed(Flaw::OpaqueFormat));
         }
-        let characters = printed_characters(literal, following);
+        let characters = printed_in_all;
         characters.iter().for_each(|characters| self.pay(Event::Print { characters: characters.clone() }));
         if following.len() < wanted {
             return self.partial(applied);
+        }
+        if callbacks.declared.terms.as_ref().is_ok_and(|terms| terms.never_returns) {
+            return self.no_result();
         }
         // `Format` adds line breaks and indentation.
         let is_text = callbacks.declared.prints_to_string()

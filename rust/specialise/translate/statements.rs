@@ -80,6 +80,7 @@ impl Translation<'_, '_> {
     pub(super) fn block(&mut self, block: &ir::Block) -> End {
         for statement in &block.statements {
             self.span = statement.span;
+            self.recall_limits(&statement.operation);
             match self.operation(&statement.operation, statement.target) {
                 Some(variable) => self.bind(statement.target, variable),
                 None => return End::Raise,

@@ -42,3 +42,14 @@ let search n = let rec go i stop = if stop || i >= n then i else if i = 7 then 1
 let rec times a b = if a > b then times b a else if a <= 0 then 0 else b + times (a - 1) b
 let rec fact n = if n = 0 then 1 else n * fact (n - 1)
 let orders l = fact (List.length l)
+
+module Names = Map.Make (String)
+
+let by_name = Names.(empty |> add "deep" len |> add "flat" List.length |> add "none" (fun _ -> 0))
+let from_a_map l = Names.find "deep" by_name l
+let forced_once l = Lazy.force_val (lazy (len l))
+
+let plugged : (int list -> int) ref = ref (fun _ -> 0)
+module Plugin (X : sig val f : int list -> int end) = struct let install () = plugged := X.f end
+module Deep_plugin = Plugin (struct let f = len end)
+let run_plugged l = !plugged l

@@ -124,3 +124,22 @@ let temporary () = Sys.remove (Filename.temp_file ~temp_dir:"." "a" "b")
 let temporary_opened () =
   let name, channel = Filename.open_temp_file ~temp_dir:"." "a" "b" in
   close_out channel; Sys.remove name
+
+let floats n = Float.Array.init n (fun i -> float (i * 7 mod 5))
+let floats_sorted n = Float.Array.sort Float.compare (floats n)
+let floats_merged n = Float.Array.stable_sort Float.compare (floats n)
+let as_text s = Format.pp_print_text out s
+let tabulated () = Format.(pp_open_tbox out (); pp_set_tab out (); pp_print_if_newline out (); pp_close_tbox out ())
+let flushed_text s = Format.pp_print_string Format.str_formatter s; ignore (Format.flush_str_formatter ())
+let box_named s = CamlinternalFormat.open_box_of_string s
+
+module Weak_set = Weak.Make (struct type t = int let equal = Int.equal let hash = Fun.id end)
+module Weak_table = Ephemeron.K1.Make (struct type t = int let equal = Int.equal let hash = Fun.id end)
+
+let weak_set l = let set = Weak_set.create 1 in List.iteri (fun i _ -> Weak_set.add set (i land 1023)) l
+let weak_table l = let table = Weak_table.create 1 in List.iteri (fun i x -> Weak_table.add table i x) l; Weak_table.clean table
+
+let options l =
+  let deep _ = ignore (List.map succ l) in
+  let specs = [ ("-a", Arg.Tuple [ Arg.Int deep; Arg.Set (ref false) ], ""); ("-b", Arg.Symbol ([ "c" ], deep), "") ] in
+  Arg.parse_argv ~current:(ref 0) [| "tool"; "-a"; "1"; "-b"; "c"; "file"; "-help" |] specs deep "usage"

@@ -118,3 +118,23 @@ let queued_in_turn l =
   let queue = Queue.create () in
   List.iter (fun element -> Queue.add element queue) l;
   Seq.iter ignore (Queue.to_seq queue)
+
+module Seeded = Hashtbl.MakeSeeded (struct
+  type t = int
+
+  let equal = Int.equal
+  let hash = Hashtbl.seeded_hash
+  let seeded_hash = Hashtbl.seeded_hash
+end)
+
+let seeded l = let table = Seeded.create ~random:false 1 in List.iter (fun x -> Seeded.replace table x x) l; Seeded.mem table 0
+
+let rec depth = function [] -> 0 | _ :: rest -> 1 + depth rest
+let refill bag l = bag := l; depth
+let callee_sets_local l = let r = ref [] in (r := l; depth) !r
+let callee_sets_argument l = let r = Sys.opaque_identity (ref []) in (Sys.opaque_identity (refill r l)) !r
+let argument_sets_callee l = let k = ref depth in !k (k := List.length; l)
+
+let printer_reads_its_buffer s =
+  let b = Buffer.create 1 in
+  Printf.bprintf b "%s%t" s (fun b' -> for _ = 1 to Buffer.length b do Raml.tick 1. done; ignore b')

@@ -1,0 +1,49 @@
+//! What code can change in a value that it is given, as far as the value's type shows.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Linker, Namespace, Resolved, ScopeId};
+use crate::ir::{Definition, Type, TypeId};
+
+#[derive(Default)]
+pub struct Changeable {
+    /// Those of its mutable fields, at any depth.
+    pub labels: BTreeSet<Arc<str>>,
+    pub has_array: bool,
+}
+
+impl Linker<'_> {
+    pub fn changeable(&mut self, scope: ScopeId, ty: TypeId) -> Rc<Changeable> {
+        if let Some(known) = self.types.changeable.get(&(scope, ty)) {
+            return known.clone();
+        }
+        let (mut found, mut seen, mut pending) = (Changeable::default(), FxHashSet::default(), vec![(scope, ty)]);
+        while let Some((scope, ty)) = pending.pop() {
+            let loaded = self.unit(scope).clone();
+            let (path, parts) = match &loaded.unit.types[ty.index()] {
+                _ if !seen.insert((scope, ty)) => continue,
+                Type::Parameter(_) | Type::Variable | Type::Arrow | Type::Opaque => continue,
+                Type::Tuple(parts) => (None, parts),
+                Type::Named(path, arguments) => (Some(*path), arguments),
+            };
+            pending.extend(parts.iter().map(|&part| (scope, part)));
+            match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
+                Some(Resolved::Predefined(name)) => found.has_array |= &*name == "array",
+                Some(Resolved::Defined(binding)) => {
+                    let definition = &self.binder(binding).definition;
+                    if let Definition::Data { cases, .. } = definition {
+                        let mutable = cases.iter().flat_map(|case| &case.fields).filter(|field| field.mutable);
+                        found.labels.extend(mutable.filter_map(|field| field.name.as_deref().map(Arc::from)));
+                    }
+                    pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner)));
+                }
+                _ => {}
+            }
+        }
+        self.types.changeable.entry((scope, ty)).or_insert(Rc::new(found)).clone()
+    }
+}
