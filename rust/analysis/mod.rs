@@ -119,7 +119,8 @@ impl<'a> Analysis<'a> {
         };
         !self.groups.of(root).is_blocked_for_good
             && !self.fails_in_a_large_group(root)
-            && (culprit.blocked.is_some() || culprit.recursive && culprit.members.iter().any(has_integers))
+            && (culprit.blocked.is_some()
+                || culprit.recursive && culprit.members.iter().chain(&culprit.callees).any(has_integers))
     }
 
     /// Whether the function is of one of the standard library's modules that have a model.

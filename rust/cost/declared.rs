@@ -42,6 +42,11 @@ impl Declared {
         self.is_standard && self.name.starts_with("Format.")
     }
 
+    /// Whether it is a printer that only makes a function, which prints when it is given a formatter.
+    pub fn delays_printing(&self) -> bool {
+        self.is_formatter() && self.name.ends_with("dprintf")
+    }
+
     /// Whether it reads by its format.
     pub fn is_scanner(&self) -> bool {
         self.is_standard && self.name.starts_with("Scanf.")

@@ -82,9 +82,10 @@ module Stdlib : sig
       module MakeSeeded : sig
         val clean : 'a t -> unit
         val resize : 'a t -> unit
+        val filter_map_inplace : (key -> 'a -> 'a option) -> 'a t -> unit [@@bounds.assume.callbacks "1"]
       end
       [@@bounds.assume.stack "272"] [@@bounds.assume.callbacks "0"] [@@bounds.assume.changes "cells"]
-      [@@bounds.assume.provided "no bucket has more than 256 bindings, and `check_key` takes at most 8 frames"]
+      [@@bounds.assume.provided "no bucket has more than 256 bindings, and each function on containers takes at most 8 frames"]
     end
   end
 
@@ -214,6 +215,13 @@ module Stdlib : sig
     [@@bounds.assume.stack "2*size(arg1) + 64"]
     [@@bounds.assume.calls "2048*size(arg1) + 8192"]
     [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
+
+    val bprintf : Buffer.t -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.changes "cells"]
+
+    (* What they give is a function that prints later, and is not followed. *)
+    val kdprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a [@@bounds.assume.stack "2*size(arg1) + 64"]
+    val dprintf : ('a, 'b, 'c) format -> 'a [@@bounds.assume.stack "2*size(arg0) + 64"]
 
     (* Each pays for the token that it queues, which a later call may print. *)
     val pp_print_string : formatter -> string -> unit

@@ -33,8 +33,12 @@ let scanned_buffer s = Scanf.bscanf_opt (Scanf.Scanning.from_string s) "%s" Fun.
 let scanned_input (_ : string) = Scanf.scanf_opt "%d" Fun.id
 "#;
 
+const BEFORE_5: &str = r#"
+let formatted s = Format.bprintf (Buffer.create 1) "@[<hov 2>%s@ %S@]" s s
+"#;
+
 /// The length of their results, or of their input, is not known.
-const WITHOUT_HEAP: [&str; 4] = ["substituted", "substituted_once", "scanned_buffer", "scanned_input"];
+const WITHOUT_HEAP: [&str; 5] = ["formatted", "substituted", "substituted_once", "scanned_buffer", "scanned_input"];
 
 fn functions(file: &Path, metric: &str) -> Vec<Value> {
     let binary = std::env::var_os("OCAML_BOUNDS").unwrap_or(env!("CARGO_BIN_EXE_ocaml-bounds").into());
@@ -120,8 +124,8 @@ fn hold_stack(directory: &Path, stack: &[Value]) {
 #[test]
 fn declared_costs_of_the_other_libraries() {
     let scratch = TempDir::new().unwrap();
-    let (directory, newer) = (scratch.path(), if *VERSION >= (5, 0) { SINCE_5 } else { "" });
-    let (file, stack) = compile(directory, &[include_str!("programs/bundled_calls.ml"), newer].concat(), BUNDLED);
+    let (directory, versioned) = (scratch.path(), if *VERSION >= (5, 0) { SINCE_5 } else { BEFORE_5 });
+    let (file, stack) = compile(directory, &[include_str!("programs/bundled_calls.ml"), versioned].concat(), BUNDLED);
     hold(directory, "heap", &functions(&file, "heap"), IDLE_WORDS);
     hold_stack(directory, &stack);
     // From OCaml 5.1, List.map keeps no frames.

@@ -141,8 +141,14 @@ impl Translation<'_, '_> {
 
     /// Calls the printer's continuation, if it has one, and returns the shape of the printer's result.
     fn continue_printer(&mut self, callbacks: &Callbacks, fixed: &[Variable], text: Option<Variable>) -> ShapeId {
+        let text = text.or_else(|| {
+            let source = Source::result_of(OpaqueKind::Declared, Some(callbacks.declared.name.clone()));
+            let shape =
+                callbacks.declared.delays_printing().then(|| self.specialiser.shapes.untraced(&source, true))?;
+            Some(self.sizeless(source, shape))
+        });
         match callbacks.declared.parameters.iter().position(|parameter| *parameter == Functions::Itself) {
-            None => Shapes::DATA,
+            None => text.map_or(Shapes::DATA, |text| self.shape(text)),
             Some(at) => self.declared_callback(callbacks, |this| {
                 let output = text.unwrap_or_else(|| this.passed_by(OpaqueKind::Declared));
                 this.apply(fixed[at], &[output], Application::INNER)
