@@ -306,6 +306,7 @@ impl Scanner<'_> {
 
     /// Files a site under a function, by what its condition has become there.
     fn add(&mut self, summary: &mut Summary, id: InstanceId, site: SiteId, mut condition: Condition) {
+        let site = self.as_note_if_fixed(id, site, &condition);
         let (pattern, is_placed) = (self.sites[site].pattern, self.is_placed(site));
         if !is_placed && self.metric == Metric::Stack && self.program.instances[id].loaded.is_standard {
             // What the standard library keeps to itself, such as the buckets of a table, stays short.

@@ -387,6 +387,95 @@ fn the_bindings_of_one_key_are_few() {
 }
 
 #[test]
+fn a_product_with_a_list_of_rules_is_a_note() {
+    let checking = |field: &str| {
+        format!(
+            "type rule = {{ name : string; {field} }}
+            let used ((rules : rule list), names) () = List.filter (fun rule -> List.mem rule.name names) rules
+            let known (rules : rule list) names = List.filter (fun n -> List.exists (fun r -> r.name = n) rules) names
+            let twins (rules : rule list) = List.filter (fun r -> List.exists (fun s -> r.name < s.name) rules) rules"
+        )
+    };
+    assert_finds_under("time", &checking("run : int -> int"), &["2 used OB134", "3 known OB134", "4 twins OB132"]);
+    for data in ["weight : int", "close : unit -> unit; mutable is_open : bool"] {
+        assert_finds_under("time", &checking(data), &["2 used OB132", "3 known OB132", "4 twins OB132"]);
+    }
+}
+
+#[test]
+fn a_search_among_characters_or_flags_is_a_note() {
+    let source = "type flag = Read | Write
+        let delimiters (among : char list) l = List.filter (fun c -> List.mem c among) l
+        let granted (flags : flag list) l = List.filter (fun (_, flag) -> List.mem flag flags) l
+        let picked (text : char list) l = List.rev_map (fun i -> List.nth text i) l
+        let words (among : string list) l = List.filter (fun word -> List.mem word among) l";
+    assert_finds_under("time", source, &["2 delimiters OB134", "3 granted OB134", "4 picked OB132", "5 words OB132"]);
+}
+
+#[test]
+fn a_search_for_a_constant_is_a_note_unless_it_is_of_the_loops_own_list() {
+    let source = r#"type setting = Loud | Width of int
+        let get name options = List.assoc name options
+        let padded options l = List.rev_map (fun x -> x + get "width" options) l
+        let shown settings l = List.iter (fun x -> if List.mem Loud settings then print_int x) l
+        let relative l = List.rev_map (fun (_, x) -> x - get "base" l) l
+        let values options l = List.rev_map (fun name -> get name options) l"#;
+    assert_finds_under("time", source, &["3 padded OB134", "4 shown OB134", "5 relative OB132", "6 values OB132"]);
+}
+
+#[test]
+fn a_list_that_is_merged_with_a_carry_is_short() {
+    let draining = |tie: &str| {
+        format!(
+            "let rec carry (n : int) = function m :: rest when m = n -> carry (n + m) rest | l -> n :: l
+            let rec add l m = match l, m with
+              | [], rest | rest, [] -> rest
+              | a :: r, b :: s -> if a < b then a :: add r m else if b < a then b :: add l s else {tie}
+            let next parts = function [] -> [] | n :: rest -> add (parts n) rest
+            let rec drain parts total l =
+              if l = [] then total else drain parts (total + List.length l)
+                (next parts l)"
+        )
+    };
+    let code_of_length = |tie| {
+        let report = scan(&draining(tie));
+        findings(&report).iter().find(|finding| finding["line"] == 7).map(|finding| finding["code"].clone())
+    };
+    assert_eq!(code_of_length("carry (a + b) (add r s)"), Some(json!("OB134")));
+    assert_eq!(code_of_length("a :: add r m"), Some(json!("OB131")));
+}
+
+#[test]
+fn a_walk_in_a_merge_that_drops_elements_is_a_note() {
+    let source = "let rec tag tags l m = match l, m with
+          | [], _ | _, [] -> []
+          | (low, high) :: r, (c : int) :: s ->
+            if high < c then tag tags r m else (low, List.rev tags) :: tag tags l s";
+    assert_finds_under("time", source, &["4 tag OB134"]);
+}
+
+#[test]
+fn taking_an_element_off_each_row_is_a_note() {
+    let source = "let rec split firsts rests uneven = function
+          | [] -> (firsts, rests, uneven)
+          | [] :: rows -> split firsts rests true rows
+          | (x :: row) :: rows -> split (x :: firsts) (row :: rests) uneven rows
+        let heads rows = split [] [] false rows
+        let rec columns all rows = match heads rows with [], [], _ -> all | one, rows, _ -> columns (one :: all) rows";
+    assert_finds_under("time", source, &["6 columns OB134"]);
+}
+
+#[test]
+fn a_walk_of_a_modules_table_behind_several_helpers_is_a_note() {
+    let source = "let kinds : (int, unit) Hashtbl.t = Hashtbl.create 8
+        let total kind = Hashtbl.replace kinds kind (); Hashtbl.fold (fun kind () sum -> sum + kind) kinds 0
+        let step x = total (x land 3) + x
+        let far l = List.iter (fun x -> ignore (step x)) l";
+    assert_finds_under("time", source, &["2 total OB134"]);
+    assert_finds_under("time", &source.replace("(step x)", "(total x)"), &["2 total OB131"]);
+}
+
+#[test]
 fn a_baseline_holds_only_its_own_metrics() {
     let scratch = Scratch::with(&[("m.ml", "let join l = String.concat \"\" l")]);
     scratch.bounds(&["scan", "m.ml", "--format", "baseline", "-o", "both"]).exits(0);

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::fixed::Purpose;
 use super::places::Place;
 use super::walks::Walk;
 use crate::growth::Scanner;
@@ -51,6 +52,8 @@ pub struct Repeat {
     pub trail: Trail,
     /// It walks one string in every round, which is a warning if that string also counts the rounds.
     pub may_drive_loop: bool,
+    /// `None` unless it walks the same argument in every round.
+    pub purpose: Option<Purpose>,
     /// If not, the site is an iterator's, and waits for the caller that supplied the callback.
     pub is_placed: bool,
 }

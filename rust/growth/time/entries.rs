@@ -13,7 +13,7 @@ use crate::program::{Call, InstanceId};
 use crate::state::{Cell, Found};
 
 /// The field of `Hashtbl`'s model.
-const BINDINGS: &str = "bindings";
+pub const BINDINGS: &str = "bindings";
 
 impl Scanner<'_> {
     /// `walked` is an argument of `call`.

@@ -24,7 +24,7 @@ impl Scanner<'_> {
         Sequel::of_entry(&self.program.instances[id].body.block, &self.failing_calls(id))
     }
 
-    fn is_recursive(&self, id: InstanceId) -> bool {
+    pub(super) fn is_recursive(&self, id: InstanceId) -> bool {
         self.bodies.recursive_statements[self.bodies.group_of[id]] > 0
     }
 

@@ -12,14 +12,17 @@
 //! | [`retention`] | Is what a [`round`] walks there again in the next? |
 //! | [`repeats`] | So which walks does a loop repeat? |
 //! | [`doubts`] | Which of those may well be short? |
+//! | [`fixed`] | Which multiply by a list that the program fixes, as its [`elements`] may show? |
 //! | [`blame`] | Which line of the project shows that? |
 //! | [`twice`] | Which recursions visit one part twice? |
 
 mod blame;
 mod cells;
 mod doubts;
+mod elements;
 mod entries;
 mod failures;
+mod fixed;
 mod flows;
 mod order;
 mod places;

@@ -10,6 +10,7 @@
 use rustc_hash::FxHashMap;
 
 use super::blame::Repeat;
+use super::fixed::Purpose;
 use super::flows::{Flow, Return};
 use super::places::Place;
 use super::round::{Member, Outline, Round, Rounds};
@@ -134,7 +135,7 @@ impl<'p> Scanner<'p> {
             return None;
         }
         let pattern = pattern(&walk, flow, round.rounds(edge))?;
-        let pattern = if self.may_well_be_short(round, &walk) { Pattern::Product } else { pattern };
+        let pattern = if self.may_well_be_short(round, &walk, flow) { Pattern::Product } else { pattern };
 
         let trace = traces.entry(round.id).or_insert_with(|| Trace::new(round.id));
         let mut condition = self.rounds_of(trace, edge);
@@ -159,7 +160,9 @@ impl<'p> Scanner<'p> {
         }
         let may_drive_loop = flow == Flow::Kept && matches!(walk.manner, Manner::Copy | Manner::Search);
         condition.splice(0..0, walk.limit.clone());
-        let repeat = Repeat { trail: walk.trail, may_drive_loop, is_placed: false };
+        let is_same_argument = flow == Flow::Kept && matches!(walk.place, Place::Parameter(..));
+        let purpose = is_same_argument.then(|| Purpose::of(&walk));
+        let repeat = Repeat { trail: walk.trail, may_drive_loop, purpose, is_placed: false };
         Some((self.repeat_site(pattern, edge, repeat), condition))
     }
 

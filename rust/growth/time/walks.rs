@@ -48,6 +48,10 @@ pub struct Walk {
     pub start: Option<Variable>,
     /// It can return before the end of its list.
     pub stops_early: bool,
+    /// It looks for a name or a constructor that the source spells out.
+    pub seeks_constant: bool,
+    /// It takes an element off each of the rows that it goes along, which pays for it.
+    pub peels: bool,
     /// It takes two elements at a time, as a merge of neighbours does.
     pub pairs_up: bool,
     /// It merges its list with another, and joins or drops elements on the way.
@@ -74,6 +78,8 @@ impl Walk {
             is_stretch: false,
             start: None,
             stops_early: false,
+            seeks_constant: false,
+            peels: false,
             pairs_up: false,
             thins: false,
             is_last: false,
@@ -83,7 +89,9 @@ impl Walk {
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        let traits = |it: &Self| (it.manner, it.is_stretch, it.start, it.is_last, it.limit.is_some(), it.trail.line());
+        let traits = |it: &Self| {
+            (it.manner, it.is_stretch, it.start, it.is_last, it.seeks_constant, it.limit.is_some(), it.trail.line())
+        };
         self.place == other.place && traits(self) == traits(other)
     }
 }
@@ -255,7 +263,9 @@ impl<'p> Scanner<'p> {
                 }
                 Some(_) => (None, true),
             };
-            for outer in (Walk { start, is_stretch, limit, ..walk.clone() }).at(places) {
+            let seeks_constant =
+                walk.seeks_constant || walk.stops_early && self.gives_constant_key(id, call, &walk.place);
+            for outer in (Walk { start, is_stretch, limit, seeks_constant, ..walk.clone() }).at(places) {
                 found.push(Walk { trail: self.through_call(id, statement, call, walk, &outer.place), ..outer });
             }
         }
@@ -287,7 +297,7 @@ impl<'p> Scanner<'p> {
                     let pairs_up = cells > Some(1) && !self.program.instances[id].loaded.is_standard;
                     let walk = Walk::new(manner, trail.clone());
                     let (stops_early, thins) = (self.stops_early(id), self.thins(id, edges));
-                    let walk = Walk { limit, pairs_up, stops_early, thins, ..walk };
+                    let walk = Walk { limit, pairs_up, stops_early, thins, peels: self.peels(id, *tail), ..walk };
                     found.extend(walk.at(self.places(id, *tail, &Aspect::of(Size::Nodes))));
                 }
                 // Beside a list, a count only limits the walk.
@@ -311,7 +321,7 @@ impl<'p> Scanner<'p> {
         (0..).zip(&edge.call.arguments).find(rises).map(|(position, _)| position)
     }
 
-    fn stops_early(&self, id: InstanceId) -> bool {
+    pub(super) fn stops_early(&self, id: InstanceId) -> bool {
         let unpacks = |statement: &Statement, case: &str| matches!(&statement.operation, Operation::Unpack { constructor, .. } if constructor.case().name == case);
         let goes_on = |statement: &Statement| matches!(&statement.operation, Operation::Call(call) if self.is_recursive_call(id, call));
         let (starts, ends) = (|it: &Statement| unpacks(it, "::"), |it: &Statement| unpacks(it, "[]") || goes_on(it));
