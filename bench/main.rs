@@ -1,5 +1,6 @@
 //! Benchmarks. Each figure is a ratio within one run, or a count.
 
+mod applications;
 mod confirm;
 mod coverage;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -21,13 +22,15 @@ use clap::{Parser, ValueEnum};
 enum Section {
     /// set.ml under stack-naive, beside the compiler
     Set,
-    /// The standard library under stack, beside the compiler
+    /// The standard library, beside the compiler
     Stdlib,
+    /// The scan of each --project, beside a clean native build
+    Applications,
     /// Two jobs against one
     Jobs,
     /// Ten times the modules, and a call chain ten times as deep
     Scale,
-    /// `dune build @bounds` after an edit
+    /// `dune build @bounds` after an edit, of generated modules and of each --project
     Incremental,
     /// The compiler's own libraries
     CompilerLibs,
@@ -60,6 +63,12 @@ struct Arguments {
     /// Also measure this built dune project; may be repeated
     #[arg(long, value_name = "DIR")]
     project: Vec<PathBuf>,
+    /// The file to edit in a project, from its root; may be repeated
+    #[arg(long, value_name = "FILE", requires = "project")]
+    edit: Vec<PathBuf>,
+    /// The source tree of this version of OCaml
+    #[arg(long, value_name = "DIR")]
+    compiler_sources: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -75,8 +84,12 @@ fn run(section: Section, arguments: &Arguments) -> Result<()> {
         Section::Stdlib => speed::stdlib(),
         Section::Jobs => speed::jobs(),
         Section::Scale => projects::scale(),
-        Section::Incremental => projects::incremental(),
-        Section::CompilerLibs => speed::compiler_libs(),
+        Section::Applications => arguments.project.iter().try_for_each(|project| applications::beside_build(project)),
+        Section::Incremental => {
+            projects::incremental()?;
+            arguments.project.iter().try_for_each(|project| applications::after_edits(project, &arguments.edit))
+        }
+        Section::CompilerLibs => speed::compiler_libs(arguments.compiler_sources.as_deref()),
         Section::Raml => match arguments.raml_examples.as_ref().zip(arguments.raml_table.as_ref()) {
             Some((examples, table)) => raml::run(examples, table),
             None => {

@@ -1,10 +1,11 @@
 //! Runs a command, and takes its time and its peak memory.
 
-use std::fmt;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
+use std::{env, fmt};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -43,6 +44,21 @@ pub struct Reason {
 pub fn bounds(metric: &str) -> Command {
     let mut command = Command::new(BINARY);
     command.args(["--stats", "--format", "json", "--metric", metric]);
+    command
+}
+
+pub fn scan(jobs: &str, inputs: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
+    let mut command = Command::new(BINARY);
+    command.args(["scan", "--format", "json", "--jobs", jobs]).args(inputs);
+    command
+}
+
+/// With the binary on its `PATH`.
+pub fn dune(project: &Path, targets: &[&str]) -> Command {
+    let mut path = Path::new(BINARY).with_file_name("").into_os_string();
+    path.extend([":".as_ref(), env::var_os("PATH").unwrap_or_default().as_os_str()]);
+    let mut command = Command::new("dune");
+    command.args(["build", "--root", ".", "--profile", "release"]).args(targets).current_dir(project).env("PATH", path);
     command
 }
 
@@ -124,4 +140,18 @@ pub fn files(directory: &Path, extension: &str) -> Result<Vec<PathBuf>> {
     paths.retain(|path| path.extension().is_some_and(|found| found == extension));
     paths.sort();
     Ok(paths)
+}
+
+/// The files at any depth, sorted.
+pub fn files_below(directory: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(directory).with_context(|| format!("cannot read {}", directory.display()))? {
+        let entry = entry?;
+        match entry.file_type()?.is_dir() {
+            true => found.extend(files_below(&entry.path())?),
+            false => found.extend(Some(entry.path()).filter(|path| path.is_file())),
+        }
+    }
+    found.sort();
+    Ok(found)
 }

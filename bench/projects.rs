@@ -4,11 +4,11 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
 use crate::measure::Target::AtMost;
-use crate::measure::{BINARY, Measured, bounds, hold, once, show, side_by_side};
+use crate::measure::{BINARY, Measured, bounds, dune, hold, once, show, side_by_side};
 
 const MODULES: usize = 200;
 const CHAIN: usize = 300;
@@ -43,11 +43,8 @@ let run l = sort ({parent} (to_list (mirror (of_list l))))
     )
 }
 
-fn dune(project: &Path, target: &str) -> Result<Measured> {
-    let tools = Path::new(BINARY).parent().context("the binary has no folder")?.to_owned();
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let path = std::env::join_paths([tools].into_iter().chain(std::env::split_paths(&path)))?;
-    once(Command::new("dune").args(["build", "--root", ".", target]).current_dir(project).env("PATH", path))
+fn build(project: &Path, target: &str) -> Result<Measured> {
+    once(&mut dune(project, &[target]))
 }
 
 fn built_project(modules: usize) -> Result<TempDir> {
@@ -57,7 +54,7 @@ fn built_project(modules: usize) -> Result<TempDir> {
     fs::write(project.path().join("dune-project"), "(lang dune 2.9)\n")?;
     fs::write(library.join("dune"), "(library (name generated))\n")?;
     (0..modules).try_for_each(|number| fs::write(library.join(format!("m{number}.ml")), module(number)))?;
-    dune(project.path(), "@check")?;
+    build(project.path(), "@check")?;
     Ok(project)
 }
 
@@ -96,15 +93,15 @@ pub fn scale() -> Result<()> {
 pub fn incremental() -> Result<()> {
     let project = built_project(MODULES)?;
     once(Command::new(BINARY).arg("init").current_dir(project.path()))?;
-    dune(project.path(), "@check")?;
-    let full = dune(project.path(), "@bounds")?;
+    build(project.path(), "@check")?;
+    let full = build(project.path(), "@bounds")?;
     let leaf = MODULES - 1;
     fs::write(project.path().join(format!("lib/m{leaf}.ml")), module(leaf).replace("x > 0", "x > 1"))?;
-    dune(project.path(), "@check")?;
-    let again = dune(project.path(), "@bounds")?;
+    build(project.path(), "@check")?;
+    let again = build(project.path(), "@bounds")?;
     show(&format!("{MODULES} modules"), &full);
     show("after editing a leaf", &again);
-    show("dune alone, nothing to do", &dune(project.path(), "@check")?);
+    show("dune alone, nothing to do", &build(project.path(), "@check")?);
     hold("share of the full run", again.seconds / full.seconds, AtMost(0.1));
     Ok(())
 }

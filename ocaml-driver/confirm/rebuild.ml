@@ -9,12 +9,20 @@ let rec flags = function
   | first :: rest -> if List.mem first switches then first :: flags rest else flags rest
   | [] -> []
 
+(* From 5.4 on, this leaves quantifiers over no variable, which the compiler then refuses. *)
+let untyped structure =
+  let typ mapper (ty : Parsetree.core_type) =
+    Ast_mapper.default_mapper.typ mapper (match ty.ptyp_desc with Ptyp_poly ([], inner) -> inner | _ -> ty)
+  in
+  let mapper = { Ast_mapper.default_mapper with typ } in
+  mapper.structure mapper (Untypeast.untype_structure structure)
+
 (* Running a preprocessor again would run the project's code, so its output is taken from the typed tree. *)
 let parsed ~file (cmt : Cmt_format.cmt_infos) =
   let is_preprocessed = Array.exists (fun flag -> flag = "-pp" || flag = "-ppx") cmt.cmt_args in
   match (cmt.cmt_annots, if is_preprocessed then None else Compiled.source_file ~file cmt) with
   | Implementation _, Some source -> Pparse.parse_implementation ~tool_name:"ocaml-bounds" source
-  | Implementation typed, None -> Untypeast.untype_structure typed
+  | Implementation typed, None -> untyped typed
   | _ -> Refusal.refuse file "holds no code that can be compiled again"
 
 let externals source =

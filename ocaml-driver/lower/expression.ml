@@ -46,7 +46,7 @@ and common scope position e description =
       let bind binding rest scope =
         match References.variable binding ~body with
         | Some (id, content) -> rest (References.create scope id content)
-        | None -> Functions.let_ scope binding rest
+        | None -> Functions.let_ scope binding (fun scope -> rest (References.doubt scope binding ~body))
       in
       List.fold_right bind bindings (fun scope -> lower scope position body) scope
   | Texp_let (Recursive, bindings, body) -> lower (Functions.let_rec scope bindings) position body

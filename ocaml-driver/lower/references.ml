@@ -77,3 +77,47 @@ let access (scope : Scope.t) span name operands =
           Scope.allocate scope span cell.box;
           Some (get ()))
   | _ -> None
+
+type use = Unused | Mentioned | Assigned
+
+let has_racing_operands id body =
+  let default = Tast_iterator.default_iterator and uses = ref [] in
+  let is_cell e = match e.exp_desc with Texp_ident (Pident other, _, _) -> Ident.same id other | _ -> false in
+  let assigns e =
+    match (Syntax.primitive e, e.exp_desc) with
+    | Some (("%incr" | "%decr" | "%setfield0"), cell :: _), _ | _, Texp_setfield (cell, _, _, _) -> is_cell cell
+    | _ -> false
+  in
+  (* The order of a callee and its arguments is covered where they are lowered. *)
+  let operands e children =
+    match (Syntax.primitive e, e.exp_desc) with
+    | Some (("%sequand" | "%sequor"), _), _ -> []
+    | _, Texp_apply _ -> List.tl (List.rev children)
+    | _, (Texp_tuple _ | Texp_construct _ | Texp_record _ | Texp_array _ | Texp_setfield _) -> children
+    | _ -> []
+  in
+  let expr iterator e =
+    let siblings = !uses in
+    uses := [];
+    default.expr iterator e;
+    let used = List.filter (( <> ) Unused) (operands e !uses) in
+    if List.mem Assigned used && List.compare_length_with used 1 > 0 then raise_notrace Escapes;
+    let own = if assigns e then Assigned else if is_cell e then Mentioned else Unused in
+    let is_closure = match Compat.expression e with Function _ -> true | _ -> false in
+    uses := (if is_closure then Unused else List.fold_left max own !uses) :: siblings
+  in
+  let iterator = { default with expr; typ = (fun _ _ -> ()) } in
+  match iterator.expr iterator body with () -> false | exception Escapes -> true
+
+let doubt (scope : Scope.t) binding ~body =
+  let is_new_cell =
+    match (Syntax.primitive binding.vb_expr, binding.vb_expr.exp_desc) with
+    | Some ("%makemutable", _), _ -> true
+    | _, Texp_record { fields = [| (label, _) |]; _ } -> label.lbl_mut <> Immutable
+    | _ -> false
+  in
+  match Compat.binding binding.vb_pat with
+  | Some (id, _, _) when is_new_cell && has_racing_operands id body ->
+      let lost = Scope.builtin scope binding.vb_loc "%atomic_load" [ Ident.Map.find id scope.locals ] in
+      Scope.bind scope id (Some binding.vb_expr.exp_type) lost
+  | _ -> scope

@@ -11,3 +11,7 @@ val create : Scope.t -> Ident.t -> expression -> Scope.t
 
 (** Lowers the application of a primitive to such a reference. *)
 val access : Scope.t -> Location.t -> string -> expression list -> Code.var option
+
+(** The compiler may make a variable of any other reference too, and then read it after the operands that it should come
+    before. If one operand in the body assigns the binding's reference and another reads it, it goes out of sight. *)
+val doubt : Scope.t -> value_binding -> body:expression -> Scope.t

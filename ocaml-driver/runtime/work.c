@@ -91,10 +91,10 @@ WRAP1(caml_create_bytes, COPIED, positive(a))
 WRAP4(caml_fill_bytes, COPIED, positive(c))
 WRAP5(caml_blit_bytes, COPIED, positive(e))
 WRAP5(caml_blit_string, COPIED, positive(e))
+/* The old name stays beside the new one. */
+WRAP2(caml_make_vect, COPIED, positive(a))
 #if OCAML_VERSION >= 50300
 WRAP2(caml_array_make, COPIED, positive(a))
-#else
-WRAP2(caml_make_vect, COPIED, positive(a))
 #endif
 WRAP3(caml_array_sub, COPIED, positive(c))
 WRAP2(caml_array_append, COPIED, Wosize_val(a) + Wosize_val(b))

@@ -28,7 +28,7 @@ pub fn obligations<'a>(
     refused: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Obligation<'a>>> {
     let (loaded, mut contracts, mut found) = (&annotated.loaded, Vec::new(), Vec::new());
-    for written in written(Some(loaded), annotated.interface.as_ref()) {
+    for written in written(Some(loaded), annotated.interface.as_deref()) {
         if let Meaning::Contract(metric) = written.meaning()? {
             contracts.push((written, metric));
         }
@@ -127,7 +127,7 @@ fn stem(location: &Location) -> String {
 /// have as many attributes from it as it has. cppo may drop some, so its files need only one.
 pub fn unseen<'m>(mentions: &'m [Mention], annotated: &[Annotated]) -> Vec<(&'m Mention, Metric)> {
     let mut seen: HashMap<String, Vec<u32>> = HashMap::new();
-    for written in annotated.iter().flat_map(|unit| written(Some(&unit.loaded), unit.interface.as_ref())) {
+    for written in annotated.iter().flat_map(|unit| written(Some(&unit.loaded), unit.interface.as_deref())) {
         let location = written.location();
         seen.entry(stem(&location)).or_default().push(location.range.line);
     }

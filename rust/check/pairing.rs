@@ -69,7 +69,7 @@ fn likeness(old: &Entry, new: &Entry, finding: &Finding, current: &Current, owne
     let same_subject = is_same_subject(old, new, finding);
     let same_code = old.fingerprint.exact == new.fingerprint.exact;
     let similar_code = (old.fingerprint.sketch ^ new.fingerprint.sketch).count_ones() <= MOST_BITS_EDITED;
-    let is_called_by_old = finding.reaches.iter().any(|reach| reach.name == old.function);
+    let is_called_by_old = finding.reaches.iter().any(|reach| *reach.name == old.function);
     let is_given_old_subject =
         finding.passed.iter().any(|(caller, value)| *caller == old.function && recorded_subject(value) == old.subject);
     // A recursion's subject is its own name, which lifting it to the top level often changes.
@@ -87,15 +87,29 @@ fn likeness(old: &Entry, new: &Entry, finding: &Finding, current: &Current, owne
 
 /// For each finding, the position of the recorded one that it is.
 pub fn pair(recorded: &[Entry], current: &Current, owners: &Owners) -> Vec<Option<usize>> {
+    let (mut pairs, mut taken) = (vec![None; current.len()], BTreeSet::new());
+    let mut by_function: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    recorded
+        .iter()
+        .enumerate()
+        .for_each(|(at, old)| by_function.entry((&old.file, &old.function)).or_default().push(at));
+    // Nearly all are untouched, and those need not be compared with every other.
+    for ((new, finding), pair) in current.iter().zip(&mut pairs) {
+        let is_untouched = |old: &Entry| {
+            old.level == new.level && likeness(old, new, finding, current, owners) == Some(Likeness::Untouched)
+        };
+        let mut beside = by_function.get(&(&new.file, &new.function)).into_iter().flatten().copied();
+        *pair = beside.find(|&at| is_untouched(&recorded[at]) && taken.insert(at));
+    }
+
     let mut candidates = Vec::new();
-    for (new_at, (new, finding)) in current.iter().enumerate() {
-        for (old_at, old) in recorded.iter().enumerate() {
+    for (new_at, (new, finding)) in current.iter().enumerate().filter(|(at, _)| pairs[*at].is_none()) {
+        for (old_at, old) in recorded.iter().enumerate().filter(|(at, _)| !taken.contains(at)) {
             let rank = |likeness| (old.level != new.level, likeness, old.subject != new.subject, new_at, old_at);
             candidates.extend(likeness(old, new, finding, current, owners).map(rank));
         }
     }
     candidates.sort();
-    let (mut pairs, mut taken) = (vec![None; current.len()], BTreeSet::new());
     for (.., new_at, old_at) in candidates {
         if pairs[new_at].is_none() && taken.insert(old_at) {
             pairs[new_at] = Some(old_at);

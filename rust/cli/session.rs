@@ -55,7 +55,7 @@ impl Session {
             errors.extend(check::validate(None, Some(&loader.read_interface(path)?), loader));
         }
         for Annotated { loaded, interface } in &self.annotated {
-            errors.extend(check::validate(Some(loaded), interface.as_ref(), loader));
+            errors.extend(check::validate(Some(loaded), interface.as_deref(), loader));
         }
         ensure!(errors.is_empty(), errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
         Ok(())

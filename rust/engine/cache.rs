@@ -23,7 +23,6 @@ pub struct Cache {
 }
 
 /// Something that was computed from one unit.
-#[derive(Serialize, Deserialize)]
 pub struct Kept<T> {
     pub dependencies: Dependencies,
     pub value: T,
@@ -72,21 +71,34 @@ impl Cache {
     }
 
     pub fn load<T: DeserializeOwned>(&self, file: &Path, topic: &str, loader: &Loader) -> Option<Kept<T>> {
-        let kept: Kept<T> = serde_json::from_slice(&self.slot(file, topic)?.load()?).ok()?;
-        kept.dependencies.are_current(loader, &self.files).then_some(kept)
+        let stored = self.slot(file, topic)?.load()?;
+        let mut json = serde_json::Deserializer::from_slice(&stored);
+        let dependencies =
+            Dependencies::deserialize(&mut json).ok().filter(|own| own.are_current(loader, &self.files))?;
+        Some(Kept { dependencies, value: T::deserialize(&mut json).ok()? })
     }
 
-    fn write<T: Serialize>(&self, loaded: &Loaded, topic: &str, kept: &Kept<T>) {
-        if let Some((slot, body)) = self.slot(&loaded.path, topic).zip(serde_json::to_vec(kept).ok()) {
-            slot.store(&body);
+    /// The dependencies come first, so that a stale value is never decoded.
+    pub fn write<T: Serialize>(&self, file: &Path, topic: &str, kept: &Kept<T>) {
+        let parts = serde_json::to_vec(&kept.dependencies).ok().zip(serde_json::to_vec(&kept.value).ok());
+        if let Some((slot, (dependencies, value))) = self.slot(file, topic).zip(parts) {
+            slot.store(&[dependencies, value].concat());
         }
     }
 
-    /// Keeps what depends on all that the analysis can have reached from the unit.
-    pub fn store<T: Serialize>(&self, loaded: &Arc<Loaded>, topic: &str, mut kept: Kept<T>, graph: &mut Graph) {
-        if is_compiled(&loaded.path) && kept.dependencies.add_reachable(loaded, graph, &self.files) {
-            self.write(loaded, topic, &kept);
-        }
+    /// Keeps what depends on all that the analysis can have reached from the unit. Returns that, if it is known.
+    pub fn store<T: Serialize>(
+        &self,
+        loaded: &Arc<Loaded>,
+        topic: &str,
+        mut kept: Kept<T>,
+        graph: &mut Graph,
+    ) -> Option<Dependencies> {
+        let is_known = is_compiled(&loaded.path) && kept.dependencies.add_reachable(loaded, graph, &self.files);
+        is_known.then(|| {
+            self.write(&loaded.path, topic, &kept);
+            kept.dependencies
+        })
     }
 
     /// Whether the unit and its interface are known to have no `bounds.*` attribute.
@@ -97,7 +109,7 @@ impl Cache {
     pub fn note_plain(&self, loaded: &Loaded) {
         let mut dependencies = Dependencies::default();
         if is_compiled(&loaded.path) && dependencies.add_unit(loaded, &self.files) {
-            self.write(loaded, "plain", &Kept { dependencies, value: () });
+            self.write(&loaded.path, "plain", &Kept { dependencies, value: () });
         }
     }
 }

@@ -55,12 +55,13 @@ impl Oracle for Answers<'_> {
 }
 
 fn target<'a>(finding: &'a Finding, units: &[Arc<Loaded>], only: &[String]) -> Target<'a> {
-    let holders = units.iter().filter(|unit| unit.unit.source == finding.source).map(|unit| (unit, &finding.function));
+    let holders =
+        units.iter().filter(|unit| unit.unit.source == finding.source).map(|unit| (unit, finding.function.as_str()));
     let callers = finding.reaches.iter().filter(|reach| reach.is_exported).flat_map(|reach| {
-        units.iter().filter(|unit| module_name(&unit.unit.name) == reach.module).map(|unit| (unit, &reach.name))
+        units.iter().filter(|unit| module_name(&unit.unit.name) == *reach.module).map(|unit| (unit, &*reach.name))
     });
     let mut entries: Vec<_> =
-        holders.chain(callers).map(|(unit, name)| Entry { unit: unit.clone(), name: name.clone() }).collect();
+        holders.chain(callers).map(|(unit, name)| Entry { unit: unit.clone(), name: name.to_owned() }).collect();
     entries.retain(|entry| entry.unit.unit.entries.iter().any(|known| known.name == entry.name));
     if entries.iter().any(|entry| selected(only, &entry.name)) {
         entries.retain(|entry| selected(only, &entry.name));

@@ -82,6 +82,12 @@ impl Dependencies {
             && self.failures.iter().all(fails_as_before)
     }
 
+    pub fn joined(mut self, other: Self) -> Self {
+        self.units.extend(other.units);
+        self.failures.extend(other.failures);
+        self
+    }
+
     /// False if the file has changed since it was read, so that nothing may be stored.
     pub fn add_unit(&mut self, loaded: &Loaded, files: &Files) -> bool {
         let compiled = files.portable(&loaded.path);

@@ -17,6 +17,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 
@@ -73,7 +74,7 @@ struct Input {
 
 pub struct Annotated {
     pub loaded: Arc<Loaded>,
-    pub interface: Option<LoadedInterface>,
+    pub interface: Option<Arc<LoadedInterface>>,
 }
 
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -98,11 +99,13 @@ impl Engine {
     /// Reads an input only when it is needed, which with a `cache` may be never.
     pub fn open(inputs: &Inputs, jobs: usize, cache: Option<&Path>) -> Result<Self> {
         let loader = Loader::new(inputs.include.clone(), &inputs.packages)?.with_cache(cache);
-        let files =
-            loader.inputs(&inputs.paths)?.into_iter().map(|path| Input { path, unit: OnceLock::new() }).collect();
-        let declarations = Declarations::load(&loader, &inputs.assume)?;
+        let (paths, pool) = (loader.inputs(&inputs.paths)?, pool(jobs)?);
+        // The loader keeps what it has read, and any error, for whoever asks next.
+        let read_ahead = || cache.is_none().then(|| loader.read_all(&paths));
+        let declarations = pool.join(read_ahead, || Declarations::load(&loader, &inputs.assume)).1?;
+        let files = paths.into_iter().map(|path| Input { path, unit: OnceLock::new() }).collect();
         let cache = cache.map(|directory| Cache::open(directory, inputs, &loader)).transpose()?;
-        Ok(Self { inputs: inputs.clone(), loader, files, declarations, pool: pool(jobs)?, cache })
+        Ok(Self { inputs: inputs.clone(), loader, files, declarations, pool, cache })
     }
 
     pub fn loader(&self) -> &Loader {
@@ -124,8 +127,12 @@ impl Engine {
     pub fn annotated(&self) -> Result<Vec<Annotated>> {
         let plain = |file: &Input| self.cache.as_ref().is_some_and(|cache| cache.is_plain(&file.path, &self.loader));
         let mut annotated = Vec::new();
-        for loaded in self.read(self.files.iter().filter(|file| !plain(file)))? {
-            let interface = self.loader.interface(loaded)?;
+        let units =
+            self.read(self.pool.install(|| self.files.par_iter().filter(|file| !plain(file)).collect::<Vec<_>>()))?;
+        let interfaces: Vec<_> =
+            self.pool.install(|| units.par_iter().map(|loaded| self.loader.interface(loaded)).collect());
+        for (loaded, interface) in units.into_iter().zip(interfaces) {
+            let interface = interface?;
             if !loaded.unit.attributes.is_empty() || interface.iter().any(|own| !own.interface.attributes.is_empty()) {
                 annotated.push(Annotated { loaded: loaded.clone(), interface });
             } else if let Some(cache) = &self.cache {

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
+use rayon::prelude::*;
 
 use super::search::{Question, Search};
 use super::{Engine, Options, Progress, Subject};
@@ -97,11 +98,13 @@ impl Engine {
         let question = &Reports { engine: self, are_partial: options.partial, tick: &tick };
         let (with, without): (Vec<_>, Vec<_>) =
             (0..subjects.len()).partition(|&at| subjects[at].first_reading().has_logarithms);
-        let (search, mut answers) = (Search { engine: self, options, oracle, question }, Vec::new());
-        for positions in [with, without].into_iter().filter(|positions| !positions.is_empty()) {
-            let alike: Vec<_> = positions.iter().map(|&at| subjects[at]).collect();
-            answers.extend(positions.into_iter().zip(search.answers(alike[0].first_reading(), &alike)));
-        }
+        let search = Search { engine: self, options, oracle, question };
+        let parts =
+            [with, without].into_par_iter().filter(|positions| !positions.is_empty()).flat_map_iter(|positions| {
+                let alike: Vec<_> = positions.iter().map(|&at| subjects[at]).collect();
+                positions.into_iter().zip(search.answers(alike[0].first_reading(), &alike))
+            });
+        let mut answers: Vec<_> = self.pool.install(|| parts.collect());
         answers.sort_by_key(|(position, _)| *position);
 
         let mut linker = Linker::new(&self.loader);

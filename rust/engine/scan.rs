@@ -20,7 +20,7 @@ use crate::ir::{ACCEPT, Attribute, SHORT, Span};
 use crate::link::{Linker, Reading, module_name};
 use crate::location::Location;
 use crate::outcome::growth::{Finding, Idle, Pattern, Reach, Scan, Standing, Unseen};
-use crate::outcome::{Metric, Origin, Unknown};
+use crate::outcome::{Metric, Name, Origin, Unknown};
 use crate::program::Program;
 use crate::specialise::Specialiser;
 
@@ -28,7 +28,7 @@ use crate::specialise::Specialiser;
 #[derive(Default, Serialize, Deserialize)]
 struct UnitScan {
     source: String,
-    module: String,
+    module: Name,
     owners: BTreeSet<String>,
     findings: Vec<Finding>,
     /// Those that only an internal function reaches, given arguments that its callers may never pass.
@@ -40,6 +40,9 @@ struct UnitScan {
     /// For each top-level function, the first call that was not followed.
     unknowns: Vec<Option<Unknown>>,
 }
+
+/// With what it depends on, if the cache has it.
+type Scanned = (UnitScan, Option<Dependencies>);
 
 /// The narrowest acceptance around a span.
 fn acceptance(loaded: &Loaded, span: Span) -> Option<&Attribute> {
@@ -57,7 +60,7 @@ fn acceptance(loaded: &Loaded, span: Span) -> Option<&Attribute> {
 }
 
 fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan {
-    let (unit, module) = (&loaded.unit, module_name(&loaded.unit.name));
+    let (unit, module) = (&loaded.unit, Name::from(module_name(&loaded.unit.name)));
     let (mut sites, mut unknowns, mut counted) = (BTreeMap::new(), Vec::new(), BTreeSet::new());
     for Root { instance, owner, kind } in roots {
         let reached = scanner.reached(*instance);
@@ -67,12 +70,13 @@ fn scan_unit(scanner: &mut Scanner, loaded: &Loaded, roots: &[Root]) -> UnitScan
             counted.insert(owner);
             unknowns.push(reached.unknown.map(|unknown| (*unknown).clone()));
         }
+        let name = Name::from(owner.as_str());
         for site in reached.sites {
             let (is_certain, reaches): &mut (bool, BTreeSet<_>) = sites.entry(site).or_default();
             *is_certain |= *kind != RootKind::Internal;
             reaches.insert(Reach {
                 module: module.clone(),
-                name: owner.clone(),
+                name: name.clone(),
                 is_exported: *kind == RootKind::Exported,
             });
         }
@@ -128,7 +132,7 @@ fn merge(units: Vec<UnitScan>, metrics: &[Metric], only: &[String]) -> Scan {
     }
     let modules: BTreeMap<_, _> = units.iter().map(|unit| (&unit.source, &unit.module)).collect();
     for Finding { reaches, source, function, .. } in findings.values_mut() {
-        reaches.retain(|reach| reach.name != *function || modules.get(source) != Some(&&reach.module));
+        reaches.retain(|reach| *reach.name != **function || modules.get(source) != Some(&&reach.module));
     }
     let mut findings: Vec<_> = findings.into_values().collect();
     // One walk can lie in several loops, and the worst of them speaks for it.
@@ -174,18 +178,36 @@ impl Engine {
             return Ok(Scan::default());
         }
         let paths: BTreeSet<_> = self.files.iter().filter_map(|file| fs::canonicalize(&file.path).ok()).collect();
+        // The first input's entry holds the merged scan, which is all that a run after no edit needs.
+        let whole = self.cache.as_ref().zip(self.files.first()).filter(|_| only.is_empty());
+        let inputs: Vec<_> = self.files.iter().map(|file| &file.path).collect();
+        let merged_topic = format!("merged scan {metrics:?} {inputs:?}");
+        if let Some(kept) = whole.and_then(|(cache, first)| cache.load(&first.path, &merged_topic, &self.loader)) {
+            return Ok(kept.value);
+        }
+
         let kept: Vec<_> = metrics.iter().map(|&metric| (metric, self.kept_scans(metric, &paths))).collect();
         // All is read first, so that no job enters rayon again.
         let is_lacking = |at: &usize| kept.iter().any(|(_, scans)| scans[*at].is_none());
         self.read((0..self.files.len()).filter(is_lacking).map(|at| &self.files[at]))?;
         let jobs = kept.into_par_iter().map(|(metric, scans)| self.scan_units(metric, &paths, scans));
         let scans = self.pool.install(|| jobs.collect::<Vec<_>>()).into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(merge(scans.into_iter().flatten().collect(), metrics, only))
+        let (scans, dependencies): (Vec<_>, Vec<_>) = scans.into_iter().flatten().unzip();
+        let scan = merge(scans, metrics, only);
+        let dependencies =
+            dependencies.into_iter().try_fold(Dependencies::default(), |all, own| Some(all.joined(own?)));
+        if let Some(((cache, first), dependencies)) = whole.zip(dependencies) {
+            cache.write(&first.path, &merged_topic, &Kept { dependencies, value: &scan });
+        }
+        Ok(scan)
     }
 
-    fn kept_scans(&self, metric: Metric, paths: &BTreeSet<PathBuf>) -> Vec<Option<UnitScan>> {
+    fn kept_scans(&self, metric: Metric, paths: &BTreeSet<PathBuf>) -> Vec<Option<Scanned>> {
         let topic = topic(metric, paths);
-        let load = |file: &Input| Some(self.cache.as_ref()?.load::<UnitScan>(&file.path, &topic, &self.loader)?.value);
+        let load = |file: &Input| {
+            let Kept { dependencies, value } = self.cache.as_ref()?.load(&file.path, &topic, &self.loader)?;
+            Some((value, Some(dependencies)))
+        };
         self.pool.install(|| self.files.par_iter().map(load).collect())
     }
 
@@ -194,8 +216,8 @@ impl Engine {
         &self,
         metric: Metric,
         paths: &BTreeSet<PathBuf>,
-        mut scans: Vec<Option<UnitScan>>,
-    ) -> Result<Vec<UnitScan>> {
+        mut scans: Vec<Option<Scanned>>,
+    ) -> Result<Vec<Scanned>> {
         let (lacking, topic): (Vec<_>, _) =
             ((0..scans.len()).filter(|&at| scans[at].is_none()).collect(), topic(metric, paths));
         let units: Vec<_> = lacking.iter().filter_map(|&at| self.files[at].unit.get()).collect();
@@ -209,17 +231,21 @@ impl Engine {
         let mut graph = Graph::new(&self.loader);
         for ((at, loaded), mut scan) in lacking.into_iter().zip(units).zip(fresh) {
             scan.used.extend(short.iter().cloned());
-            if let Some(cache) = &self.cache {
-                cache.store(loaded, &topic, Kept { dependencies: Dependencies::default(), value: &scan }, &mut graph);
-            }
-            scans[at] = Some(scan);
+            let kept = Kept { dependencies: Dependencies::default(), value: &scan };
+            let dependencies = self.cache.as_ref().and_then(|cache| cache.store(loaded, &topic, kept, &mut graph));
+            scans[at] = Some((scan, dependencies));
         }
         Ok(scans.into_iter().flatten().collect())
     }
 
     fn specialise_whole(&self, metric: Metric, units: &[&Arc<Loaded>]) -> Result<(Program, Vec<Vec<Root>>)> {
         // What a loop builds is often in a `ref`, a table or a buffer.
-        let reading = Reading { follows_state: metric == Metric::Time, models_libraries: true, ..Reading::PLAIN };
+        let reading = Reading {
+            follows_state: metric == Metric::Time,
+            models_libraries: true,
+            folds_trees: true,
+            ..Reading::PLAIN
+        };
         let mut specialiser = Specialiser::new(Linker::reading(&self.loader, reading), &self.declarations, metric);
         let mut all = Vec::new();
         for loaded in units {

@@ -55,6 +55,31 @@ fn later_readings<'a>(first: Reading) -> Vec<(Reading, MayGain<'a>)> {
     readings
 }
 
+/// The first reading of some subjects, which says what another could do for each.
+struct Attempt<'a> {
+    reading: Reading,
+    subjects: &'a [Subject<'a>],
+    roots: &'a [Root],
+    program: &'a Program,
+    analysis: &'a Analysis<'a>,
+}
+
+impl<'a> Attempt<'a> {
+    /// The subjects that have no answer yet and may gain one, with their positions.
+    fn open<Q: Question>(
+        &self,
+        answers: &[Q::Answer],
+        may_gain: impl Fn(InstanceId) -> bool,
+    ) -> (Vec<usize>, Vec<Subject<'a>>) {
+        let is_hopeful = |at: &usize| !Q::is_settled(&answers[*at]) && may_gain(self.roots[*at].instance);
+        (0..self.subjects.len()).filter(is_hopeful).map(|at| (at, self.subjects[at])).unzip()
+    }
+
+    fn starts_again(&self, root: InstanceId) -> bool {
+        !self.reading.follows_stores && self.analysis.may_gain_from_stores(root)
+    }
+}
+
 pub struct Search<'e, Q> {
     pub engine: &'e Engine,
     pub options: &'e Options,
@@ -96,55 +121,66 @@ fn finished(specialiser: &mut Specialiser, instances: &[InstanceId]) -> (Program
 impl<Q: Question> Search<'_, Q> {
     /// One answer for each subject.
     pub fn answers(&self, first: Reading, subjects: &[Subject]) -> Vec<Q::Answer> {
-        let mut specialiser = self.engine.specialiser(first, self.options.metric);
-        let (program, roots) = self.engine.program(&mut specialiser, subjects);
-        let analysis = Analysis::new(&program, self.options.settings(), self.oracle);
-        let mut answers = self.ask_all(&analysis, subjects, &roots, !first.follows_stores);
-        let open = |answers: &[Q::Answer], may_gain: &dyn Fn(InstanceId) -> bool| -> (Vec<usize>, Vec<Subject>) {
-            let is_hopeful = |at: &usize| !Q::is_settled(&answers[*at]) && may_gain(roots[*at].instance);
-            (0..subjects.len()).filter(is_hopeful).map(|at| (at, subjects[at])).unzip()
-        };
-        let starts_again = |root| !first.follows_stores && analysis.may_gain_from_stores(root);
+        self.engine.pool.install(|| {
+            let mut specialiser = self.engine.specialiser(first, self.options.metric);
+            let (program, roots) = self.engine.program(&mut specialiser, subjects);
+            let analysis = Analysis::new(&program, self.options.settings(), self.oracle);
+            let mut answers = self.ask_all(&analysis, subjects, &roots, !first.follows_stores);
+            let attempt = Attempt { reading: first, subjects, roots: &roots, program: &program, analysis: &analysis };
 
-        // The reason for no bound stays that of the first reading, which speaks of the user's own code.
+            // A survey is long and has one thread, so it runs beside the later readings, whose answers come first.
+            let ((positions, again), mut further) =
+                (attempt.open::<Q>(&answers, |root| attempt.starts_again(root)), Vec::new());
+            rayon::in_place_scope(|scope| {
+                if !again.is_empty() {
+                    let surveyed = Reading { models_libraries: true, follows_stores: true, folds_trees: true, ..first };
+                    let (further, again) = (&mut further, &again);
+                    scope.spawn(move |_| *further = self.answers(surveyed, again));
+                }
+                self.read_again(specialiser, &attempt, &mut answers);
+            });
+            for (at, answer) in positions.into_iter().zip(further) {
+                if !Q::is_settled(&answers[at]) {
+                    answers[at] = answer;
+                }
+            }
+            answers
+        })
+    }
+
+    /// The reason for no bound stays that of the first reading, which speaks of the user's own code.
+    fn read_again(&self, mut specialiser: Specialiser, attempt: &Attempt, answers: &mut [Q::Answer]) {
+        let &Attempt { reading: first, analysis, roots, program, .. } = attempt;
         for (reading, may_gain) in later_readings(first) {
-            let (positions, hopeful) = open(&answers, &|root| may_gain(&analysis, root));
+            let (positions, hopeful) = attempt.open::<Q>(answers, |root| may_gain(analysis, root));
             if !hopeful.is_empty() {
                 specialiser.read_as(reading);
                 let (program, roots) = self.engine.program(&mut specialiser, &hopeful);
                 let later = Analysis::new(&program, self.options.settings(), self.oracle);
-                settle::<Q>(&mut answers, positions.into_iter().zip(self.ask_all(&later, &hopeful, &roots, false)));
+                settle::<Q>(answers, positions.into_iter().zip(self.ask_all(&later, &hopeful, &roots, false)));
             }
         }
-        let (positions, chained) = open(&answers, &|root| analysis.may_gain_from_chains(root));
+        let (positions, chained) = attempt.open::<Q>(answers, |root| analysis.may_gain_from_chains(root));
         if !chained.is_empty() {
             specialiser.read_as(Reading { folds_trees: true, ..first });
             let found = self.with_chains(&mut specialiser, &chained);
-            settle::<Q>(&mut answers, positions.into_iter().zip(found).filter_map(|(at, answer)| Some((at, answer?))));
+            settle::<Q>(answers, positions.into_iter().zip(found).filter_map(|(at, answer)| Some((at, answer?))));
         }
         let is_conditional =
             |root: InstanceId| self.question.takes_provisos() && program.instances[root].body.has_exit_tests;
-        let (conditional, signed) = open(&answers, &|root| is_conditional(root) && !starts_again(root));
+        let (conditional, signed) =
+            attempt.open::<Q>(answers, |root| is_conditional(root) && !attempt.starts_again(root));
         let provided = if signed.is_empty() { Vec::new() } else { self.with_signs(&mut specialiser, first, &signed) };
         drop(specialiser);
 
-        let (positions, again) = open(&answers, &starts_again);
-        let given_up = answers.iter_mut().zip(&roots).map(|(answer, root)| (answer, root.instance));
+        let given_up = answers.iter_mut().zip(roots).map(|(answer, root)| (answer, root.instance));
         self.question.give_up(
-            &analysis,
-            given_up.filter(|(answer, root)| !Q::is_settled(answer) && !starts_again(*root)).collect(),
+            analysis,
+            given_up.filter(|(answer, root)| !Q::is_settled(answer) && !attempt.starts_again(*root)).collect(),
         );
         for (at, (answer, signs)) in conditional.into_iter().zip(provided) {
             self.question.add_proviso(&mut answers[at], answer, &signs);
         }
-        drop(analysis);
-        drop(program);
-        if !again.is_empty() {
-            let further = self
-                .answers(Reading { models_libraries: true, follows_stores: true, folds_trees: true, ..first }, &again);
-            positions.into_iter().zip(further).for_each(|(at, answer)| answers[at] = answer);
-        }
-        answers
     }
 
     fn ask_all(&self, analysis: &Analysis, subjects: &[Subject], roots: &[Root], is_first: bool) -> Vec<Q::Answer> {

@@ -17,7 +17,7 @@ mod workers;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, fs};
+use std::{env, fs, ptr};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use driver::{Build, Driver, Origin, Text};
@@ -38,6 +38,7 @@ pub use workers::dismiss_workers;
 use crate::ir::{Entry, Interface, Unit};
 use crate::location::Location;
 use crate::memo::Memo;
+use crate::outcome::Missing;
 
 #[derive(Debug)]
 pub struct Loaded {
@@ -52,6 +53,7 @@ pub struct Loaded {
     pub is_bundled: bool,
     /// False if the native code may be compiled with `-unsafe` although the typed tree was not.
     pub checks_indices: bool,
+    embedded: Option<&'static Module>,
     origin: Origin,
     /// The files that its flags come from.
     flag_files: Vec<PathBuf>,
@@ -65,12 +67,12 @@ impl Loaded {
 
     /// Whether the binary carries its source.
     pub fn is_prelude(&self) -> bool {
-        prelude::embedded().any(|module| self.path == Path::new(module.file))
+        self.embedded.is_some()
     }
 
     /// The module of the standard library that it is the model of.
     pub fn stands_for(&self) -> Option<&'static str> {
-        prelude::models().find(|module| self.path == Path::new(module.file)).map(|module| module.name)
+        self.embedded.filter(|own| prelude::models().any(|model| ptr::eq(model, *own))).map(|module| module.name)
     }
 
     pub fn has_model(&self) -> bool {
@@ -132,6 +134,7 @@ impl Loaded {
             is_standard: false,
             is_bundled: false,
             checks_indices: true,
+            embedded: prelude::embedded().find(|module| canonical == Path::new(module.file)),
             origin: Origin::default(),
             flag_files: Vec::new(),
         }
@@ -169,7 +172,11 @@ pub struct Loader {
     flags: Memo<PathBuf, NativeFlags>,
     units: Files<Loaded>,
     origins: Files<Origin>,
+    interfaces: Memo<PathBuf, Result<Option<Arc<LoadedInterface>>, String>>,
     imports: Mutex<Imports>,
+    /// By the importer and the name, here and below.
+    located: Memo<(PathBuf, String), Result<PathBuf, Missing>>,
+    bundled: Memo<(PathBuf, String), bool>,
 }
 
 pub fn ocaml_version() -> &'static str {
@@ -226,7 +233,10 @@ impl Loader {
             flags: Memo::default(),
             units: Memo::default(),
             origins: Memo::default(),
+            interfaces: Memo::default(),
             imports: Mutex::default(),
+            located: Memo::default(),
+            bundled: Memo::default(),
         })
     }
 
@@ -313,7 +323,12 @@ impl Loader {
     }
 
     /// The `.mli` beside a source file, or the `.cmti` beside a compiled one.
-    pub fn interface(&self, of: &Loaded) -> Result<Option<LoadedInterface>> {
+    pub fn interface(&self, of: &Loaded) -> Result<Option<Arc<LoadedInterface>>> {
+        let read = || Ok(self.interface_beside(of).map_err(|error| format!("{error:#}"))?.map(Arc::new));
+        self.interfaces.value(of.path.clone(), read).map_err(|error| anyhow!(error))
+    }
+
+    fn interface_beside(&self, of: &Loaded) -> Result<Option<LoadedInterface>> {
         if has_extension(&of.path, "cmt") {
             let path = of.path.with_extension("cmti");
             if !path.is_file() {
@@ -363,6 +378,7 @@ impl Loader {
             is_standard,
             is_bundled: self.comes_with_compiler(canonical),
             checks_indices: !flags.skips_index_checks,
+            embedded: None,
             origin,
             flag_files: flags.files,
         })

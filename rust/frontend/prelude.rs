@@ -2,6 +2,7 @@
 
 use super::driver::Text;
 
+#[derive(Debug)]
 pub struct Module {
     pub name: &'static str,
     /// What reports call its source. No such file exists.
@@ -72,9 +73,11 @@ static PARSERS: Module = module!("Parsing", "models", "parsing_model.ml");
 static ARGUMENTS: Module = module!("Arg", "models", "arg_model.ml");
 static LWT: Module = module!("Lwt", "models", "lwt_model.ml");
 static LWT_UNIX: Module = module!("Lwt_unix", "models", "lwt_unix_model.ml");
+static LWT_IO: Module = module!("Lwt_io", "models", "lwt_io_model.ml");
 static ARRAYS: Module = module!("Array", "models", "array_model.ml");
 
-pub static OVERLAYS: [Overlay; 10] = [
+pub static OVERLAYS: [Overlay; 11] = [
+    Overlay { model: &LWT_IO, unit: "Lwt_io", purpose: Purpose::Functions },
     Overlay { model: &LAZY, unit: "CamlinternalLazy", purpose: Purpose::Functions },
     Overlay { model: &LWT_UNIX, unit: "Lwt_unix", purpose: Purpose::Functions },
     Overlay { model: &ARGUMENTS, unit: "Stdlib__Arg", purpose: Purpose::Functions },

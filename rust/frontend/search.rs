@@ -39,6 +39,9 @@ fn files_in(directories: &[PathBuf], name: &str, extension: &str) -> Vec<PathBuf
 
 impl Loader {
     pub fn import(&self, name: &str, from: &Loaded) -> Result<Arc<Loaded>, Missing> {
+        if let Some(known) = self.imports.lock().get(&from.path).and_then(|asked| asked.get(name)) {
+            return known.clone();
+        }
         let found = self.search(name, from);
         self.imports.lock().entry(from.path.clone()).or_default().insert(name.to_owned(), found.clone());
         found
@@ -70,7 +73,8 @@ impl Loader {
     /// The file that [`Self::import`] would read for an importer with this canonical path. It lowers no code, unless
     /// the unit has only an interface.
     pub fn locate(&self, name: &str, from: &Path) -> Result<PathBuf, Missing> {
-        self.choose(name, from, &|file| Ok(Arc::unwrap_or_clone(self.origin(&canonical(file)?)?)))
+        let origin_of = |file: &Path| Ok(Arc::unwrap_or_clone(self.origin(&canonical(file)?)?));
+        self.located.value((from.to_owned(), name.to_owned()), || self.choose(name, from, &origin_of))
     }
 
     fn choose(
@@ -127,10 +131,14 @@ impl Loader {
     /// Whether the importer was compiled against the compiler's own library of this name.
     pub fn is_bundled(&self, name: &str, from: &Loaded) -> bool {
         let interface = || files_in(&self.load_path(&from.path, &from.origin), name, "cmi").into_iter().next();
-        BUNDLED.contains(&name)
-            && !self.has_input(name)
-            && self.neighbour(name, &from.path).is_none()
-            && interface().or_else(|| self.bundled_interface(name)).is_some_and(|file| self.comes_with_compiler(&file))
+        let is_found_there = || {
+            !self.has_input(name)
+                && self.neighbour(name, &from.path).is_none()
+                && interface()
+                    .or_else(|| self.bundled_interface(name))
+                    .is_some_and(|file| self.comes_with_compiler(&file))
+        };
+        BUNDLED.contains(&name) && self.bundled.value((from.path.clone(), name.to_owned()), is_found_there)
     }
 
     /// An installed library need not say where its imports were.
@@ -139,9 +147,12 @@ impl Loader {
     }
 
     pub(super) fn comes_with_compiler(&self, file: &Path) -> bool {
+        if !BUNDLED.contains(&layout::unit_name(file).as_str()) {
+            return false;
+        }
         let folder = canonical(directory_of(file)).ok();
         let is_folder = |inside: &&str| canonical(&self.standard_library.join(inside)).ok() == folder;
-        BUNDLED.contains(&layout::unit_name(file).as_str()) && folder.is_some() && BUNDLED_FOLDERS.iter().any(is_folder)
+        folder.is_some() && BUNDLED_FOLDERS.iter().any(is_folder)
     }
 
     /// The interface of a unit whose code is not at hand.

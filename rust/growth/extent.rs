@@ -41,7 +41,7 @@ pub struct Helper {
 }
 
 /// The larger of `floor`, and `offset` more than the largest source.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct Extent {
     pub floor: i64,
     pub offset: i64,
@@ -50,6 +50,13 @@ pub struct Extent {
 }
 
 type Sources = SmallVec<[Source; 1]>;
+
+/// Copies the sources at once, where the derived one would push each.
+impl Clone for Extent {
+    fn clone(&self) -> Self {
+        Self { sources: Sources::from_slice(&self.sources), ..*self }
+    }
+}
 
 fn sorted(mut sources: Sources) -> Sources {
     sources.sort_unstable();
@@ -84,7 +91,7 @@ impl Extent {
             std::mem::swap(&mut self.sources, &mut other.sources);
         }
         if self.sources != other.sources {
-            other.sources.into_iter().for_each(|source| self.add(source));
+            other.sources.iter().for_each(|&source| self.add(source));
         }
         if self.sources.len() > MOST_SOURCES && self.sources.iter().any(|source| !source.is_coarse()) {
             self.sources = sorted(self.sources.into_iter().map(Source::coarse).collect());

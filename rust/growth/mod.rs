@@ -35,6 +35,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bodies::Bodies;
+use rustc_hash::FxHashMap;
 pub use sites::SiteId;
 
 use crate::frontend::Loaded;
@@ -69,10 +70,12 @@ pub struct Reached {
 
 impl<'p> Scanner<'p> {
     pub fn new(program: &'p Program, metric: Metric, is_own: impl Fn(&Loaded) -> bool) -> Self {
+        let mut units = FxHashMap::default();
+        let is_own = |loaded: &Arc<Loaded>| *units.entry(Arc::as_ptr(loaded)).or_insert_with(|| is_own(loaded));
         Self {
             program,
             metric,
-            is_own: program.instances.iter().map(|instance| is_own(&instance.loaded)).collect(),
+            is_own: program.instances.iter().map(|instance| &instance.loaded).map(is_own).collect(),
             bodies: Bodies::new(program),
             descents: descent::Tables::default(),
             edges: edges::Tables::default(),

@@ -259,12 +259,11 @@ impl Scanner<'_> {
                     let argument = call.arguments[*position as usize];
                     let is_short = body.short.iter().any(|(short, _)| *short == argument);
                     let has_ended = self.bodies.bindings(trace.id).ended.contains(&(call.target, argument));
-                    match body.linear(argument, &aspect.path, aspect.size == Size::Length) {
-                        Some(linear)
-                            if facts.is_some() && !is_short && matches!(aspect.size, Size::Integer | Size::Length) =>
-                        {
-                            self.extent_of_linear(trace, &linear, facts)
-                        }
+                    let is_guarded =
+                        facts.is_some() && !is_short && matches!(aspect.size, Size::Integer | Size::Length);
+                    match is_guarded.then(|| body.linear(argument, &aspect.path, aspect.size == Size::Length)).flatten()
+                    {
+                        Some(linear) => self.extent_of_linear(trace, &linear, facts),
                         _ if has_ended && *aspect == Aspect::of(Size::Nodes) => Extent::default(),
                         _ => self.extent(trace, argument, aspect),
                     }
@@ -279,7 +278,8 @@ impl Scanner<'_> {
                 }
                 deepened => deepened,
             };
-            all = all.or(actual.shifted(extent.offset).deepened(|earlier| earlier.or(deepened)));
+            let actual = actual.shifted(extent.offset);
+            all = all.or(if deepened.is_some() { actual.deepened(|earlier| earlier.or(deepened)) } else { actual });
         }
         all
     }

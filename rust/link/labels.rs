@@ -7,13 +7,32 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Linker, Namespace, Resolved, ScopeId};
-use crate::ir::{Definition, Type, TypeId};
+use crate::ir::{Definition, Obstacle, Type, TypeId};
 
 #[derive(Default)]
 pub struct Changeable {
     /// Those of its mutable fields, at any depth.
     pub labels: BTreeSet<Arc<str>>,
     pub has_array: bool,
+    /// Whether some part of it has a type that is a variable.
+    pub has_variable: bool,
+    /// Whether some part is of an extensible type, and so may hold anything.
+    pub is_open: bool,
+}
+
+impl Changeable {
+    pub fn add(&mut self, more: &Self) {
+        self.labels.extend(more.labels.iter().cloned());
+        self.has_array |= more.has_array;
+        self.has_variable |= more.has_variable;
+        self.is_open |= more.is_open;
+    }
+
+    /// What a more general type of the same value does not show.
+    pub fn without(&self, shown: &Self) -> Self {
+        let labels = self.labels.difference(&shown.labels).cloned().collect();
+        Self { labels, has_array: self.has_array && !shown.has_array, ..*self }
+    }
 }
 
 impl Linker<'_> {
@@ -26,13 +45,18 @@ impl Linker<'_> {
             let loaded = self.unit(scope).clone();
             let (path, parts) = match &loaded.unit.types[ty.index()] {
                 _ if !seen.insert((scope, ty)) => continue,
-                Type::Parameter(_) | Type::Variable | Type::Arrow | Type::Opaque => continue,
+                Type::Parameter(_) | Type::Arrow | Type::Opaque => continue,
+                Type::Variable => {
+                    found.has_variable = true;
+                    continue;
+                }
                 Type::Tuple(parts) => (None, parts),
                 Type::Named(path, arguments) => (Some(*path), arguments),
             };
             pending.extend(parts.iter().map(|&part| (scope, part)));
             match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
                 Some(Resolved::Predefined(name)) => found.has_array |= &*name == "array",
+                Some(Resolved::Opaque(Obstacle::ExtensibleType)) => found.is_open = true,
                 Some(Resolved::Defined(binding)) => {
                     let definition = &self.binder(binding).definition;
                     if let Definition::Data { cases, .. } = definition {

@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 pub use balanced::is_inside_balanced;
 pub use functions::Functions;
+pub use labels::Changeable;
 pub use overlay::Replacement;
 pub use places::Place;
 use rustc_hash::FxHashMap;

@@ -174,8 +174,8 @@ pub enum Role {
 /// Another top-level binding whose cost grows because of a finding.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Reach {
-    pub module: String,
-    pub name: String,
+    pub module: Name,
+    pub name: Name,
     pub is_exported: bool,
 }
 

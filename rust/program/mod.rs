@@ -139,6 +139,8 @@ pub struct Work {
 /// The latest of the facts that hold at some point, as an index into [`Body::facts`].
 pub type Facts = Option<usize>;
 
+const STATEMENTS_OF_MOST_BODIES: usize = 32;
+
 /// A proof looks at this many of the latest facts.
 const FACTS_IN_VIEW: usize = 16;
 
@@ -299,6 +301,13 @@ pub struct Call {
 }
 
 impl Operation {
+    fn has_blocks(&self) -> bool {
+        matches!(
+            self,
+            Self::Branch { .. } | Self::Escape(_) | Self::Join { .. } | Self::Try { .. } | Self::Callback { .. }
+        )
+    }
+
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         let (many, one): (&[Block], _) = match self {
             Self::Branch { blocks, .. } | Self::Escape(blocks) => (blocks, None),
@@ -337,7 +346,7 @@ impl Block {
 
     /// Every statement at any depth, each before those inside it.
     pub fn all_statements(&self) -> Vec<&Statement> {
-        let mut found = Vec::new();
+        let mut found = Vec::with_capacity(STATEMENTS_OF_MOST_BODIES);
         self.collect(&mut found);
         found
     }
@@ -345,7 +354,9 @@ impl Block {
     fn collect<'a>(&'a self, found: &mut Vec<&'a Statement>) {
         for statement in &self.statements {
             found.push(statement);
-            statement.operation.blocks().for_each(|block| block.collect(found));
+            if statement.operation.has_blocks() {
+                statement.operation.blocks().for_each(|block| block.collect(found));
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod translate;
 use std::sync::Arc;
 
 use flow::{Callees, Chains, Code, Instances, Shapes, Stores};
+use rustc_hash::FxHashMap;
 use translate::Translation;
 
 use crate::cost::{Declarations, DeclaredCosts};
@@ -22,7 +23,7 @@ use crate::ir::{Definition, Entry, FunctionId};
 use crate::key::Key;
 use crate::link::{Linker, Namespace, Reading, Resolved, module_name};
 use crate::measure::Linear;
-use crate::outcome::Metric;
+use crate::outcome::{Metric, Source, Untraced};
 use crate::program::{Body, Instance, InstanceId, Program};
 
 pub struct Specialiser<'a> {
@@ -34,6 +35,8 @@ pub struct Specialiser<'a> {
     callees: Callees,
     instances: Instances,
     stores: Stores,
+    /// Most variables of a program are one of these few, which they share.
+    nameless: FxHashMap<Source, Arc<Untraced>>,
     /// `None` unless closures that nest without end are followed.
     chains: Option<Chains>,
 }
@@ -49,6 +52,7 @@ impl<'a> Specialiser<'a> {
             callees: Callees::default(),
             instances: Instances::default(),
             stores: Stores::default(),
+            nameless: FxHashMap::default(),
             chains: None,
         }
     }

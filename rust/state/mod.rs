@@ -143,9 +143,10 @@ mod tests {
     }
 
     #[test]
-    fn a_function_from_outside_may_fill_what_it_is_given_and_nothing_else() {
-        no_bound("let f fill = let r = ref [] in fill r; once !r");
-        ticks("let f g l = let r = ref [] in List.iter (fun x -> r := g x :: !r) l; once !r", "length(l)");
+    fn a_reference_that_one_operand_sets_may_be_read_late_by_another() {
+        no_bound("let second _ b = b let f l = let r = ref [] in once (second (r := l) !r)");
+        no_bound("let f l = let r = ref [] in once ((r := l; 0) :: !r)");
+        ticks("let f l = let r = ref [] in ignore (r := l); once !r", "length(l)");
     }
 
     #[test]

@@ -35,10 +35,18 @@ let scanned_input (_ : string) = Scanf.scanf_opt "%d" Fun.id
 
 const BEFORE_5: &str = r#"
 let formatted s = Format.bprintf (Buffer.create 1) "@[<hov 2>%s@ %S@]" s s
+
+module Weak_table = Ephemeron.K1.Make (struct type t = int let equal = Int.equal let hash = Fun.id end)
+
+let weak_filtered s =
+  let table = Weak_table.create 1 in
+  String.iteri (fun i c -> Weak_table.replace table (i land 255) c) s;
+  Weak_table.filter_map_inplace (fun _ c -> Some c) table
 "#;
 
 /// The length of their results, or of their input, is not known.
-const WITHOUT_HEAP: [&str; 5] = ["formatted", "substituted", "substituted_once", "scanned_buffer", "scanned_input"];
+const WITHOUT_HEAP: [&str; 6] =
+    ["formatted", "weak_filtered", "substituted", "substituted_once", "scanned_buffer", "scanned_input"];
 
 fn functions(file: &Path, metric: &str) -> Vec<Value> {
     let binary = std::env::var_os("OCAML_BOUNDS").unwrap_or(env!("CARGO_BIN_EXE_ocaml-bounds").into());

@@ -125,8 +125,9 @@ fn declared_costs() {
     untested.retain(|name| *name != "pp_substring_width" && (cfg!(ocaml_since = "5.4") || *name != "pp_string_width"));
     // These came with OCaml 5.0, and bundled.rs runs the scanners.
     untested.retain(|name| !name.ends_with("scanf_opt") && (cfg!(ocaml_since = "5.1") || *name != "maybe_grow"));
-    // OCaml 5 has no `Format.bprintf`, so bundled.rs runs it.
-    untested.retain(|name| *name != "bprintf" || !held.contains("Printf.bprintf is"));
+    // OCaml 5 has no `Format.bprintf` and no `filter_map_inplace` of a weak table, so bundled.rs runs those.
+    untested
+        .retain(|name| *name != "filter_map_inplace" && (*name != "bprintf" || !held.contains("Printf.bprintf is")));
     // These are in domains.ml.
     untested.retain(|name| !["spawn", "join"].contains(name));
     // These are declared to have no bound.

@@ -20,9 +20,19 @@ use crate::rational::Rational;
 /// two alternatives each; past it, tightness is given up.
 pub const MOST_ALTERNATIVES: usize = 4096;
 
+/// The same for all the worldviews at one node, of which a collapse keeps a few dozen.
+const MOST_ALTERNATIVES_IN_ALL: usize = 2 * MOST_ALTERNATIVES;
+
+/// A user who asks for more worldviews than this gets as many alternatives for each.
+const MOST_SHARING: usize = 64;
+
+fn ways<'u>(unfoldings: impl Iterator<Item = &'u Unfolding>) -> usize {
+    unfoldings.fold(1_usize, |ways, unfolding| ways.saturating_mul(unfolding.alternatives.len()))
+}
+
 /// Whether the ways to pick an alternative for each are few enough to list.
 pub fn can_list<'u>(unfoldings: impl Iterator<Item = &'u Unfolding>) -> bool {
-    unfoldings.fold(1_usize, |ways, unfolding| ways.saturating_mul(unfolding.alternatives.len())) <= MOST_ALTERNATIVES
+    ways(unfoldings) <= MOST_ALTERNATIVES
 }
 
 impl Walk<'_, '_, '_> {
@@ -70,11 +80,12 @@ impl Walk<'_, '_, '_> {
 
     /// Substitutes the unfoldings in every worldview.
     pub fn superpose(&mut self, views: Worldviews, unfoldings: &[Unfolding]) -> Result<Worldviews, Stop> {
+        let most = MOST_ALTERNATIVES.min(MOST_ALTERNATIVES_IN_ALL / views.len().clamp(1, MOST_SHARING));
         let mut rewritten = Worldviews::new();
         for view in views {
-            if can_list(
-                unfoldings.iter().filter(|unfolding| unfolding.alternatives.len() > 1 && view.has(unfolding.atom)),
-            ) {
+            let splitting =
+                unfoldings.iter().filter(|unfolding| unfolding.alternatives.len() > 1 && view.has(unfolding.atom));
+            if ways(splitting) <= most {
                 rewritten.extend(view.rewrite(unfoldings));
             } else {
                 rewritten.extend(self.rewrite_merging(view, unfoldings));

@@ -38,7 +38,7 @@ impl fmt::Display for Assumption {
                 "Hashtbl" => {
                     write!(
                         out,
-                        "Hashtbl costs what its model does: the hash is fair, {AMORTISED}, no part of its sequence is read twice, and {STILL}"
+                        "Hashtbl costs what its model does: the hash is fair, {AMORTISED}, seeding it is free, no part of its sequence is read twice, and {STILL}"
                     )
                 }
                 "Buffer" => write!(out, "Buffer costs what its model does: {AMORTISED}"),
@@ -64,7 +64,7 @@ impl fmt::Display for Assumption {
             Self::LeavesState => {
                 write!(
                     out,
-                    "a function that is assumed to cost one call changes no mutable value but those that its type shows it is given"
+                    "a function that is assumed to cost one call changes no mutable value but those that it is given, and keeps none of them"
                 )
             }
             Self::Stored(name) => {

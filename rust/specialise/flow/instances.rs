@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::allowance::Allowances;
 use super::{Callee, Code, Shape, ShapeId, Shapes};
 use crate::frontend::Loaded;
 use crate::ir::{FunctionId, FunctionKind, Parameter};
@@ -16,10 +17,6 @@ use crate::program::{Body, Instance, InstanceId};
 use crate::specialise::Specialiser;
 use crate::specialise::integers::Postcondition;
 use crate::specialise::translate::Translation;
-
-/// The most instances with closures in their arguments that one instance without any may bring about. Each has an
-/// allowance of its own, so that what it gets does not depend on who asked for it first.
-pub const MOST_INSTANCES: usize = 5000;
 
 /// In variables.
 const LARGE_FUNCTION: usize = 40;
@@ -37,15 +34,13 @@ struct Progress {
     specialisation: Option<Specialisation>,
     result: ShapeId,
     postcondition: Postcondition,
+    lends_blindly: bool,
     /// The instances that must be translated again if the result grows.
     readers: BTreeSet<InstanceId>,
     /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
     exit_tests: Vec<Linear>,
     /// The earliest unfinished instance that it depends on, or `None` once it and all that it calls are final.
     waits_for: Option<InstanceId>,
-    /// The instance whose allowance pays for those that this one asks for.
-    sponsor: InstanceId,
-    sponsored: usize,
 }
 
 #[derive(Default)]
@@ -55,34 +50,29 @@ pub struct Instances {
     ids: FxHashMap<Specialisation, InstanceId>,
     /// How many of those each function has, by the address of its unit.
     specialised: FxHashMap<(usize, FunctionId), usize>,
+    allowances: Allowances,
     stale: BTreeSet<InstanceId>,
     unfinished: Vec<InstanceId>,
 }
 
 impl Instances {
-    fn add(
-        &mut self,
-        instance: Instance,
-        specialisation: Option<Specialisation>,
-        sponsor: Option<InstanceId>,
-    ) -> InstanceId {
+    fn add(&mut self, instance: Instance, specialisation: Option<Specialisation>) -> InstanceId {
         let id = self.all.len();
         self.all.push(instance);
         self.progress.push(Progress {
             specialisation,
             result: Shapes::UNREACHED,
             postcondition: Postcondition::Never,
+            lends_blindly: false,
             readers: BTreeSet::new(),
             exit_tests: Vec::new(),
             waits_for: Some(id),
-            sponsor: sponsor.unwrap_or(id),
-            sponsored: 0,
         });
         id
     }
 
     pub fn add_entry(&mut self, instance: Instance) -> InstanceId {
-        self.add(instance, None, None)
+        self.add(instance, None)
     }
 
     /// Whether some instance specialises this function, and has not been forgotten.
@@ -120,6 +110,11 @@ impl Instances {
         &self.progress[id].postcondition
     }
 
+    /// Whether it has been seen to give an assumed function a value whose type is a variable. The same holds of this.
+    pub fn lends_blindly(&self, id: InstanceId) -> bool {
+        self.progress[id].lends_blindly
+    }
+
     /// The shape of the callee's result so far. If that can still grow, the reader will be translated again.
     pub fn result(&mut self, callee: InstanceId, reader: InstanceId) -> ShapeId {
         if let Some(awaited) = self.progress[callee].waits_for {
@@ -142,7 +137,7 @@ impl Specialiser<'_> {
         let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
         let arguments = vec![shape; function.captures.len() + function.parameters.len()];
         let specialisation = Specialisation { code, arguments, given };
-        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
+        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation))
     }
 
     /// The instance whose first captures and arguments have these shapes, and the others that one.
@@ -150,7 +145,7 @@ impl Specialiser<'_> {
         let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
         arguments.resize(function.captures.len() + function.parameters.len(), others);
         let specialisation = self.normalised(Specialisation { code, arguments, given: Vec::new() });
-        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation, None))
+        self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation))
     }
 
     fn normalised(&mut self, mut specialisation: Specialisation) -> Specialisation {
@@ -171,16 +166,11 @@ impl Specialiser<'_> {
     /// `None` once the caller's allowance is spent.
     pub fn instance(&mut self, specialisation: Specialisation, caller: InstanceId) -> Option<InstanceId> {
         let specialisation = self.normalised(specialisation);
-        if let Some(&id) = self.instances.ids.get(&specialisation) {
-            return Some(id);
-        }
-        if !specialisation.arguments.iter().any(|&shape| self.shapes.has_closures(shape)) {
-            return Some(self.new_instance(specialisation, None));
-        }
-        let sponsor = self.instances.progress[caller].sponsor;
-        self.instances.progress[sponsor].sponsored += 1;
-        (self.instances.progress[sponsor].sponsored <= MOST_INSTANCES)
-            .then(|| self.new_instance(specialisation, Some(sponsor)))
+        let Instances { ids, allowances, all, .. } = &mut self.instances;
+        let known = ids.get(&specialisation).copied();
+        let is_free = !specialisation.arguments.iter().any(|&shape| self.shapes.has_closures(shape));
+        (is_free || allowances.grant(caller, known.unwrap_or(all.len()), known.is_none()))
+            .then(|| known.unwrap_or_else(|| self.new_instance(specialisation)))
     }
 
     /// Arguments that differ only in ways that cannot matter share the instance for foreign ones.
@@ -241,7 +231,7 @@ impl Specialiser<'_> {
             .fold(0, u32::max)
     }
 
-    fn new_instance(&mut self, specialisation: Specialisation, sponsor: Option<InstanceId>) -> InstanceId {
+    fn new_instance(&mut self, specialisation: Specialisation) -> InstanceId {
         let Specialisation { code, arguments, given } = &specialisation;
         let loaded = self.linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
@@ -255,7 +245,7 @@ impl Specialiser<'_> {
             body: Body::default(),
             loaded: loaded.clone(),
         };
-        let id = self.instances.add(instance, Some(specialisation.clone()), sponsor);
+        let id = self.instances.add(instance, Some(specialisation.clone()));
         *self.instances.specialised.entry((Arc::as_ptr(&loaded).addr(), code.function)).or_default() += 1;
         self.instances.ids.insert(specialisation, id);
         self.instances.unfinished.push(id);
@@ -279,7 +269,9 @@ impl Specialiser<'_> {
             progress.exit_tests = translated.exit_tests;
             let grown = self.shapes.join(progress.result, translated.result);
             let weakened = progress.postcondition.widened(&translated.postcondition);
-            let is_weaker = self.linker.reading.has_postconditions && weakened != progress.postcondition;
+            let is_weaker = self.linker.reading.has_postconditions && weakened != progress.postcondition
+                || translated.lends_blindly && !progress.lends_blindly;
+            progress.lends_blindly |= translated.lends_blindly;
             progress.postcondition = weakened;
             if std::mem::replace(&mut progress.result, grown) == grown && !is_weaker {
                 return;
@@ -310,6 +302,11 @@ impl Specialiser<'_> {
         while let Some(id) = self.instances.unfinished.pop_if(|id| *id >= first) {
             self.instances.progress[id].waits_for = None;
             self.instances.progress[id].readers.clear();
+            if self.instances.allowances.finish(id)
+                && let Some(specialisation) = &self.instances.progress[id].specialisation
+            {
+                self.instances.ids.remove(specialisation);
+            }
         }
     }
 }

@@ -8,7 +8,7 @@
 use super::Translation;
 use crate::cost::{self, Event};
 use crate::ir::{self, FunctionKind, Linkage, Position, TypeId};
-use crate::link::Functions;
+use crate::link::{Changeable, Functions};
 use crate::measure::{Linear, Slot, Variable};
 use crate::outcome::{Assumption, Limit, Metric, Name, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, Call, End, Operation, Value};
@@ -207,6 +207,7 @@ impl Translation<'_, '_> {
         if arguments.len() < arity {
             return self.partial(&applied);
         }
+        let hidden = self.hidden_from(code, &applied);
         let Applied { held, new, name, application, .. } = applied;
         let extra = arguments.split_off(arity);
         if held.len() > function.captures.len() || !extra.is_empty() {
@@ -246,13 +247,13 @@ impl Translation<'_, '_> {
         let is_replaced = self.specialiser.metric == Metric::Stack && stage.counted && stage.position == Position::Tail;
         let result = if is_wide && !is_replaced && self.specialiser.metric.is_transient() {
             let source = Source::result_of(OpaqueKind::Unknown, Some(call.written.clone()));
-            let shape = self.callback(Amount::constant(1.into()), |this| this.call(code, call));
+            let shape = self.callback(Amount::constant(1.into()), |this| this.call_hiding(code, call, &hidden));
             self.sizeless(source, shape)
         } else if function.name == "^^" && loaded.is_standard {
             self.concatenate_formats(code, call)
         } else {
             let arguments = call.arguments.clone();
-            let result = self.call(code, call);
+            let result = self.call_hiding(code, call, &hidden);
             if cost::returns_count(&loaded, &function.name) {
                 self.assume_or_raise(self.value_of(result));
             }
@@ -262,7 +263,11 @@ impl Translation<'_, '_> {
     }
 
     /// Fills in the call's callee and target.
-    pub(super) fn call(&mut self, code: Code, mut call: Call) -> Variable {
+    pub(super) fn call(&mut self, code: Code, call: Call) -> Variable {
+        self.call_hiding(code, call, &Changeable::default())
+    }
+
+    fn call_hiding(&mut self, code: Code, mut call: Call, hidden: &Changeable) -> Variable {
         let arguments = call.arguments.iter().map(|&argument| self.shape(argument)).collect();
         let specialisation = Specialisation { code, arguments, given: self.required(code, &call) };
         let general = self.specialiser.instance(specialisation.clone(), self.id);
@@ -294,7 +299,10 @@ impl Translation<'_, '_> {
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         let target = call.target;
         self.note_result(&call);
+        let lent = self.specialiser.instances.lends_blindly(callee).then_some(hidden);
+        lent.into_iter().for_each(|lent| self.lend_through(lent));
         self.emit(Operation::Call(call));
+        lent.into_iter().for_each(|lent| self.lend_through(lent));
         target
     }
 

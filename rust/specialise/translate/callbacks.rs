@@ -54,7 +54,7 @@ impl Translation<'_, '_> {
             let is_transient = self.specialiser.metric.is_transient();
             self.body.assumes.push(if is_transient { Assumption::CallsBack } else { Assumption::CallsBackOnce });
         }
-        self.lend(application.types);
+        self.lend(arguments, application.types);
         let source = Source::result_of(OpaqueKind::Assumed, name);
         let shape = self.opaque_result(&source, arguments);
         self.sizeless(source, shape)

@@ -6,7 +6,7 @@ use super::input::rewinds;
 use crate::cost::{Declared, Effects, Primitive};
 use crate::ir::{self, ConstructorId, TypeId};
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
-use crate::outcome::{Assumption, Source};
+use crate::outcome::Source;
 use crate::program::{Amount, CellStep, Operation, UNREAD, Value, cell_label};
 use crate::specialise::flow::Shapes;
 
@@ -109,21 +109,6 @@ impl Translation<'_, '_> {
         let sum = self.value_of(target).zip(self.value_of(addend)).and_then(|(old, more)| old.plus(1, &more));
         let content = self.integer(sum);
         self.cell_step(CellStep::Store { record, field: field.into(), content });
-    }
-
-    /// An assumed function may change what it is given, as a printer fills its buffer, and nothing else.
-    pub(super) fn lend(&mut self, types: &[TypeId]) {
-        if !self.specialiser.linker.reading.follows_state {
-            return;
-        }
-        self.body.assumes.push(Assumption::LeavesState);
-        for &ty in types {
-            let changeable = self.specialiser.linker.changeable(self.scope, ty);
-            changeable.labels.iter().for_each(|label| self.cell_step(CellStep::Disturb(Some(label.clone()))));
-            if changeable.has_array {
-                self.may_write_elements();
-            }
-        }
     }
 
     /// A user's declaration says nothing of what the function changes. A formatter may print into a buffer.

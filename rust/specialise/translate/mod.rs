@@ -11,6 +11,7 @@ mod data;
 mod declared;
 mod elements;
 mod input;
+mod lending;
 mod places;
 mod primitives;
 mod printers;
@@ -24,6 +25,7 @@ use apply::Application;
 use branches::{Arm, Joins};
 use concealed::Concealment;
 use data::Unpacked;
+use lending::Loans;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Specialiser;
@@ -75,6 +77,7 @@ pub struct Translation<'s, 'a> {
     frames: Vec<Frame>,
     joins: Joins,
     concealment: Concealment,
+    loans: Loans,
     span: Span,
 }
 
@@ -82,6 +85,7 @@ pub struct Translated {
     pub body: Body,
     pub result: ShapeId,
     pub postcondition: Postcondition,
+    pub lends_blindly: bool,
     pub exit_tests: Vec<Linear>,
 }
 
@@ -102,6 +106,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             frames: vec![Frame::default()],
             joins: Joins::default(),
             concealment: Concealment::default(),
+            loans: Loans::default(),
         }
     }
 
@@ -123,7 +128,13 @@ impl<'s, 'a> Translation<'s, 'a> {
             short.filter_map(|(source, span)| Some((*self.variables.renamed.get(source)?, *span))).collect();
         self.body.halves = self.always_halves();
         let postcondition = self.postcondition_of_body(arguments.len(), loaded.is_prelude());
-        Translated { body: self.body, result, postcondition, exit_tests: self.known.exit_tests }
+        Translated {
+            body: self.body,
+            result,
+            postcondition,
+            lends_blindly: self.loans.is_blind,
+            exit_tests: self.known.exit_tests,
+        }
     }
 
     /// A body that applies an entry to its parameters, at no cost of its own.
@@ -251,7 +262,9 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     fn sizeless(&mut self, source: Source, shape: ShapeId) -> Variable {
-        self.fresh(Value::Unknown(Arc::new(Untraced { name: None, source }), self.span), shape)
+        let nameless = |source: &Source| Arc::new(Untraced { name: None, source: source.clone() });
+        let untraced = self.specialiser.nameless.entry(source).or_insert_with_key(nameless).clone();
+        self.fresh(Value::Unknown(untraced, self.span), shape)
     }
 
     /// Gives a value of unknown size the name that the source has for it.

@@ -144,11 +144,6 @@ let options l =
   let specs = [ ("-a", Arg.Tuple [ Arg.Int deep; Arg.Set (ref false) ], ""); ("-b", Arg.Symbol ([ "c" ], deep), "") ] in
   Arg.parse_argv ~current:(ref 0) [| "tool"; "-a"; "1"; "-b"; "c"; "file"; "-help" |] specs deep "usage"
 
-let weak_filtered l =
-  let table = Weak_table.create 1 in
-  Weak_table.add table 0 0;
-  Weak_table.filter_map_inplace (fun _ x -> ignore (List.map succ l); Some x) table
-
 let message n = ignore (Format.dprintf "@[%d@]" n : Format.formatter -> unit)
 let message_passed n = Format.kdprintf ignore "@[%d@]" n
 let message_printed l = Format.dprintf "%a" (fun _ l -> ignore (List.map succ l)) l out
