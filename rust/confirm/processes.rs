@@ -16,6 +16,9 @@ use signal_hook::iterator::Signals;
 use tempfile::TempDir;
 
 const WATCH_EVERY: Duration = Duration::from_millis(20);
+/// A run with a cap of at least this length may wait for a processor, so the clock allows it a multiple of its time.
+const LONG_RUN: Duration = Duration::from_secs(30);
+const WAITING_FACTOR: u32 = 4;
 const LARGEST_FILE: u64 = 1 << 30;
 /// A process that is being killed may still write a file or two.
 const REMOVAL_ATTEMPTS: usize = 50;
@@ -134,8 +137,9 @@ impl Scratch {
         unsafe { command.pre_exec(move || confine(caps)) };
         let mut groups = self.groups.lock();
         let child = command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
-        groups.insert(child.id().cast_signed(), Instant::now() + caps.time);
-        Ok(Process { child, groups: &self.groups, time: caps.time })
+        let time = if caps.time >= LONG_RUN { caps.time * WAITING_FACTOR } else { caps.time };
+        groups.insert(child.id().cast_signed(), Instant::now() + time);
+        Ok(Process { child, groups: &self.groups, time })
     }
 }
 

@@ -9,13 +9,15 @@ use rustc_hash::FxHashSet;
 use super::{Linker, Namespace, Resolved, ScopeId};
 use crate::ir::{Definition, Obstacle, Type, TypeId};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Changeable {
     /// Those of its mutable fields, at any depth.
     pub labels: BTreeSet<Arc<str>>,
     pub has_array: bool,
     /// Whether some part of it has a type that is a variable.
     pub has_variable: bool,
+    /// Whether some part is a function, an object or a packed module.
+    pub has_function: bool,
     /// Whether some part is of an extensible type, and so may hold anything.
     pub is_open: bool,
 }
@@ -25,6 +27,7 @@ impl Changeable {
         self.labels.extend(more.labels.iter().cloned());
         self.has_array |= more.has_array;
         self.has_variable |= more.has_variable;
+        self.has_function |= more.has_function;
         self.is_open |= more.is_open;
     }
 
@@ -45,7 +48,11 @@ impl Linker<'_> {
             let loaded = self.unit(scope).clone();
             let (path, parts) = match &loaded.unit.types[ty.index()] {
                 _ if !seen.insert((scope, ty)) => continue,
-                Type::Parameter(_) | Type::Arrow | Type::Opaque => continue,
+                Type::Parameter(_) => continue,
+                Type::Arrow | Type::Opaque => {
+                    found.has_function = true;
+                    continue;
+                }
                 Type::Variable => {
                     found.has_variable = true;
                     continue;

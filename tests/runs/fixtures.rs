@@ -230,7 +230,9 @@ fn lwt() {
         .find(|folder| folder.is_dir())
         .expect("Lwt is installed");
     let source = |name: &str| fs::read_to_string(folder.join(name).with_extension("ml")).expect("Lwt's source");
-    let [sequence, core] = ["lwt_sequence", "lwt"].map(|name| Unit { name, source: source(name), is_opaque: false });
+    // Without its interface, this key has a weak type.
+    let typed = |name| source(name).replace("let tracing_context =", "let tracing_context : string key =");
+    let [sequence, core] = ["lwt_sequence", "lwt"].map(|name| Unit { name, source: typed(name), is_opaque: false });
     // From version 6 it reports to a tracer, whose library does not link with probes.
     let silent = "type span = Begin | End\nlet emit_trace (_ : span) _ _ _ = ()\n";
     let units = [sequence, Unit { name: "lwt_rte", source: silent.to_owned(), is_opaque: false }, core];

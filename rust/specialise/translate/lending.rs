@@ -16,7 +16,7 @@ use crate::link::Changeable;
 use crate::measure::Variable;
 use crate::outcome::Assumption;
 use crate::program::CellStep;
-use crate::specialise::flow::Code;
+use crate::specialise::flow::{Callee, Code, Shape, ShapeId};
 
 #[derive(Default)]
 pub struct Loans {
@@ -38,12 +38,38 @@ impl Translation<'_, '_> {
             return;
         }
         self.body.assumes.push(Assumption::LeavesState);
-        // A closure or an object of the program's can hand out any cell.
-        let mut lent = Changeable { is_open: self.any_functional(arguments), ..Changeable::default() };
+        let mut lent = Changeable::default();
+        arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
         types.iter().for_each(|&ty| lent.add(&self.specialiser.linker.changeable(self.scope, ty)));
         self.loans.is_blind |= lent.has_variable;
         self.loans.labels.append(&mut lent.labels);
         self.forget(&Changeable { labels: self.loans.labels.clone(), ..lent });
+    }
+
+    /// What the program's functions in a value can give to its holder. One that has captured something can give any cell.
+    fn add_handed_out(&mut self, id: ShapeId, lent: &mut Changeable) {
+        if lent.is_open || !self.specialiser.shapes.is_functional(id) {
+            return;
+        }
+        let shape = self.specialiser.shapes.get(id);
+        lent.is_open |= self.specialiser.shapes.conceals(id) || matches!(*shape, Shape::Untraced { .. });
+        for (callee, held) in shape.closures() {
+            let (Callee::Code(_, index), []) = (callee, held.as_slice()) else {
+                lent.is_open = true;
+                return;
+            };
+            let code = self.specialiser.callees.codes[*index];
+            let linker = &mut self.specialiser.linker;
+            let loaded = linker.unit(code.scope).clone();
+            let function = &loaded.unit.functions[code.function.index()];
+            let result = linker.changeable(code.scope, function.result);
+            lent.add(&result);
+            lent.is_open |= result.has_variable || result.has_function;
+            for parameter in &function.parameters {
+                lent.add(&Changeable { has_variable: false, ..(*linker.changeable(code.scope, parameter.ty)).clone() });
+            }
+        }
+        shape.fields().iter().for_each(|(_, field)| self.add_handed_out(*field, lent));
     }
 
     /// What of a call's arguments the callee knows only by type variables.
@@ -110,6 +136,17 @@ mod tests {
             let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {call}; once t.items");
             check_no_bound(Metric::Ticks, &source, "f", "mutable");
         }
+    }
+
+    #[test]
+    fn a_closed_function_hands_out_what_its_type_shows() {
+        let source = |given| {
+            format!("{PRELUDE} let t = {{ items = [] }} let f g = t.items <- [ 1 ]; g (Some {given}); once t.items")
+        };
+        for given in ["(fun () -> t)", "(fun r -> r := Some t)", "(fun () -> Some (fun () -> t))"] {
+            check_no_bound(Metric::Ticks, &source(given), "f", "mutable");
+        }
+        check(Metric::Ticks, &source("(fun n -> n + 1)"), "f", "1");
     }
 
     #[test]
