@@ -161,6 +161,25 @@ let get _ =
   split_and_join ignore;
   any ()
 
+(* From version 6 the ppx passes a file and a line too, for a tracer whose name is under a key. *)
+let trace () = ignore (get ())
+
+let backtrace_bind' (_ : string) (_ : int) add_location promise continue =
+  trace ();
+  backtrace_bind add_location promise continue
+
+let backtrace_catch' (_ : string) (_ : int) add_location start handle =
+  trace ();
+  backtrace_catch add_location start handle
+
+let backtrace_try_bind' (_ : string) (_ : int) add_location start continue handle =
+  trace ();
+  backtrace_try_bind add_location start continue handle
+
+let backtrace_finalize' (_ : string) (_ : int) add_location start finish =
+  trace ();
+  backtrace_finalize add_location start finish
+
 let with_value _ _ f =
   split_and_join ignore;
   Sys.opaque_identity (run f ())

@@ -28,6 +28,8 @@ const SPARE_TIME: Duration = Duration::from_millis(150);
 const PRECISION: f64 = 0.002;
 
 const SMALL_RUN: Caps = Caps { time: Duration::from_secs(2), memory_bytes: 2 << 30, stack_bytes: None };
+/// OCaml 5 takes longer over a deep stack, and needs twice the stack to show an overflow that is caught.
+const FIRST_RUN: Caps = Caps { time: Duration::from_secs(if HAS_OWN_STACKS { 6 } else { 2 }), ..SMALL_RUN };
 const LARGE_RUN: Caps =
     Caps { time: Duration::from_secs(if HAS_OWN_STACKS { 30 } else { 8 }), memory_bytes: 8 << 30, stack_bytes: None };
 /// A run of this length is long enough to tell which size takes a second.
@@ -123,7 +125,7 @@ impl Trial<'_> {
     fn first_overflow(&self, stack_bytes: u64, sizes: &[u64]) -> Result<(u64, u64, Duration), Miss> {
         for pair in sizes.windows(2) {
             let start = Instant::now();
-            if self.overflows(pair[1], stack_bytes, SMALL_RUN, true)? {
+            if self.overflows(pair[1], stack_bytes, FIRST_RUN, true)? {
                 return Ok((pair[0], pair[1], start.elapsed()));
             }
         }
@@ -147,18 +149,30 @@ impl Trial<'_> {
             return Err(Miss::NoHarm { size: first });
         }
         let bytes = (large - small) as f64 / second.saturating_sub(first).max(1) as f64;
-        let expected = second as f64 + (DEFAULT_STACK - large) as f64 / bytes;
-        let _turn =
-            HAS_OWN_STACKS.then(|| LARGE_RUNS[rayon::current_thread_index().unwrap_or(0) % LARGE_RUNS.len()].lock());
+        let fill = |stack_bytes: u64| {
+            let expected = second as f64 + (stack_bytes - large) as f64 / bytes;
+            let at = self.least_overflow(expected, stack_bytes, is_caught)?;
+            let (bytes_per_element, is_default) = (bytes.round() as u64, stack_bytes == DEFAULT_STACK);
+            Ok(Harm::Overflow { at, bytes_per_element, stack_bytes, is_default, is_caught })
+        };
+        if !HAS_OWN_STACKS {
+            return fill(DEFAULT_STACK);
+        }
+        // Some code runs out of time or memory before it has filled OCaml 5's stack.
+        let is_in_reach = time * (DEFAULT_STACK / large) as u32 <= 2 * LARGE_RUN.time;
+        let _turn = LARGE_RUNS[rayon::current_thread_index().unwrap_or(0) % LARGE_RUNS.len()].lock();
+        match is_in_reach.then(|| fill(DEFAULT_STACK)) {
+            None | Some(Err(Miss::Capped { .. })) => fill(USUAL_STACK),
+            Some(verdict) => verdict,
+        }
+    }
+
+    /// The first size that overflows, from the expected one on.
+    fn least_overflow(&self, expected: f64, stack_bytes: u64, unmasks: bool) -> Result<u64, Miss> {
         let sizes = [1.0, 1.005, 1.02, 1.1, 2.0].map(|margin| rounded_up(expected * margin));
         for at in sizes {
-            if self.overflows(at, DEFAULT_STACK, LARGE_RUN, is_caught)? {
-                return Ok(Harm::Overflow {
-                    at,
-                    bytes_per_element: bytes.round() as u64,
-                    stack_bytes: DEFAULT_STACK,
-                    is_caught,
-                });
+            if self.overflows(at, stack_bytes, LARGE_RUN, unmasks)? {
+                return Ok(at);
             }
         }
         Err(Miss::NoHarm { size: sizes[sizes.len() - 1] })

@@ -74,8 +74,8 @@ impl Linker<'_> {
                 unit.entries.iter().find(|entry| entry.binder == binder).map(|entry| entry.parameters.len())
             };
             for (name, own) in values {
-                // Another version of the library may have given it more parameters.
-                if let Resolved::Defined(binding) = self.resolve_name(&real, name)
+                // Another version of the library may have given it more parameters. That one's model has a prime.
+                if let Resolved::Defined(binding) = self.resolve_name(&real, name.trim_end_matches('\''))
                     && arity(&model.unit, *own)
                         .zip(arity(&real.unit, binding.binder))
                         .is_none_or(|(own, real)| own == real)

@@ -21,11 +21,13 @@ pub struct Demonstration {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Harm {
-    /// A run of this size overflowed the default stack.
+    /// A run of this size overflowed the stack.
     Overflow {
         at: u64,
         bytes_per_element: u64,
         stack_bytes: u64,
+        /// Otherwise it is smaller, because filling the default one is past the caps.
+        is_default: bool,
         /// The code catches `Stack_overflow`, and goes on.
         is_caught: bool,
     },

@@ -98,6 +98,8 @@ fn a_test_fails_until_the_repair() {
     let (stack, time) = (confirmation(&report, "stack", "copy"), confirmation(&report, "time", "join"));
     let filled = number(&stack["overflows_at"]) * number(&stack["bytes_per_element"]) / number(&stack["stack_bytes"]);
     assert!((0.98..1.05).contains(&filled), "{stack:#}");
+    let default_bytes = if cfg!(ocaml_since = "5.1") { 1 << 30 } else { 8 << 20 };
+    assert_eq!(stack["default_stack"], stack["stack_bytes"] == default_bytes, "{stack:#}");
     assert_eq!(stack["points"][4], serde_json::json!({ "size": 1000, "measured": 1000, "bound": 1000 }));
     assert_eq!(time["order"], "n^2");
 

@@ -236,7 +236,13 @@ fn lwt() {
     // From version 6 it reports to a tracer, whose library does not link with probes.
     let silent = "type span = Begin | End\nlet emit_trace (_ : span) _ _ _ = ()\n";
     let units = [sequence, Unit { name: "lwt_rte", source: silent.to_owned(), is_opaque: false }, core];
-    let findings = check_those(&repository("tests/runs/programs/promises.ml"), &METRICS, &units, |_| true);
+    // And the ppx passes a file and a line.
+    let place = if units[2].source.contains("Lwt_rte") { " \"\" 0 Fun.id " } else { " Fun.id " };
+    let program = fs::read_to_string(repository("tests/runs/programs/promises.ml")).expect("a source");
+    let directory = tempfile::tempdir().expect("a directory");
+    let file = directory.path().join("promises.ml");
+    fs::write(&file, program.replace(" (* place *) Fun.id ", place)).expect("a copy");
+    let findings = check_those(&file, &METRICS, &units, |_| true);
     assert!(held(&findings).contains("Lwt costs"));
 }
 

@@ -31,7 +31,8 @@ pub fn confirmation(confirmation: &Confirmation) -> Value {
     (json["verdict"], json["entry"]) = (confirmation.verdict().into(), shown.entry.as_str().into());
     json["test"] = format!("{}.ml", shown.test.name).into();
     match shown.harm {
-        Harm::Overflow { at, bytes_per_element, stack_bytes, is_caught } => {
+        Harm::Overflow { at, bytes_per_element, stack_bytes, is_default, is_caught } => {
+            json["default_stack"] = is_default.into();
             (json["overflows_at"], json["bytes_per_element"]) = (at.into(), bytes_per_element.into());
             (json["stack_bytes"], json["caught"]) = (stack_bytes.into(), is_caught.into());
         }

@@ -96,12 +96,14 @@ impl Confirmation {
     pub fn reason(&self) -> String {
         match self {
             Self::Confirmed(shown) => match shown.harm {
-                Harm::Overflow { at, bytes_per_element, stack_bytes, is_caught } => format!(
-                    "`{}` overflows the default stack of {} MiB at size {}, with {bytes_per_element} bytes for each element.{}",
+                Harm::Overflow { at, bytes_per_element, stack_bytes, is_default, is_caught } => format!(
+                    "`{}` overflows {} stack of {} MiB at size {}, with {bytes_per_element} bytes for each element.{}{}",
                     shown.entry,
+                    if is_default { "the default" } else { "a" },
                     grouped(stack_bytes >> 20),
                     grouped(at),
                     if is_caught { " It catches the `Stack_overflow`, and goes on." } else { "" },
+                    if is_default { "" } else { " Filling the default stack is past the caps on time or memory." },
                 ),
                 Harm::Slow { order, one_second_at } => format!(
                     "The steps of `{}` grow {}, and a call takes about a second at size {}.",

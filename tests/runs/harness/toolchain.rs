@@ -121,7 +121,10 @@ impl<'a> Program<'a> {
         prepare.envs([LAZY_COLLECTOR, HUGE_PAGES]).arg("subject").arg(sources.directory()).args(&sources.units);
         let types = output(prepare.current_dir(TOOLS.join("plain")))?;
         Build::ALL.par_iter().try_for_each(|build| link(sources, *build))?;
-        Ok(Self { sources, signature: serde_json::from_str(&types)? })
+        // Each parameter of a function's type is one level deeper.
+        let mut json = serde_json::Deserializer::from_str(&types);
+        json.disable_recursion_limit();
+        Ok(Self { sources, signature: Signature::deserialize(&mut json)? })
     }
 
     /// Each input is an encoded application.

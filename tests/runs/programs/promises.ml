@@ -10,10 +10,10 @@ let rec inside = function [] -> Lwt.fail Exit | _ :: rest -> Lwt.catch (fun () -
 let rec retried = function [] -> Lwt.return_true | _ :: rest -> Lwt.catch (fun () -> Lwt.fail_with "") (fun _ -> retried rest)
 let rec tried = function [] -> Lwt.return_false | _ :: rest -> Lwt.try_bind Lwt.return (fun () -> tried rest) Lwt.fail
 let rec closed = function [] -> Lwt.return_none | _ :: rest -> Lwt.finalize (fun () -> closed rest) Lwt.return
-let rec by_ppx = function [] -> Lwt.return_some 0 | _ :: rest -> Lwt.backtrace_bind Fun.id Lwt.return_unit (fun () -> by_ppx rest)
-let caught_by_ppx l = Lwt.backtrace_catch Fun.id (fun () -> raise Exit) (fun _ -> Lwt.return_ok (len l))
-let tried_by_ppx l = Lwt.backtrace_try_bind Fun.id Lwt.return (fun () -> Lwt.return_error (len l)) Lwt.fail
-let closed_by_ppx l = Lwt.backtrace_finalize Fun.id Lwt.return (fun () -> ignore (len l); Lwt.fail_invalid_arg "")
+let rec by_ppx = function [] -> Lwt.return_some 0 | _ :: rest -> Lwt.backtrace_bind (* place *) Fun.id Lwt.return_unit (fun () -> by_ppx rest)
+let caught_by_ppx l = Lwt.backtrace_catch (* place *) Fun.id (fun () -> raise Exit) (fun _ -> Lwt.return_ok (len l))
+let tried_by_ppx l = Lwt.backtrace_try_bind (* place *) Fun.id Lwt.return (fun () -> Lwt.return_error (len l)) Lwt.fail
+let closed_by_ppx l = Lwt.backtrace_finalize (* place *) Fun.id Lwt.return (fun () -> ignore (len l); Lwt.fail_invalid_arg "")
 let wrapped l = (Lwt.wrap (fun () -> len l), Lwt.apply Lwt.of_result (Ok l))
 let watched l = let p = Lwt.return l in Lwt.on_success p (fun l -> ignore (len l)); Lwt.on_termination p (fun () -> ignore (len l))
 let failed l = let p = Lwt.fail Lwt.Canceled in Lwt.on_failure p (fun _ -> ignore (len l)); Lwt.on_cancel p (fun () -> ignore (len l))
