@@ -16,6 +16,8 @@ use crate::outcome::confirmation::{Effect, EffectKind};
 
 /// The compiler's libraries that only compute, or wait for another thread.
 const HARMLESS_UNITS: [&str; 4] = ["Str", "Mutex", "Condition", "Semaphore"];
+/// These write only once tracing has been started, which is an effect.
+const HARMLESS_MODULES: [&str; 2] = ["Runtime_events.Type.", "Runtime_events.User."];
 
 /// The last name on the way that is not written in the standard library, which a user cannot act on.
 #[derive(Clone)]
@@ -136,7 +138,9 @@ impl<'a> Walk<'a> {
                 Resolved::Assumed(_) | Resolved::Predefined(_) => {}
                 Resolved::Missing(absent) => {
                     let kind = if absent.is_bundled { EffectKind::System } else { EffectKind::Unseen };
-                    if !absent.is_bundled || !HARMLESS_UNITS.contains(&absent.path.split('.').next().unwrap_or("")) {
+                    let is_harmless = HARMLESS_UNITS.contains(&absent.path.split('.').next().unwrap_or(""))
+                        || HARMLESS_MODULES.iter().any(|module| absent.path.starts_with(module));
+                    if !absent.is_bundled || !is_harmless {
                         return Err(effect(kind, &absent.path, at.as_ref()));
                     }
                 }

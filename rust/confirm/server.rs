@@ -95,7 +95,8 @@ impl Usage {
 /// A command for the user's code, which sees none of our settings for OCaml, and has its home in `folder`.
 pub fn users_program(executable: &Path, folder: &Path, runtime_settings: &str) -> Command {
     let mut command = Command::new(executable);
-    command.env("HOME", folder).env("OCAMLRUNPARAM", runtime_settings).env_remove("CAMLRUNPARAM").stderr(Stdio::null());
+    command.env("HOME", folder).env("OCAMLRUNPARAM", runtime_settings).stderr(Stdio::null());
+    command.env_remove("CAMLRUNPARAM").env_remove("OCAML_RUNTIME_EVENTS_START");
     command
 }
 

@@ -74,7 +74,8 @@ impl Archive {
     }
 
     fn is_compilers(&self) -> bool {
-        let files = ["stdlib", "unix", "str", "unix/unix", "str/str", "threads/threads"];
+        let files =
+            ["stdlib", "unix", "str", "unix/unix", "str/str", "threads/threads", "runtime_events/runtime_events"];
         files.iter().any(|file| {
             standard_library().join(format!("{file}.cma")).canonicalize().is_ok_and(|file| file == self.file)
         })

@@ -17,11 +17,12 @@ use crate::outcome::Missing;
 /// For each importer's path, the names that it has asked for, and what was found for each.
 pub type Imports = FxHashMap<PathBuf, FxHashMap<String, Result<Arc<Loaded>, Missing>>>;
 
-/// The units of the compiler's other libraries, whose costs are declared. Debian installs no `.cmt` file of these.
-const BUNDLED: [&str; 8] = ["Unix", "UnixLabels", "Str", "Thread", "Mutex", "Condition", "Semaphore", "Event"];
+/// The units of the compiler's other libraries, most of whose costs are declared. Debian installs no `.cmt` file of these.
+const BUNDLED: [&str; 9] =
+    ["Unix", "UnixLabels", "Str", "Thread", "Mutex", "Condition", "Semaphore", "Event", "Runtime_events"];
 
 /// Where they are, below the standard library.
-const BUNDLED_FOLDERS: [&str; 4] = [".", "unix", "str", "threads"];
+const BUNDLED_FOLDERS: [&str; 5] = [".", "unix", "str", "threads", "runtime_events"];
 
 /// Whether a unit has the interface that its importer was compiled against, as far as both say.
 fn agree(name: &str, importer: &Origin, unit: &Origin) -> bool {

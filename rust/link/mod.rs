@@ -366,9 +366,12 @@ impl<'a> Linker<'a> {
             Resolved::Unpacked(value, path) => {
                 return Resolved::Unpacked(value, [&path[..], &[name.into()]].concat().into());
             }
-            // An event is made of functions.
+            // Events of both kinds are made of functions.
             Resolved::Missing(absent)
-                if namespace == Namespace::Type && absent.is_bundled && absent.path != "Event" =>
+                if namespace == Namespace::Type
+                    && absent.is_bundled
+                    && absent.path != "Event"
+                    && !absent.path.starts_with("Runtime_events") =>
             {
                 return Resolved::Predefined(RUNTIME_TYPE.into());
             }
