@@ -225,24 +225,13 @@ fn closures() {
 /// Against the installed sources of the real library, built with probes.
 #[test]
 fn lwt() {
-    let folder = [STDLIB.join("lwt"), STDLIB.join("../lwt")]
-        .into_iter()
-        .find(|folder| folder.is_dir())
-        .expect("Lwt is installed");
-    let source = |name: &str| fs::read_to_string(folder.join(name).with_extension("ml")).expect("Lwt's source");
-    // Without its interface, this key has a weak type.
-    let typed = |name| source(name).replace("let tracing_context =", "let tracing_context : string key =");
-    let [sequence, core] = ["lwt_sequence", "lwt"].map(|name| Unit { name, source: typed(name), is_opaque: false });
-    // From version 6 it reports to a tracer, whose library does not link with probes.
-    let silent = "type span = Begin | End\nlet emit_trace (_ : span) _ _ _ = ()\n";
-    let units = [sequence, Unit { name: "lwt_rte", source: silent.to_owned(), is_opaque: false }, core];
-    // And the ppx passes a file and a line.
-    let place = if units[2].source.contains("Lwt_rte") { " \"\" 0 Fun.id " } else { " Fun.id " };
+    // The ppx passes a file and a line for the tracer.
+    let place = if harness::lwt::has_tracer() { " \"\" 0 Fun.id " } else { " Fun.id " };
     let program = fs::read_to_string(repository("tests/runs/programs/promises.ml")).expect("a source");
     let directory = tempfile::tempdir().expect("a directory");
     let file = directory.path().join("promises.ml");
     fs::write(&file, program.replace(" (* place *) Fun.id ", place)).expect("a copy");
-    let findings = check_those(&file, &METRICS, &units, |_| true);
+    let findings = check_those(&file, &METRICS, &harness::lwt::units(), |_| true);
     assert!(held(&findings).contains("Lwt costs"));
 }
 

@@ -4,6 +4,7 @@ pub mod finding;
 mod inputs;
 mod large;
 mod listing;
+pub mod lwt;
 mod measured;
 mod signature;
 #[path = "../../../rust/confirm/sizes.rs"]

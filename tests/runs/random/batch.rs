@@ -31,7 +31,9 @@ pub struct Outcome {
 
 impl Batch {
     pub fn new(programs: &[Program]) -> Self {
-        let mut units = vec![Unit { name: "prelude", source: PRELUDE.to_owned(), is_opaque: false }];
+        let uses_lwt = programs.iter().any(|program| program.to_string().contains("Lwt."));
+        let mut units = if uses_lwt { harness::lwt::units() } else { Vec::new() };
+        units.push(Unit { name: "prelude", source: PRELUDE.to_owned(), is_opaque: false });
         for (home, name, _) in OTHER_UNITS {
             let moved = programs.iter().enumerate().filter(|(_, program)| program.home == home);
             let modules =
