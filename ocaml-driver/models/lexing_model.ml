@@ -17,7 +17,7 @@ let create unread refill_buff =
 
 let from_string ?with_positions:(_ : bool option) text =
   copy (String.length text);
-  create (String.length text) ignore
+  create (String.length text) (fun _ -> ())
 
 let from_channel ?with_positions:(_ : bool option) (channel : input) = create channel.unread (fun _ -> copy 512)
 

@@ -146,7 +146,9 @@ mod tests {
         for given in ["(fun () -> t)", "(fun r -> r := Some t)", "(fun () -> Some (fun () -> t))"] {
             check_no_bound(Metric::Ticks, &source(given), "f", "mutable");
         }
-        check(Metric::Ticks, &source("(fun n -> n + 1)"), "f", "1");
+        for given in ["(fun n -> n + 1)", "(Lexing.from_string \"\")"] {
+            check(Metric::Ticks, &source(given), "f", "1");
+        }
     }
 
     #[test]
