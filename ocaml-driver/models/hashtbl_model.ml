@@ -58,6 +58,12 @@ module Table (Keys : Keys) = struct
 
   let length table = at_most (count table.bindings)
 
+  (* It measures each bucket twice. *)
+  let stats table =
+    walk (table.buckets + count table.bindings);
+    walk (table.buckets + count table.bindings);
+    any ()
+
   let fold f table total =
     walk table.buckets;
     Sys.opaque_identity (fold_any (fun total (key, data) -> f key data total) total table.bindings)
@@ -98,6 +104,13 @@ include Table (struct
 end)
 
 let create ?random:(_ : bool option) size = Sys.opaque_identity (create size)
+
+let rebuild ?random:(_ : bool option) table =
+  set_up ();
+  fold_any (fun () (key, _) -> ignore (mem table key)) () table.bindings;
+  let copied = copy table in
+  copied.bindings <- some_of copied.bindings;
+  copied
 
 external seeded_hash_param : int -> int -> int -> 'a -> int = "caml_hash" [@@noalloc]
 

@@ -66,6 +66,8 @@ pub enum Yield {
     OfLength(usize),
     /// A number from 0 to this argument, if that is not negative.
     Count(usize),
+    /// A number from 0 to this one.
+    AtMost(usize),
     /// One as long as both arguments together.
     Appended,
     PrintedInteger,
@@ -118,6 +120,7 @@ fn result(cell: &str) -> Option<Yield> {
         ("length", None) => Yield::Length,
         ("of-length", Some(position)) => Yield::OfLength(position),
         ("count", Some(position)) => Yield::Count(position),
+        ("at-most", Some(most)) => Yield::AtMost(most),
         ("appended", None) => Yield::Appended,
         ("printed-integer", None) => Yield::PrintedInteger,
         ("printed-float", None) => Yield::PrintedFloat,

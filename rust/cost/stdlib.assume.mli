@@ -157,12 +157,15 @@ module Stdlib : sig
 
   (* A formatter keeps its output, width and tag functions in mutable fields. *)
   module Format : sig
-    val pp_output_string : formatter -> string -> unit [@@bounds.assume.stack "8"]
-    val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"]
+    val pp_output_string : formatter -> string -> unit [@@bounds.assume.stack "8"] [@@bounds.assume.calls "128"]
+    val pp_output_newline : formatter -> unit [@@bounds.assume.stack "8"] [@@bounds.assume.calls "128"]
     val pp_output_spaces : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    [@@bounds.assume.calls "2*max(0, arg1) + 128"]
     val pp_output_indent : formatter -> int -> unit [@@bounds.assume.stack "8"]
-    val display_newline : formatter -> unit -> unit [@@bounds.assume.stack "8"]
+    [@@bounds.assume.calls "2*max(0, arg1) + 128"]
+    val display_newline : formatter -> unit -> unit [@@bounds.assume.stack "8"] [@@bounds.assume.calls "128"]
     val display_blanks : formatter -> int -> unit [@@bounds.assume.stack "8"]
+    [@@bounds.assume.calls "2*max(0, arg1) + 128"]
     val pp_string_width : formatter -> string -> int [@@bounds.assume.stack "8"]
     val pp_substring_width : formatter -> pos:int -> len:int -> string -> int [@@bounds.assume.stack "8"]
     val format_pp_token : formatter -> int -> pp_token -> unit [@@bounds.assume.stack "32"]
@@ -236,10 +239,14 @@ module Stdlib : sig
     [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.heap "max(0, arg1) + 1024"]
     [@@bounds.assume.calls "max(0, arg1) + 1024"] [@@bounds.assume.only "time heap calls"]
 
-    (* Its strings and its widths would be printed later. *)
-    val pp_print_custom_break : formatter -> fits:'a -> breaks:'a -> unit [@@bounds.assume.only "time heap calls"]
+    val pp_print_custom_break : formatter -> fits:'a -> breaks:'a -> unit
+    [@@bounds.assume.calls "max(0, arg1.1) + 1024"] [@@bounds.assume.only "time heap calls"]
 
-    val pp_print_tbreak : formatter -> int -> int -> unit [@@bounds.assume.only "time heap calls"]
+    val pp_print_tbreak : formatter -> int -> int -> unit
+    [@@bounds.assume.time "8*max(0, arg1) + 1024"] [@@bounds.assume.heap "max(0, arg1) + 1024"]
+    [@@bounds.assume.calls "max(0, arg1) + 1024"] [@@bounds.assume.only "time heap calls"]
+    [@@bounds.assume.loops_provided
+      "the margin, indentations and tab stops are at most 100 wide, no width is negative, and that a token is paid for by the call that queues it"]
 
     val pp_open_box_gen : formatter -> int -> box_type -> unit
     [@@bounds.assume.time "1024"] [@@bounds.assume.heap "1024"]

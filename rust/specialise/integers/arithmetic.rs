@@ -87,7 +87,7 @@ impl Translation<'_, '_> {
         self.between(&Linear::default(), &most)
     }
 
-    fn between(&mut self, lowest: &Linear, highest: &Linear) -> Option<Variable> {
+    pub fn between(&mut self, lowest: &Linear, highest: &Linear) -> Option<Variable> {
         let result = self.fresh(Value::Estimated(highest.clone()), Shapes::DATA);
         let value = Linear::variable(result, false);
         self.assume_or_raise([value.plus(-1, lowest)?, highest.plus(-1, &value)?]);

@@ -4,7 +4,7 @@ use super::{Application, Translation};
 use crate::cost::{self, Event, Primitive, Yield};
 use crate::ir::{PathId, Provider, TypeId};
 use crate::link::{Namespace, Resolved};
-use crate::measure::{Measure, Variable};
+use crate::measure::{Linear, Measure, Variable};
 use crate::outcome::{Assumption, Name, OpaqueKind, Origin, Source};
 use crate::program::{Amount, CellStep, End, Operation, Value};
 use crate::specialise::flow::{Shape, Shapes};
@@ -119,6 +119,7 @@ impl Translation<'_, '_> {
             }
             (Yield::OfLength(position), _) => self.sized(self.value_of(*arguments.get(position)?)),
             (Yield::Count(position), _) => self.count_up_to(*arguments.get(position)?)?,
+            (Yield::AtMost(most), _) => self.between(&Linear::default(), &Linear::constant(most as i64)?)?,
             // An external may be declared with other arguments than its primitive's.
             _ => return None,
         })

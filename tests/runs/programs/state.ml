@@ -40,6 +40,8 @@ let values (l : int list) = once (Hashtbl.fold (fun _ x all -> x :: all) (table 
 let visited (l : int list list) = Hashtbl.iter (fun _ row -> ignore (once row)) (table l)
 let found (l : int list list) = match Hashtbl.find_opt (table l) 0 with Some row -> once row | None -> 0
 let copied (l : int list) = Hashtbl.length (Hashtbl.copy (table l))
+let measured (l : int list) = ignore (Hashtbl.stats (table l)); ignore (Hashtbl.stats (Hashtbl.create (List.length l)))
+let rebuilt (l : int list) = once (Hashtbl.fold (fun _ x all -> x :: all) (Hashtbl.rebuild ~random:false (table l)) [])
 let thinned (l : int list) = Hashtbl.filter_map_inplace (fun _ x -> if x > 0 then Some x else None) (table l)
 let emptied (l : int list) = let table = table l in Hashtbl.remove table 0; Hashtbl.clear table; Hashtbl.reset table
 
