@@ -30,6 +30,8 @@ pub struct Group {
     pub charges_by_size: bool,
     /// Whether it is one function, each of whose calls of itself halves a number.
     pub halves: bool,
+    /// Whether its own code takes apart a type that has nodes in its parameters.
+    pub unpacks_filled_type: bool,
     /// The highest power of the logarithm in its own charges.
     pub charged_logs: u32,
     /// Whether it can reach a halving, a balanced tree or a charge of a logarithm.
@@ -137,6 +139,9 @@ impl Groups {
                             group.has_logarithms |= summand.logs > 0;
                         }
                     }
+                    Operation::Unpack { constructor, .. } => {
+                        group.unpacks_filled_type |= constructor.family.fills_parameters;
+                    }
                     Operation::Callback { .. } => group.charges_by_size = true,
                     Operation::Call(call) if self.memberships[call.callee].group == id => {
                         group.charges |= call.charged;
@@ -162,7 +167,6 @@ impl Groups {
                     }
                     // These cost nothing themselves, and the statements inside them get their own turn.
                     Operation::Construct { .. }
-                    | Operation::Unpack { .. }
                     | Operation::Assume
                     | Operation::Limit { .. }
                     | Operation::Within { .. }

@@ -109,6 +109,12 @@ impl<'a> Analysis<'a> {
             && !self.fails_in_a_large_group(root)
     }
 
+    /// Whether measuring the nodes in a type's own parameters could. The function's peak must have been asked for.
+    pub fn may_gain_from_parameters(&self, root: InstanceId) -> bool {
+        let culprit = self.culprit(root);
+        culprit.recursive && culprit.unpacks_filled_type && self.groups.of(root).blocked.is_none()
+    }
+
     /// Whether knowing more of the integers that calls return could. The function's peak must have been asked for.
     pub fn may_gain_from_postconditions(&self, root: InstanceId) -> bool {
         let culprit = self.culprit(root);

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
-use super::types::{Case, Declaration, Type};
+use super::types::{Case, Declaration, Type, fills};
 
 pub const LARGEST_LOG: i64 = 63;
 
@@ -116,6 +116,8 @@ struct Node<'a> {
     fields: &'a [Value<'a>],
     in_family: bool,
     inner: bool,
+    /// Whether the family puts its own nodes in a parameter that a field has.
+    has_filled_parameter: bool,
     /// How many inner nodes the path from the root has, this one included.
     depth: i64,
 }
@@ -213,10 +215,14 @@ impl<'a> Arguments<'a> {
             return elements.iter().map(in_scope).collect();
         }
         let nodes = self.nodes(self.at(arg, container)?)?;
-        let holders = nodes.iter().filter(|node| node.in_family && node.case.name == *each);
+        // All the records of a family have the same empty name.
+        let is_holder = |node: &&Node| node.case.name == *each && select(node.case, node.fields, field).is_ok();
+        let holders = nodes.iter().filter(|node| node.in_family).filter(is_holder);
         let in_scope = |node: &Node| {
             let element = select(node.case, node.fields, field)?;
-            measure(&Arguments { element: Some((element, arg, path, self)), ..*self }, node.depth)
+            let measured = measure(&Arguments { element: Some((element, arg, path, self)), ..*self }, node.depth);
+            // Such a parameter has several types in one value, and a size is of one of them.
+            if node.has_filled_parameter { measured.or(Ok(0)) } else { measured }
         };
         holders.map(in_scope).collect()
     }
@@ -271,19 +277,33 @@ impl<'a> Arguments<'a> {
             (Value::Data { declaration, .. }, Type::List(element)) => {
                 self.walk(value, &Type::Named(*declaration, vec![(**element).clone()]), family, above, nodes);
             }
+            // A parameter that the family fills elsewhere has another type here.
+            (Value::Data { declaration, .. }, Type::Named(named, _))
+                if !family.contains(declaration)
+                    && self.declarations[*named].manifest.is_none()
+                    && family.contains(named) => {}
             (Value::Data { declaration, case, fields }, Type::Named(_, arguments)) => {
                 let in_family = family.contains(declaration);
                 let own = if in_family { family } else { &self.families[*declaration] };
+                let filled = |ty: &Type| {
+                    ty.replace(&|part| match part {
+                        Type::Parameter(at) if in_family && fills(self.declarations, family, *declaration, *at) => {
+                            Some(Type::Named(*declaration, Vec::new()))
+                        }
+                        _ => None,
+                    })
+                };
                 let children = |case: &Case| {
-                    case.fields.iter().filter(|field| !field.mutable && field.ty.mentions(own, true)).count()
+                    case.fields.iter().filter(|field| !field.mutable && filled(&field.ty).mentions(own, true)).count()
                 };
                 let branches = self.declarations[*declaration].cases.iter().any(|case| children(case) > 1);
                 let inner = children(case) > 0;
                 let depth = above + i64::from(inner && (in_family || branches));
                 let label = if case.name.is_empty() { &self.declarations[*declaration].name } else { &case.name };
-                nodes.push(Node { case, label, fields, in_family, inner, depth });
+                let has_filled_parameter = case.fields.iter().any(|field| filled(&field.ty) != field.ty);
+                nodes.push(Node { case, label, fields, in_family, inner, has_filled_parameter, depth });
                 for (value, field) in fields.iter().zip(&case.fields).filter(|(_, field)| !field.mutable) {
-                    self.walk(value, &field.ty.instance(arguments), family, depth, nodes);
+                    self.walk(value, &filled(&field.ty).instance(arguments), family, depth, nodes);
                 }
             }
             _ => {}

@@ -142,6 +142,24 @@ impl Type {
     }
 }
 
+/// Whether a field of the family puts one of the family's types for this parameter of `declaration`.
+pub fn fills(declarations: &[Declaration], family: &BTreeSet<usize>, declaration: usize, parameter: usize) -> bool {
+    let is_own = |ty: &Type| matches!(ty, Type::Named(index, _) if family.contains(index));
+    let fields = family.iter().flat_map(|&own| &declarations[own].cases).flat_map(|case| &case.fields);
+    let mut pending: Vec<_> = fields.filter(|field| !field.mutable).map(|field| &field.ty).collect();
+    while let Some(ty) = pending.pop() {
+        match ty {
+            Type::Named(index, parts) if *index == declaration && parts.get(parameter).is_some_and(is_own) => {
+                return true;
+            }
+            Type::Named(_, parts) | Type::Tuple(parts) => pending.extend(parts),
+            Type::List(element) | Type::Array(element) => pending.push(element),
+            _ => {}
+        }
+    }
+    false
+}
+
 /// For each declaration, those that are mutually recursive with it; none if it is not recursive.
 pub fn families(declarations: &[Declaration]) -> Vec<BTreeSet<usize>> {
     let reach = |from: usize| {

@@ -1,8 +1,9 @@
 //! Asks one question of some functions under one [`Reading`] of the program after another, until each has its answer.
 //!
 //! Logarithms come first. Then come, each only where it may help: mutable state and input, which are slower and rest on
-//! models; postconditions; no logarithms; the elements of arrays; the function's own model; and chains of closures. A function
-//! that calls what is stored in a mutable place starts again with those places followed, which takes a survey of all the inputs.
+//! models; postconditions; no logarithms; the nodes in parameters; the elements of arrays; the function's own model; and
+//! chains of closures. A function that calls what is stored in a mutable place starts again with those places followed,
+//! which takes a survey of all the inputs.
 
 use rayon::prelude::*;
 
@@ -49,6 +50,7 @@ fn later_readings<'a>(first: Reading) -> Vec<(Reading, MayGain<'a>)> {
     // These link the program in another way, which would take another survey.
     if !first.follows_stores {
         readings.push((Reading { has_logarithms: false, ..first }, Analysis::may_gain_without_logarithms));
+        readings.push((Reading { follows_parameters: true, ..first }, Analysis::may_gain_from_parameters));
         readings.push((Reading { follows_elements: true, ..with_state }, Analysis::may_gain_from_elements));
         readings.push((Reading { has_logarithms: true, models_entries: true, ..with_state }, Analysis::has_model));
     }
@@ -133,7 +135,13 @@ impl<Q: Question> Search<'_, Q> {
                 (attempt.open::<Q>(&answers, |root| attempt.starts_again(root)), Vec::new());
             rayon::in_place_scope(|scope| {
                 if !again.is_empty() {
-                    let surveyed = Reading { models_libraries: true, follows_stores: true, folds_trees: true, ..first };
+                    let surveyed = Reading {
+                        models_libraries: true,
+                        follows_stores: true,
+                        folds_trees: true,
+                        follows_parameters: true,
+                        ..first
+                    };
                     let (further, again) = (&mut further, &again);
                     scope.spawn(move |_| *further = self.answers(surveyed, again));
                 }

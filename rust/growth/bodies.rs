@@ -156,7 +156,7 @@ impl Slot {
 pub fn paths_to_nodes(layout: &Layout) -> Vec<Vec<Slot>> {
     let (family, arguments) = match layout {
         Layout::Other | Layout::Parameter(_) => return Vec::new(),
-        Layout::Node => return vec![Vec::new()],
+        Layout::Node | Layout::NodeOrParameter(_) => return vec![Vec::new()],
         Layout::Container(family, arguments) => (family, arguments),
     };
     let mut paths = Vec::new();

@@ -102,6 +102,8 @@ pub struct Reading {
     pub counts_input: bool,
     /// Whether an array is measured with its elements, and so a write to any has no bound. It needs the state.
     pub follows_elements: bool,
+    /// Whether the nodes that a family puts in the parameters of its own types count toward its sizes.
+    pub follows_parameters: bool,
     /// Whether models stand for the libraries that hide their functions from the analysis, such as Lwt.
     pub models_libraries: bool,
     /// Whether a function in a mutable place is one of those that the inputs store there. It needs the containers' models.
@@ -122,6 +124,7 @@ impl Reading {
         follows_state: false,
         counts_input: false,
         follows_elements: false,
+        follows_parameters: false,
         models_libraries: false,
         follows_stores: false,
         prefers_code: false,

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Functions, Linker, Namespace, Resolved, ScopeId};
 use crate::ir::{self, ConstructorId, Definition, Owner, Type, TypeId};
@@ -47,6 +47,24 @@ impl Sort {
         }
         self.arguments().iter().for_each(|argument| argument.collect_bindings(in_arrays, found));
     }
+}
+
+/// The parameters of these mutually recursive types for which one of their fields puts one of the types itself.
+fn filled_parameters(members: &[&(Binding, Vec<Vec<Sort>>)]) -> FxHashSet<(Binding, u32)> {
+    let member = |sort: &Sort| match sort {
+        Sort::Declared(binding, _) => members.iter().any(|(own, _)| own == binding).then_some(*binding),
+        _ => None,
+    };
+    let mut pending: Vec<_> = members.iter().flat_map(|(_, cases)| cases.iter().flatten()).collect();
+    let mut filled = FxHashSet::default();
+    while let Some(sort) = pending.pop() {
+        pending.extend(sort.arguments());
+        if let Some(binding) = member(sort) {
+            let own = sort.arguments().iter().zip(0..).filter(|(argument, _)| member(argument).is_some());
+            filled.extend(own.map(|(_, at)| (binding, at)));
+        }
+    }
+    filled
 }
 
 pub struct Tables {
@@ -206,12 +224,14 @@ impl Linker<'_> {
         for mut members in petgraph::algo::kosaraju_scc(&graph) {
             members.sort_by_key(|&node| (graph[node].0.binder, self.binding_key(graph[node].0)));
             let (mut cases, mut starts) = (Vec::new(), Vec::new());
+            let filled = filled_parameters(&members.iter().map(|&node| &graph[node]).collect::<Vec<_>>());
             for (binding, sorts) in members.iter().map(|&node| &graph[node]) {
                 starts.push((*binding, cases.len()));
                 let owner = self.binder(*binding).name.rsplit('.').next().unwrap_or_default();
+                let is_filled = |at| self.reading.follows_parameters && filled.contains(&(*binding, at));
                 for (case, sorts) in self.cases(*binding).iter().zip(sorts) {
-                    let fields =
-                        case.fields.iter().zip(sorts).map(|(field, sort)| (field.name.clone(), self.layout(sort)));
+                    let layouts = sorts.iter().map(|sort| self.layout(sort, &is_filled));
+                    let fields = case.fields.iter().map(|field| field.name.clone()).zip(layouts);
                     let mutable = (0..case.fields.len()).filter(|&at| case.fields[at].mutable).collect();
                     cases.push(Case {
                         name: case.name.clone(),
@@ -222,16 +242,18 @@ impl Linker<'_> {
                 }
             }
             let balance = starts.iter().find_map(|(binding, _)| self.balance(*binding));
-            let family = Family::declared(self.binding_key(starts[0].0), cases, balance);
+            let make = if filled.is_empty() { Family::declared } else { Family::filling_parameters };
+            let family = make(self.binding_key(starts[0].0), cases, balance);
             self.types.families.extend(starts.into_iter().map(|(binding, start)| (binding, (family.clone(), start))));
         }
     }
 
     /// Families are built from the leaves up, so a type that has none yet is in the one being built.
-    fn layout(&self, sort: &Sort) -> Layout {
+    fn layout(&self, sort: &Sort, is_filled: &impl Fn(u32) -> bool) -> Layout {
         let family = match sort {
             Sort::Sized(Some(_)) if self.reading.follows_elements => &self.types.array,
             Sort::Integer | Sort::Scalar | Sort::Sized(_) | Sort::Variable | Sort::Other => return Layout::Other,
+            Sort::Parameter(at) if is_filled(*at) => return Layout::NodeOrParameter(*at),
             Sort::Parameter(at) => return Layout::Parameter(*at),
             Sort::Builtin(family, _) => family,
             Sort::Declared(binding, _) => match self.types.families.get(binding) {
@@ -239,7 +261,8 @@ impl Linker<'_> {
                 None => return Layout::Node,
             },
         };
-        Layout::container(family.clone(), sort.arguments().iter().map(|argument| self.layout(argument)).collect())
+        let arguments = sort.arguments().iter().map(|argument| self.layout(argument, is_filled));
+        Layout::container(family.clone(), arguments.collect())
     }
 
     /// The constructor `::`.

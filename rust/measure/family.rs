@@ -22,6 +22,8 @@ pub struct Family {
     pub has_containers: bool,
     /// Whether such a container branches, and so adds to the depth.
     pub has_deep_containers: bool,
+    /// Whether some of its nodes lie in the parameters of its own types. Only one reading measures those.
+    pub fills_parameters: bool,
     pub balance: Option<Balance>,
 }
 
@@ -62,6 +64,9 @@ pub enum Layout {
     Other,
     Parameter(u32),
     Node,
+    /// A parameter for which the family puts one of its own types somewhere, as in `type t = Open of t located` and
+    /// `'a located = { it : 'a; notes : t list }`. A value of another type has no nodes of this family.
+    NodeOrParameter(u32),
     Container(Arc<Family>, Vec<Layout>),
 }
 
@@ -70,7 +75,7 @@ impl Layout {
     fn nodes(&self) -> usize {
         match self {
             Self::Other | Self::Parameter(_) => 0,
-            Self::Node => 1,
+            Self::Node | Self::NodeOrParameter(_) => 1,
             Self::Container(family, arguments) => {
                 let most = family
                     .cases
@@ -95,7 +100,9 @@ impl Layout {
     pub fn applied(&self, arguments: &[Layout]) -> Layout {
         match self {
             Self::Other | Self::Node => Self::Other,
-            Self::Parameter(at) => arguments.get(*at as usize).cloned().unwrap_or(Self::Other),
+            Self::Parameter(at) | Self::NodeOrParameter(at) => {
+                arguments.get(*at as usize).cloned().unwrap_or(Self::Other)
+            }
             Self::Container(family, own) => {
                 Self::container(family.clone(), own.iter().map(|layout| layout.applied(arguments)).collect())
             }
@@ -122,14 +129,19 @@ impl Case {
 
 impl Family {
     pub fn declared(key: Key, cases: Vec<Case>, balance: Option<Balance>) -> Arc<Self> {
-        Self::new(key, FamilyKind::Declared, cases, balance)
+        Arc::new(Self::new(key, FamilyKind::Declared, cases, balance))
     }
 
-    fn new(key: Key, kind: FamilyKind, cases: Vec<Case>, balance: Option<Balance>) -> Arc<Self> {
+    /// The same, for types that [fill their own parameters](Self::fills_parameters).
+    pub fn filling_parameters(key: Key, cases: Vec<Case>, balance: Option<Balance>) -> Arc<Self> {
+        Arc::new(Self { fills_parameters: true, ..Self::new(key, FamilyKind::Declared, cases, balance) })
+    }
+
+    fn new(key: Key, kind: FamilyKind, cases: Vec<Case>, balance: Option<Balance>) -> Self {
         let has = |wanted: fn(&Family) -> bool| {
             cases.iter().flat_map(|case| &case.fields).any(|(_, layout)| layout.has_container(&wanted))
         };
-        Arc::new(Self {
+        Self {
             key,
             kind,
             recursive: cases.iter().any(Case::is_inner),
@@ -137,15 +149,16 @@ impl Family {
             has_containers: has(|family| family.recursive),
             has_deep_containers: has(|family| family.branching),
             balance: balance.filter(|_| !has(|family| family.branching)),
+            fills_parameters: false,
             cases,
-        })
+        }
     }
 
     /// The one constructor of a tuple or a closure.
     pub fn product(key: Key, kind: FamilyKind, arity: usize) -> Constructor {
         let fields = (0..arity as u32).map(|at| (None, Layout::Parameter(at))).collect();
         let case = Case { name: String::new(), owner: String::new(), fields, mutable: Vec::new() };
-        let family = Self::new(key.and(arity as u64), kind, vec![case], None);
+        let family = Arc::new(Self::new(key.and(arity as u64), kind, vec![case], None));
         Constructor { family, index: 0 }
     }
 
@@ -158,13 +171,13 @@ impl Family {
             fields: held.into_iter().map(field).collect(),
             mutable: Vec::new(),
         };
-        Self::new(key, FamilyKind::Chain, links.enumerate().map(case).collect(), None)
+        Arc::new(Self::new(key, FamilyKind::Chain, links.enumerate().map(case).collect(), None))
     }
 
     pub fn array(list: Arc<Family>) -> Arc<Self> {
         let fields = vec![(None, Layout::Container(list, vec![Layout::Parameter(0)]))];
         let case = Case { name: String::new(), owner: "array".into(), fields, mutable: Vec::new() };
-        Self::new(Key::of("array"), FamilyKind::Array, vec![case], None)
+        Arc::new(Self::new(Key::of("array"), FamilyKind::Array, vec![case], None))
     }
 
     /// The one constructor of a record with one mutable field.

@@ -193,7 +193,7 @@ impl Measure {
     pub fn through(&self, layout: &Layout) -> Vec<Self> {
         let (family, arguments) = match layout {
             Layout::Other | Layout::Parameter(_) => return Vec::new(),
-            Layout::Node => return vec![self.clone()],
+            Layout::Node | Layout::NodeOrParameter(_) => return vec![self.clone()],
             Layout::Container(family, arguments) => (family, arguments),
         };
         let mut lifted = Vec::new();

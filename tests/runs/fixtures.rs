@@ -61,6 +61,11 @@ fn cases() {
 }
 
 #[test]
+fn nodes_in_parameters() {
+    check(&repository("tests/runs/programs/parameters.ml"), &METRICS);
+}
+
+#[test]
 fn compiler_behaviour() {
     check(&repository("tests/runs/programs/compiler_behaviour.ml"), &METRICS);
 }
@@ -131,7 +136,7 @@ fn declared_costs() {
     // These are in domains.ml.
     untested.retain(|name| !["spawn", "join"].contains(name));
     // These are declared to have no bound.
-    untested.retain(|name| !["make_printf", "make_iprintf", "pp_print_custom_break", "pp_print_tbreak"].contains(name));
+    untested.retain(|name| !["make_printf", "make_iprintf"].contains(name));
     assert!(untested.is_empty(), "no bound in library_calls.ml rests on {untested:?}");
 }
 

@@ -154,6 +154,19 @@ mod tests {
     use crate::testing::{Metric, check};
 
     #[test]
+    fn a_family_has_nodes_in_the_parameters_that_it_fills() {
+        let source = "
+            type term = Leaf | Scope of term noted | Open of int list noted
+            and 'a noted = { it : 'a; notes : term list }
+            let rec once = function [] -> () | _ :: rest -> Raml.tick 1.; once rest
+            let rec walk = function
+              | Leaf -> ()
+              | Scope inner -> Raml.tick 1.; walk inner.it; List.iter walk inner.notes
+              | Open name -> once name.it";
+        check(Metric::Ticks, source, "walk", "count(Scope, arg0) + sum(length(arg0[.it]))");
+    }
+
+    #[test]
     fn a_demand_on_an_element_becomes_a_sum_or_a_largest() {
         let source = "
             let rec len = function [] -> 0 | _ :: rest -> Raml.tick 1.; 1 + len rest
