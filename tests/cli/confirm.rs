@@ -40,13 +40,23 @@ fn the_bad_cases_are_confirmed() {
             let own = serde_json::json!({ "findings": own });
             let shown = confirmation(&own, metric, "bad");
             assert_eq!(shown["verdict"], "confirmed", "{file}: {shown:#}");
-            assert_eq!(shown["caught"] == true, file.contains("lwt"), "{shown:#}");
+            // Whether `Lwt.catch` catches an overflow depends on Lwt's version.
+            assert!(shown["caught"] != true || file.contains("lwt"), "{shown:#}");
             if metric == "time" {
                 assert_eq!(shown["order"], if file.contains("twice") { "exponential" } else { "n^2" });
             }
         }
         assert!(findings.iter().all(|finding| !finding["confirmation"]["entry"].to_string().contains("good")));
     }
+}
+
+#[test]
+fn an_overflow_that_the_code_catches_is_confirmed() {
+    let code = "let rec depth n = if n <= 0 then 0 else try 1 + depth (n - 1) with _ -> 0\n";
+    let scratch = Scratch::with(&[("caught.ml", code)]);
+    let report = scratch.bounds(&["confirm", "caught.ml", "--metric", "stack", "--format", "json"]).exits(0).json();
+    let shown = confirmation(&report, "stack", "depth");
+    assert!(shown["verdict"] == "confirmed" && shown["caught"] == true, "{shown:#}");
 }
 
 #[test]
