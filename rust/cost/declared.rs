@@ -227,8 +227,14 @@ impl<'a> DeclaredCosts<'a> {
             return None;
         }
         let Signature { names, sorts, mut functions } = signature(linker, declaration, binding, is_standard);
+        let mut misses_nodes = false;
         let mut terms = || -> Result<Terms> {
-            let mut amount = |text: &str| amount(linker, &Formula::parse(text, &names)?, &names, &sorts);
+            let mut amount = |text: &str| {
+                let formula = Formula::parse(text, &names)?;
+                let mut sizes = formula.terms.iter().flat_map(|term| &term.factors);
+                misses_nodes |= sizes.any(|size| linker.misses_nodes(size, &names, &sorts));
+                amount(linker, &formula, &names, &sorts)
+            };
             let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
             let result = match text("size").map(|size| (size, position(size.trim()))) {
                 Some((_, Some(at))) => Some(ResultSize::Within(at)),
@@ -265,6 +271,7 @@ impl<'a> DeclaredCosts<'a> {
             NO_BOUND => Err(Flaw::Unbounded(metric)),
             _ => terms().map_err(|error| Flaw::Unusable(format!("{error:#}").into())),
         };
+        let terms = terms.and_then(|terms| if misses_nodes { Err(Flaw::HiddenNodes) } else { Ok(terms) });
         let is_printer =
             sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
         functions.resize(functions.len().max(1), Functions::Unknown);

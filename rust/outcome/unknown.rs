@@ -144,6 +144,8 @@ pub enum Flaw {
     CallsUndeclared,
     /// It prints, and its format is not a literal.
     OpaqueFormat,
+    /// It names a size of a type that has nodes where they are not measured.
+    HiddenNodes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -196,6 +198,11 @@ impl Unknown {
     pub fn is_of_an_element(&self) -> bool {
         matches!(self.origin, Origin::Size(Untraced { source: Source::Element, .. }))
     }
+
+    /// Whether it is a declared cost whose sizes have nodes that are not measured.
+    pub fn is_of_hidden_nodes(&self) -> bool {
+        matches!(self.origin, Origin::Declaration { flaw: Flaw::HiddenNodes, .. })
+    }
 }
 
 impl Origin {
@@ -219,7 +226,7 @@ impl Origin {
                 Source::Missing { .. } => UnknownKind::MissingUnit,
                 _ => UnknownKind::UnknownCallee,
             },
-            Self::Declaration { flaw: Flaw::OpaqueFormat, .. } => UnknownKind::UnknownSize,
+            Self::Declaration { flaw: Flaw::OpaqueFormat | Flaw::HiddenNodes, .. } => UnknownKind::UnknownSize,
             Self::External(_) | Self::Allocation(_) | Self::Work(_) | Self::Declaration { .. } => UnknownKind::External,
             Self::Reentrant(_) | Self::Unsupported(_) | Self::Tick => UnknownKind::Unsupported,
             Self::Size(_) | Self::ResultSize(_) | Self::Barred(_) => UnknownKind::UnknownSize,
