@@ -14,11 +14,11 @@ pub struct Changeable {
     /// Those of its mutable fields, at any depth.
     pub labels: BTreeSet<Arc<str>>,
     pub has_array: bool,
-    /// Whether some part of it has a type that is a variable.
+    /// Whether some part of it has a type that is a variable, or that is abstract here and may not be elsewhere.
     pub has_variable: bool,
     /// Whether some part is a function, an object or a packed module.
     pub has_function: bool,
-    /// Whether some part is of an extensible type, and so may hold anything.
+    /// Whether some part is of an extensible or existential type, and so may hold anything.
     pub is_open: bool,
 }
 
@@ -29,6 +29,10 @@ impl Changeable {
         self.has_variable |= more.has_variable;
         self.has_function |= more.has_function;
         self.is_open |= more.is_open;
+    }
+
+    pub fn is_mutable(&self) -> bool {
+        self.is_open || self.has_array || !self.labels.is_empty()
     }
 
     /// What a more general type of the same value does not show.
@@ -43,24 +47,27 @@ impl Linker<'_> {
         if let Some(known) = self.types.changeable.get(&(scope, ty)) {
             return known.clone();
         }
-        let (mut found, mut seen, mut pending) = (Changeable::default(), FxHashSet::default(), vec![(scope, ty)]);
-        while let Some((scope, ty)) = pending.pop() {
+        let (mut found, mut seen) = (Changeable::default(), FxHashSet::default());
+        let mut pending = vec![(scope, ty, false)];
+        while let Some((scope, ty, is_in_definition)) = pending.pop() {
             let loaded = self.unit(scope).clone();
             let (path, parts) = match &loaded.unit.types[ty.index()] {
-                _ if !seen.insert((scope, ty)) => continue,
+                _ if !seen.insert((scope, ty, is_in_definition)) => continue,
                 Type::Parameter(_) => continue,
                 Type::Arrow | Type::Opaque => {
                     found.has_function = true;
+                    found.has_variable |= matches!(loaded.unit.types[ty.index()], Type::Opaque);
                     continue;
                 }
                 Type::Variable => {
                     found.has_variable = true;
+                    found.is_open |= is_in_definition;
                     continue;
                 }
                 Type::Tuple(parts) => (None, parts),
                 Type::Named(path, arguments) => (Some(*path), arguments),
             };
-            pending.extend(parts.iter().map(|&part| (scope, part)));
+            pending.extend(parts.iter().map(|&part| (scope, part, is_in_definition)));
             match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
                 Some(Resolved::Predefined(name)) => found.has_array |= &*name == "array",
                 Some(Resolved::Opaque(Obstacle::ExtensibleType)) => found.is_open = true,
@@ -70,9 +77,10 @@ impl Linker<'_> {
                         let mutable = cases.iter().flat_map(|case| &case.fields).filter(|field| field.mutable);
                         found.labels.extend(mutable.filter_map(|field| field.name.as_deref().map(Arc::from)));
                     }
-                    pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner)));
+                    pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner, true)));
                 }
-                _ => {}
+                Some(_) => found.has_variable = true,
+                None => {}
             }
         }
         self.types.changeable.entry((scope, ty)).or_insert(Rc::new(found)).clone()

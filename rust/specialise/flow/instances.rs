@@ -16,7 +16,7 @@ use crate::outcome::Source;
 use crate::program::{Body, Instance, InstanceId};
 use crate::specialise::Specialiser;
 use crate::specialise::integers::Postcondition;
-use crate::specialise::translate::Translation;
+use crate::specialise::translate::{Lending, Translation};
 
 /// In variables.
 const LARGE_FUNCTION: usize = 40;
@@ -34,7 +34,7 @@ struct Progress {
     specialisation: Option<Specialisation>,
     result: ShapeId,
     postcondition: Postcondition,
-    lends_blindly: bool,
+    lending: Lending,
     /// The instances that must be translated again if the result grows.
     readers: BTreeSet<InstanceId>,
     /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
@@ -63,7 +63,7 @@ impl Instances {
             specialisation,
             result: Shapes::UNREACHED,
             postcondition: Postcondition::Never,
-            lends_blindly: false,
+            lending: Lending::default(),
             readers: BTreeSet::new(),
             exit_tests: Vec::new(),
             waits_for: Some(id),
@@ -110,9 +110,9 @@ impl Instances {
         &self.progress[id].postcondition
     }
 
-    /// Whether it has been seen to give an assumed function a value whose type is a variable. The same holds of this.
-    pub fn lends_blindly(&self, id: InstanceId) -> bool {
-        self.progress[id].lends_blindly
+    /// What it has been seen to give to assumed functions. The same holds of this.
+    pub fn lending(&self, id: InstanceId) -> Lending {
+        self.progress[id].lending
     }
 
     /// The shape of the callee's result so far. If that can still grow, the reader will be translated again.
@@ -269,9 +269,10 @@ impl Specialiser<'_> {
             progress.exit_tests = translated.exit_tests;
             let grown = self.shapes.join(progress.result, translated.result);
             let weakened = progress.postcondition.widened(&translated.postcondition);
+            let lending = progress.lending.joined(translated.lending);
             let is_weaker = self.linker.reading.has_postconditions && weakened != progress.postcondition
-                || translated.lends_blindly && !progress.lends_blindly;
-            progress.lends_blindly |= translated.lends_blindly;
+                || lending != progress.lending;
+            progress.lending = lending;
             progress.postcondition = weakened;
             if std::mem::replace(&mut progress.result, grown) == grown && !is_weaker {
                 return;

@@ -11,7 +11,7 @@ use crate::ir::{self, FunctionKind, Linkage, Position, TypeId};
 use crate::link::{Changeable, Functions};
 use crate::measure::{Linear, Slot, Variable};
 use crate::outcome::{Assumption, Limit, Metric, Name, OpaqueKind, Origin, Source, Untraced};
-use crate::program::{Amount, Call, End, Operation, Value};
+use crate::program::{Amount, Call, End, Value};
 use crate::specialise::flow::{Callee, Code, MOST_INSTANCES, Shape, ShapeId, Shapes, Specialisation};
 
 /// What is known where a function is applied.
@@ -135,7 +135,8 @@ impl Translation<'_, '_> {
         match applied.callee {
             Callee::Code(_, index) => self.enter_code(self.specialiser.callees.codes[index], applied),
             Callee::Declared(_, index) => {
-                self.enter_declared(&self.specialiser.callees.declared[index].clone(), applied)
+                let declared = self.specialiser.callees.declared[index].clone();
+                self.lending_arguments(applied, |this, applied| this.enter_declared(&declared, applied))
             }
             Callee::Assumed(_, index) => {
                 let name = self.specialiser.callees.assumed[index].clone();
@@ -204,10 +205,11 @@ impl Translation<'_, '_> {
         let new = &self.shown_to(code.scope, awaited, &applied);
         let applied = Applied { new, ..applied };
         let (mut arguments, arity) = (applied.all(), function.captures.len() + function.parameters.len());
+        let hidden = self.hidden_from(code, &applied);
         if arguments.len() < arity {
+            self.keep_hidden(&hidden, applied.new);
             return self.partial(&applied);
         }
-        let hidden = self.hidden_from(code, &applied);
         let Applied { held, new, name, application, .. } = applied;
         let extra = arguments.split_off(arity);
         if held.len() > function.captures.len() || !extra.is_empty() {
@@ -299,10 +301,7 @@ impl Translation<'_, '_> {
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         let target = call.target;
         self.note_result(&call);
-        let lent = self.specialiser.instances.lends_blindly(callee).then_some(hidden);
-        lent.into_iter().for_each(|lent| self.lend_through(lent));
-        self.emit(Operation::Call(call));
-        lent.into_iter().for_each(|lent| self.lend_through(lent));
+        self.emit_lending(call, hidden);
         target
     }
 

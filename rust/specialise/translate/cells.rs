@@ -27,8 +27,10 @@ fn sets_no_field(primitive: &str) -> bool {
 impl Translation<'_, '_> {
     pub(super) fn cell_step(&mut self, step: CellStep) {
         if self.specialiser.linker.reading.follows_state {
-            if matches!(step, CellStep::Disturb(None)) {
-                self.may_write_elements();
+            match step {
+                CellStep::Disturb(None) => self.may_write_elements(),
+                CellStep::Load { .. } => self.note_read(),
+                _ => {}
             }
             self.emit(Operation::Cell(step));
         }

@@ -1,29 +1,57 @@
 //! An assumed function may change what it is given, as a printer fills its buffer, and nothing else.
 //!
-//! Types say what that is. Polymorphic code does not know its types, so its callers say:
+//! Types say what that is. Polymorphic code does not know its types, so it lends *blindly*, and its callers say:
 //!
 //! ```text
 //! List.iter f [ state ]      `iter` gives `f` a value of any type, so the fields of `state` are unknown around the call
 //! ```
+//!
+//! That fails where the loan is not inside the call that hid the type, or where the program's code runs between two
+//! loans. There the state is not followed at all.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Translation;
 use super::apply::Applied;
-use crate::ir::{Type, TypeId};
+use crate::ir::TypeId;
 use crate::link::Changeable;
 use crate::measure::Variable;
-use crate::outcome::Assumption;
-use crate::program::CellStep;
+use crate::outcome::{Assumption, Origin, Source, Untraced};
+use crate::program::{Call, CellStep, Operation};
 use crate::specialise::flow::{Callee, Code, Shape, ShapeId};
+
+/// What a function's callers must know of its loans.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Lending {
+    /// Whether it may lend a value whose type is one of its own variables.
+    is_blind: bool,
+    /// Whether it, or anything that it calls, is blind.
+    reaches_blind: bool,
+    /// Whether it may get hold of a closure with a mutable value inside, under a type variable.
+    conceals: bool,
+    /// Whether it, or anything that it calls, reads a mutable field.
+    reads_state: bool,
+}
+
+impl Lending {
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            is_blind: self.is_blind || other.is_blind,
+            reaches_blind: self.reaches_blind || other.reaches_blind,
+            conceals: self.conceals || other.conceals,
+            reads_state: self.reads_state || other.reads_state,
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Loans {
+    pub summary: Lending,
     /// All that this body has lent, since a partial application keeps it for the next.
     labels: BTreeSet<Arc<str>>,
-    /// Whether it may lend a value whose type is a variable.
-    pub is_blind: bool,
+    /// What the declared function whose callbacks are being written was given.
+    given_to_declared: Changeable,
 }
 
 impl Translation<'_, '_> {
@@ -38,12 +66,31 @@ impl Translation<'_, '_> {
             return;
         }
         self.body.assumes.push(Assumption::LeavesState);
-        let mut lent = Changeable::default();
+        let mut lent = self.changeable_in(arguments.len(), types);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
-        types.iter().for_each(|&ty| lent.add(&self.specialiser.linker.changeable(self.scope, ty)));
-        self.loans.is_blind |= lent.has_variable;
         self.loans.labels.append(&mut lent.labels);
         self.forget(&Changeable { labels: self.loans.labels.clone(), ..lent });
+    }
+
+    /// An argument whose type the source does not show counts as one of a variable's.
+    fn changeable_in(&mut self, arguments: usize, types: &[TypeId]) -> Changeable {
+        let mut found = Changeable { has_variable: types.len() < arguments, ..Changeable::default() };
+        types.iter().for_each(|&ty| found.add(&self.specialiser.linker.changeable(self.scope, ty)));
+        found
+    }
+
+    /// A declared function may pass its callbacks anything that it is given.
+    pub(super) fn lending_arguments<T>(&mut self, applied: Applied, write: impl FnOnce(&mut Self, Applied) -> T) -> T {
+        let outer = self.loans.given_to_declared.clone();
+        if self.tracks_loans() {
+            let mut given = self.changeable_in(applied.new.len(), applied.application.types);
+            applied.new.iter().for_each(|&argument| self.add_returned(self.shape(argument), &mut given));
+            given.is_open |= !applied.held.is_empty();
+            self.loans.given_to_declared.add(&given);
+        }
+        let result = write(self, applied);
+        self.loans.given_to_declared = outer;
+        result
     }
 
     /// What the program's functions in a value can give to its holder. One that has captured something can give any cell.
@@ -72,6 +119,23 @@ impl Translation<'_, '_> {
         shape.fields().iter().for_each(|(_, field)| self.add_handed_out(*field, lent));
     }
 
+    /// What they can return to a caller that knows no types. Their own calls know the types of the arguments.
+    fn add_returned(&mut self, id: ShapeId, returned: &mut Changeable) {
+        if !self.specialiser.shapes.has_closures(id) {
+            return;
+        }
+        let shape = self.specialiser.shapes.get(id);
+        for (callee, held) in shape.closures() {
+            held.iter().for_each(|&inner| self.add_returned(inner, returned));
+            if let Callee::Code(_, index) = callee {
+                let (code, linker) = (self.specialiser.callees.codes[*index], &mut self.specialiser.linker);
+                let result = linker.unit(code.scope).unit.functions[code.function.index()].result;
+                returned.add(&linker.changeable(code.scope, result));
+            }
+        }
+        shape.fields().iter().for_each(|(_, field)| self.add_returned(*field, returned));
+    }
+
     /// What of a call's arguments the callee knows only by type variables.
     pub(super) fn hidden_from(&mut self, code: Code, applied: &Applied) -> Changeable {
         let mut hidden = Changeable::default();
@@ -81,27 +145,88 @@ impl Translation<'_, '_> {
         let linker = &mut self.specialiser.linker;
         let loaded = linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
-        for (at, parameter) in function.captures.iter().chain(&function.parameters).enumerate() {
+        let given = function.captures.iter().chain(&function.parameters).take(applied.held.len() + applied.new.len());
+        for (at, parameter) in given.enumerate() {
             let seen = linker.changeable(code.scope, parameter.ty);
             match at.checked_sub(applied.held.len()).and_then(|new| applied.application.types.get(new)) {
-                Some(&ty) if seen.has_variable => hidden.add(&linker.changeable(self.scope, ty).without(&seen)),
+                Some(&ty) if seen.has_variable || seen.is_open => {
+                    hidden.add(&linker.changeable(self.scope, ty).without(&seen));
+                }
                 Some(_) => {}
                 None => {
-                    hidden.is_open |=
-                        at < applied.held.len() && matches!(loaded.unit.types[parameter.ty.index()], Type::Variable)
+                    hidden.has_variable |= seen.has_variable || seen.has_function;
+                    hidden.is_open |= seen.is_open;
                 }
             }
         }
         hidden
     }
 
-    /// Before and after a call of a function that lends blindly.
-    pub(super) fn lend_through(&mut self, hidden: &Changeable) {
-        self.loans.is_blind |= hidden.has_variable;
-        self.forget(hidden);
+    /// For a closure that holds, or may hold, what was hidden from its code.
+    pub(super) fn keep_hidden(&mut self, hidden: &Changeable, arguments: &[Variable]) {
+        if self.tracks_loans() && self.with_returned(hidden, arguments).is_mutable() {
+            self.note_concealed();
+        }
+    }
+
+    /// For a closure of which it is not known what it holds.
+    pub(super) fn note_concealed(&mut self) {
+        self.note_lending(Lending { conceals: true, ..Lending::default() });
+    }
+
+    pub(super) fn note_read(&mut self) {
+        self.loans.summary.reads_state |= self.tracks_loans();
+    }
+
+    fn with_returned(&mut self, hidden: &Changeable, arguments: &[Variable]) -> Changeable {
+        let mut all = hidden.clone();
+        arguments.iter().for_each(|&argument| self.add_returned(self.shape(argument), &mut all));
+        all
+    }
+
+    pub(super) fn emit_lending(&mut self, call: Call, hidden: &Changeable) {
+        if !self.tracks_loans() {
+            return self.emit(Operation::Call(call));
+        }
+        let callee = self.specialiser.instances.lending(call.callee);
+        let returns_closure = self.specialiser.shapes.has_closures(self.shape(call.target));
+        let conceals = callee.conceals && returns_closure;
+        self.note_lending(Lending { is_blind: false, conceals, ..callee });
+        if returns_closure {
+            self.keep_hidden(hidden, &call.arguments);
+        }
+        if !callee.is_blind {
+            return self.emit(Operation::Call(call));
+        }
+        let lent = self.with_returned(hidden, &call.arguments);
+        let runs_program = call.arguments.iter().any(|&own| self.specialiser.shapes.has_closures(self.shape(own)));
+        if runs_program && callee.reads_state && lent.is_mutable() {
+            self.give_up_state();
+        }
+        self.forget(&lent);
+        self.emit(Operation::Call(call));
+        self.forget(&lent);
+    }
+
+    fn note_lending(&mut self, more: Lending) {
+        let is_lost = |own: Lending| own.conceals && own.reaches_blind;
+        let before = self.loans.summary;
+        self.loans.summary = before.joined(more);
+        if is_lost(self.loans.summary) && !is_lost(before) {
+            self.give_up_state();
+        }
+    }
+
+    fn give_up_state(&mut self) {
+        self.unknown_cost(Origin::Size(Untraced { name: None, source: Source::Mutable }));
     }
 
     fn forget(&mut self, lent: &Changeable) {
+        let mut lent = lent.clone();
+        if lent.has_variable {
+            self.note_lending(Lending { is_blind: true, reaches_blind: true, ..Lending::default() });
+            lent.add(&self.loans.given_to_declared);
+        }
         if lent.is_open {
             return self.cell_step(CellStep::Disturb(None));
         }
@@ -119,7 +244,8 @@ mod tests {
     const PRELUDE: &str = "type t = { mutable items : int list }
         let once l = List.iter (fun _ -> Raml.tick 1.) l
         let later f x () = f x
-        type event = .. type event += Event of t";
+        type event = .. type event += Event of t
+        type any = Any : 'a -> any";
 
     #[test]
     fn what_a_function_from_outside_can_reach_is_unknown() {
@@ -132,10 +258,43 @@ mod tests {
             "g (object method t = t end)",
             "g (Event t)",
             "let k = g t in t.items <- []; k ()",
+            "Array.iter g [| t |]",
+            "ignore (List.sort g [ t; t ])",
+            "let sort = List.sort g in ignore (sort [ t; t ])",
+            "Printf.printf \"%a\" g t",
+            "ignore (Format.asprintf \"%a\" g t)",
+            "let k = later (List.iter g) [ t ] in k ()",
+            "let make () = later g t in let run k = k () in run (make ())",
+            "Seq.iter ignore (Seq.map g (List.to_seq [ t ]))",
+            "Lazy.force (Lazy.map g (lazy t))",
+            "let pass k = g (k ()) in pass (fun () -> t)",
+            "g (Any t)",
+            "let send (Any x) = g (Obj.repr x) in send (Any t)",
         ] {
             let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {call}; once t.items");
             check_no_bound(Metric::Ticks, &source, "f", "mutable");
         }
+    }
+
+    #[test]
+    fn a_functor_s_argument_is_lent_what_its_abstract_types_stand_for() {
+        for call in ["ignore (S.add t (S.singleton t))", "Each.one t", "ignore (X.compare (t : X.t) (t : X.t))"] {
+            let source = format!(
+                "{PRELUDE} module Each (X : Set.OrderedType) = struct let one x = ignore (X.compare x x) end
+                module F (X : Set.OrderedType with type t = t) = struct
+                  module S = Set.Make (X) module Each = Each (X)
+                  let f () = let t = {{ items = [] }} in {call}; once t.items
+                end"
+            );
+            check_no_bound(Metric::Ticks, &source, "F.f", "mutable");
+        }
+    }
+
+    #[test]
+    fn the_program_may_run_between_two_loans() {
+        let source = "let around g reset read x = reset (); g x; read ()
+            let f g t = around g (fun () -> t.items <- []) (fun () -> once t.items) t";
+        check_no_bound(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "mutable");
     }
 
     #[test]

@@ -25,6 +25,7 @@ use apply::Application;
 use branches::{Arm, Joins};
 use concealed::Concealment;
 use data::Unpacked;
+pub use lending::Lending;
 use lending::Loans;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -85,7 +86,7 @@ pub struct Translated {
     pub body: Body,
     pub result: ShapeId,
     pub postcondition: Postcondition,
-    pub lends_blindly: bool,
+    pub lending: Lending,
     pub exit_tests: Vec<Linear>,
 }
 
@@ -132,7 +133,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             body: self.body,
             result,
             postcondition,
-            lends_blindly: self.loans.is_blind,
+            lending: self.loans.summary,
             exit_tests: self.known.exit_tests,
         }
     }

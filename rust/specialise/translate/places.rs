@@ -130,6 +130,9 @@ impl Translation<'_, '_> {
         let content = stores.content(shapes, &place, self.id);
         let shape = shapes.join(content, Shapes::FOREIGN);
         self.body.assumes.push(Assumption::Stored(place.name));
+        if self.specialiser.shapes.get(content).closures().iter().any(|(_, held)| !held.is_empty()) {
+            self.note_concealed();
+        }
         Some(self.sizeless(Source::Mutable, shape))
     }
 
