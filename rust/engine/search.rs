@@ -52,7 +52,10 @@ fn later_readings<'a>(first: Reading) -> Vec<(Reading, MayGain<'a>)> {
         readings.push((Reading { has_logarithms: false, ..first }, Analysis::may_gain_without_logarithms));
         readings.push((Reading { follows_parameters: true, ..first }, Analysis::may_gain_from_parameters));
         readings.push((Reading { follows_elements: true, ..with_state }, Analysis::may_gain_from_elements));
-        readings.push((Reading { has_logarithms: true, models_entries: true, ..with_state }, Analysis::has_model));
+        // Inside `Set`, only the model has logarithms, and so the better bound.
+        let place = if first.has_logarithms { readings.len() } else { 1 };
+        readings
+            .insert(place, (Reading { has_logarithms: true, models_entries: true, ..with_state }, Analysis::has_model));
     }
     readings
 }

@@ -7,12 +7,14 @@
 mod arithmetic;
 mod flags;
 mod halving;
+mod joins;
 mod postcondition;
 mod preconditions;
 mod results;
 mod wrappers;
 
 pub use flags::truth;
+pub use joins::Arrival;
 pub use postcondition::Postcondition;
 pub use preconditions::consistent;
 use rustc_hash::FxHashMap;

@@ -46,7 +46,7 @@ fn is_plain(constructor: &Constructor) -> bool {
 }
 
 impl Translation<'_, '_> {
-    fn has_postconditions(&self) -> bool {
+    pub(super) fn has_postconditions(&self) -> bool {
         self.specialiser.linker.reading.has_postconditions
     }
 
@@ -116,7 +116,7 @@ impl Translation<'_, '_> {
         }
     }
 
-    fn assume_if_new(&mut self, fact: Linear) {
+    pub(super) fn assume_if_new(&mut self, fact: Linear) {
         if !self.is_natural(&fact) {
             self.assume_or_raise([fact]);
         }

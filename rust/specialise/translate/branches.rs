@@ -6,8 +6,9 @@ use super::{Frame, Translation};
 use crate::cost::Event;
 use crate::ir::{self, Relation, Var};
 use crate::measure::{Linear, Variable};
-use crate::program::{Block, End, Facts, Operation, Value};
+use crate::program::{Block, End, Operation, Value};
 use crate::specialise::flow::Shapes;
+use crate::specialise::integers::Arrival;
 
 /// Past this many cases in a row, the default of a switch learns no more: each is a fact that proofs must search.
 const LONGEST_RUN: i64 = 8;
@@ -21,8 +22,7 @@ pub struct Arm {
 /// The join points that are in scope.
 #[derive(Default)]
 pub struct Joins {
-    /// The arguments of each jump to one, with the facts that hold there.
-    reached: FxHashMap<u32, Vec<(Vec<Variable>, Facts)>>,
+    reached: FxHashMap<u32, Vec<Arrival>>,
     /// Those that only raise, with the words that they allocate.
     raising: FxHashMap<u32, u32>,
 }
@@ -190,7 +190,9 @@ impl Translation<'_, '_> {
             return End::Raise;
         }
         let arguments = self.variables(arguments);
-        self.joins.reached.entry(label).or_default().push((arguments.clone(), self.known.facts));
+        let arrival =
+            Arrival { arguments: arguments.clone(), facts: self.known.facts, nonzero: self.known.nonzero.clone() };
+        self.joins.reached.entry(label).or_default().push(arrival);
         End::Jump(label, arguments)
     }
 
@@ -208,15 +210,16 @@ impl Translation<'_, '_> {
         let mut parameters = Vec::new();
         let handler = self.arm(|this| {
             for (at, &source) in sources.iter().enumerate() {
-                let passed = || jumps.iter().filter_map(|(arguments, facts)| Some((*arguments.get(at)?, *facts)));
+                let passed = || jumps.iter().filter_map(|jump| Some((*jump.arguments.get(at)?, jump.facts)));
                 let shape = passed().fold(Shapes::UNREACHED, |all, (argument, _)| {
                     this.specialiser.shapes.join(all, this.variables.shapes[argument as usize])
                 });
                 let parameter = this.fresh(Value::Bound, shape);
                 this.note_either(parameter, passed(), body.frame.first_variable);
-                this.bind(source, parameter);
+                this.bind(source, this.passed_by_all(&jumps, at, body.frame.first_variable).unwrap_or(parameter));
                 parameters.push(parameter);
             }
+            this.assume_of_all(&jumps, body.frame.first_variable);
             this.block(handler)
         });
         let arms = [body, handler];
