@@ -121,4 +121,5 @@ let stub scope ~title span p ty =
     let scope = List.fold_left2 (fun scope id var -> Scope.bind scope id None var) scope ids vars in
     apply scope Tail span p (List.map2 (Syntax.variable span) ids domains) ~result
   in
-  Functions.synthetic scope (if domains = [] then Value else Function) ~title span (List.map Option.some domains) body
+  let kind : Code.kind = if domains = [] then Value else Function in
+  { (Functions.synthetic scope kind ~title span (List.map Option.some domains) body) with result = Some result }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Linker, Namespace, Resolved, ScopeId};
+use super::{Linker, Namespace, Resolved, ScopeId, Sort};
 use crate::ir::{Definition, Obstacle, Type, TypeId};
 
 #[derive(Clone, Default)]
@@ -31,6 +31,13 @@ impl Changeable {
         self.is_open |= more.is_open;
     }
 
+    fn add_labels(&mut self, definition: &Definition) {
+        if let Definition::Data { cases, .. } = definition {
+            let mutable = cases.iter().flat_map(|case| &case.fields).filter(|field| field.mutable);
+            self.labels.extend(mutable.filter_map(|field| field.name.as_deref().map(Arc::from)));
+        }
+    }
+
     pub fn is_mutable(&self) -> bool {
         self.is_open || self.has_array || !self.labels.is_empty()
     }
@@ -43,6 +50,21 @@ impl Changeable {
 }
 
 impl Linker<'_> {
+    /// Adds the fields of those parts of a type for which a more general one has a variable.
+    pub fn add_under_variables(&mut self, general: &Sort, actual: &Sort, found: &mut Changeable) {
+        if let (Sort::Variable, Sort::Declared(binding, _)) = (general, actual) {
+            let definition = &self.binder(*binding).definition;
+            found.add_labels(definition);
+            for inner in definition.types() {
+                found.labels.extend(self.changeable(binding.scope, inner).labels.iter().cloned());
+            }
+        }
+        for (at, argument) in actual.arguments().iter().enumerate() {
+            let general = if *general == Sort::Variable { Some(general) } else { general.arguments().get(at) };
+            general.into_iter().for_each(|general| self.add_under_variables(general, argument, found));
+        }
+    }
+
     pub fn changeable(&mut self, scope: ScopeId, ty: TypeId) -> Rc<Changeable> {
         if let Some(known) = self.types.changeable.get(&(scope, ty)) {
             return known.clone();
@@ -69,14 +91,14 @@ impl Linker<'_> {
             };
             pending.extend(parts.iter().map(|&part| (scope, part, is_in_definition)));
             match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
-                Some(Resolved::Predefined(name)) => found.has_array |= &*name == "array",
+                Some(Resolved::Predefined(name)) => {
+                    found.has_array |= &*name == "array";
+                    found.is_open |= &*name == "exn";
+                }
                 Some(Resolved::Opaque(Obstacle::ExtensibleType)) => found.is_open = true,
                 Some(Resolved::Defined(binding)) => {
                     let definition = &self.binder(binding).definition;
-                    if let Definition::Data { cases, .. } = definition {
-                        let mutable = cases.iter().flat_map(|case| &case.fields).filter(|field| field.mutable);
-                        found.labels.extend(mutable.filter_map(|field| field.name.as_deref().map(Arc::from)));
-                    }
+                    found.add_labels(definition);
                     pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner, true)));
                 }
                 Some(_) => found.has_variable = true,

@@ -123,6 +123,9 @@ impl Linker<'_> {
     /// Whether the size counts nodes that this reading does not: those in an array, or in one of the family's parameters.
     pub fn misses_nodes(&mut self, size: &Size, names: &[String], sorts: &[Sort]) -> bool {
         let place = match size {
+            Size::Sum { place, .. } if !self.reading.follows_elements && self.is_in_array(place, names, sorts) => {
+                return true;
+            }
             Size::Sum { place, of } => {
                 let container =
                     Place { arg: place.arg, path: place.path[..place.path.len().saturating_sub(1)].to_vec() };
@@ -133,6 +136,10 @@ impl Linker<'_> {
             _ => return false,
         };
         self.hides_nodes_at(place, names, sorts)
+    }
+
+    fn is_in_array(&mut self, place: &Place, names: &[String], sorts: &[Sort]) -> bool {
+        self.locate_place(place, names, sorts).is_ok_and(|(slots, _)| slots.contains(&self.elements_slot()))
     }
 
     fn hides_nodes_at(&mut self, place: &Place, names: &[String], sorts: &[Sort]) -> bool {
@@ -232,11 +239,18 @@ mod tests {
     }
 
     #[test]
+    fn a_declared_sum_over_an_array_is_not_of_its_first_elements() {
+        let source = "let all (a : int list array) = ignore a [@@bounds.assume.ticks \"sum(length(a[*]))\"]
+            let set l a = a.(0) <- l; all a";
+        check_no_bound(Metric::Ticks, source, "set", "in an array");
+    }
+
+    #[test]
     fn nodes_that_are_not_measured_never_count_as_none() {
         let in_array = declared_over("type t = Leaf | Node of t * t | Row of t array", "Row [| t |]");
         let types = "type t = Leaf | Node of t list noted and 'a noted = { it : 'a; notes : t list }";
         for source in [in_array, declared_over(types, "Node { it = [ t ]; notes = [] }")] {
-            check_no_bound(Metric::Ticks, &source, "wrapped", "counts nodes in an array or a type's parameter");
+            check_no_bound(Metric::Ticks, &source, "wrapped", "in an array or a type's parameter");
         }
     }
 }

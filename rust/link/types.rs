@@ -31,7 +31,7 @@ pub enum Sort {
 }
 
 impl Sort {
-    fn arguments(&self) -> &[Sort] {
+    pub(super) fn arguments(&self) -> &[Sort] {
         match self {
             Self::Builtin(_, arguments) | Self::Declared(_, arguments) => arguments,
             Self::Sized(Some(element)) => std::slice::from_ref(element),

@@ -28,7 +28,10 @@ impl fmt::Display for Origin {
                     write!(out, "passes a function to `{name}`, which does not declare how many calls it makes")
                 }
                 Flaw::HiddenNodes => {
-                    write!(out, "calls `{name}`, whose declared cost counts nodes in an array or a type's parameter")
+                    write!(
+                        out,
+                        "calls `{name}`, whose declared cost counts what lies in an array or a type's parameter"
+                    )
                 }
                 Flaw::OpaqueFormat => {
                     write!(out, "grows with what `{name}` prints, unless its format is a literal without %S or %(")

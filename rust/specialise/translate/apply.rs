@@ -38,6 +38,11 @@ impl<'a> Application<'a> {
         Self { counted: false, ..Self::written(Position::Tail, Linkage::Generic, types) }
     }
 
+    /// Whether the source does not say which function is called.
+    pub fn is_indirect(self) -> bool {
+        !matches!(self.linkage, Linkage::Direct | Linkage::Itself)
+    }
+
     /// With this many more registers filled.
     pub fn beside(self, registers: usize) -> Self {
         Self { taken: self.taken + registers, ..self }
@@ -301,7 +306,7 @@ impl Translation<'_, '_> {
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         let target = call.target;
         self.note_result(&call);
-        self.emit_lending(call, hidden);
+        self.emit_lending(code, call, hidden);
         target
     }
 

@@ -27,9 +27,9 @@ fn sets_no_field(primitive: &str) -> bool {
 impl Translation<'_, '_> {
     pub(super) fn cell_step(&mut self, step: CellStep) {
         if self.specialiser.linker.reading.follows_state {
-            match step {
+            match &step {
                 CellStep::Disturb(None) => self.may_write_elements(),
-                CellStep::Load { .. } => self.note_read(),
+                CellStep::Load { field, .. } => self.note_read(field),
                 _ => {}
             }
             self.emit(Operation::Cell(step));

@@ -6,11 +6,14 @@
 //! List.iter f [ state ]      `iter` gives `f` a value of any type, so the fields of `state` are unknown around the call
 //! ```
 //!
-//! That fails where the loan is not inside the call that hid the type, or where the program's code runs between two
-//! loans. There the state is not followed at all.
+//! That fails where the loan is not inside the call that hid the type, or where that call reads the fields too.
+//! There the state is not followed at all.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::Translation;
 use super::apply::Applied;
@@ -28,10 +31,15 @@ pub struct Lending {
     is_blind: bool,
     /// Whether it, or anything that it calls, is blind.
     reaches_blind: bool,
-    /// Whether it may get hold of a closure with a mutable value inside, under a type variable.
+    /// Whether it may get hold of a mutable value under a type variable that no argument accounts for.
     conceals: bool,
-    /// Whether it, or anything that it calls, reads a mutable field.
-    reads_state: bool,
+    /// The [bit](bit_of) of each mutable field that it, or anything that it calls, reads.
+    reads: u64,
+}
+
+/// Labels that share a bit cost only a bound.
+fn bit_of(label: &str) -> u64 {
+    1 << (FxBuildHasher.hash_one(label) % u64::from(u64::BITS))
 }
 
 impl Lending {
@@ -40,7 +48,7 @@ impl Lending {
             is_blind: self.is_blind || other.is_blind,
             reaches_blind: self.reaches_blind || other.reaches_blind,
             conceals: self.conceals || other.conceals,
-            reads_state: self.reads_state || other.reads_state,
+            reads: self.reads | other.reads,
         }
     }
 }
@@ -151,6 +159,8 @@ impl Translation<'_, '_> {
             match at.checked_sub(applied.held.len()).and_then(|new| applied.application.types.get(new)) {
                 Some(&ty) if seen.has_variable || seen.is_open => {
                     hidden.add(&linker.changeable(self.scope, ty).without(&seen));
+                    let (general, actual) = (linker.sort(code.scope, parameter.ty), linker.sort(self.scope, ty));
+                    linker.add_under_variables(&general, &actual, &mut hidden);
                 }
                 Some(_) => {}
                 None => {
@@ -159,7 +169,17 @@ impl Translation<'_, '_> {
                 }
             }
         }
+        // A function that was passed here can have a more general type than this code knows.
+        if applied.application.is_indirect() && self.returns_variable(code) {
+            self.keep_hidden(&hidden, &[]);
+        }
         hidden
+    }
+
+    fn returns_variable(&mut self, code: Code) -> bool {
+        let linker = &mut self.specialiser.linker;
+        let result = linker.unit(code.scope).unit.functions[code.function.index()].result;
+        linker.changeable(code.scope, result).has_variable
     }
 
     /// For a closure that holds, or may hold, what was hidden from its code.
@@ -174,8 +194,10 @@ impl Translation<'_, '_> {
         self.note_lending(Lending { conceals: true, ..Lending::default() });
     }
 
-    pub(super) fn note_read(&mut self) {
-        self.loans.summary.reads_state |= self.tracks_loans();
+    pub(super) fn note_read(&mut self, label: &str) {
+        if self.tracks_loans() {
+            self.loans.summary.reads |= bit_of(label);
+        }
     }
 
     fn with_returned(&mut self, hidden: &Changeable, arguments: &[Variable]) -> Changeable {
@@ -184,13 +206,13 @@ impl Translation<'_, '_> {
         all
     }
 
-    pub(super) fn emit_lending(&mut self, call: Call, hidden: &Changeable) {
+    pub(super) fn emit_lending(&mut self, code: Code, call: Call, hidden: &Changeable) {
         if !self.tracks_loans() {
             return self.emit(Operation::Call(call));
         }
         let callee = self.specialiser.instances.lending(call.callee);
         let returns_closure = self.specialiser.shapes.has_closures(self.shape(call.target));
-        let conceals = callee.conceals && returns_closure;
+        let conceals = callee.conceals && (returns_closure || self.returns_variable(code));
         self.note_lending(Lending { is_blind: false, conceals, ..callee });
         if returns_closure {
             self.keep_hidden(hidden, &call.arguments);
@@ -199,8 +221,8 @@ impl Translation<'_, '_> {
             return self.emit(Operation::Call(call));
         }
         let lent = self.with_returned(hidden, &call.arguments);
-        let runs_program = call.arguments.iter().any(|&own| self.specialiser.shapes.has_closures(self.shape(own)));
-        if runs_program && callee.reads_state && lent.is_mutable() {
+        let lent_bits = lent.labels.iter().fold(if lent.is_open { u64::MAX } else { 0 }, |all, own| all | bit_of(own));
+        if callee.reads & lent_bits != 0 {
             self.give_up_state();
         }
         self.forget(&lent);
@@ -245,7 +267,8 @@ mod tests {
         let once l = List.iter (fun _ -> Raml.tick 1.) l
         let later f x () = f x
         type event = .. type event += Event of t
-        type any = Any : 'a -> any";
+        type any = Any : 'a -> any
+        exception Failed of t";
 
     #[test]
     fn what_a_function_from_outside_can_reach_is_unknown() {
@@ -269,6 +292,7 @@ mod tests {
             "Lazy.force (Lazy.map g (lazy t))",
             "let pass k = g (k ()) in pass (fun () -> t)",
             "g (Any t)",
+            "g (Failed t)",
             "let send (Any x) = g (Obj.repr x) in send (Any t)",
         ] {
             let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {call}; once t.items");
@@ -291,10 +315,18 @@ mod tests {
     }
 
     #[test]
-    fn the_program_may_run_between_two_loans() {
-        let source = "let around g reset read x = reset (); g x; read ()
-            let f g t = around g (fun () -> t.items <- []) (fun () -> once t.items) t";
-        check_no_bound(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "mutable");
+    fn polymorphic_code_may_read_what_it_lends() {
+        for source in [
+            "let around g reset read x = reset (); g x; read ()
+            let f g t = around g (fun () -> t.items <- []) (fun () -> once t.items) t",
+            "let pass g x t = t.items <- []; g x; once t.items let f g t = pass g t t",
+            "let pass g (x, t) = t.items <- []; g x; once t.items let f g t = pass g (t, t)",
+            "let pass g wrap = let t = { items = [] } in g (wrap t); once t.items let f g = pass g Fun.id",
+            "let wrapped wrap (t : t) = wrap t
+            let pass g wrap = let t = { items = [] } in g (wrapped wrap t); once t.items let f g = pass g Option.some",
+        ] {
+            check_no_bound(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "mutable");
+        }
     }
 
     #[test]
