@@ -3,6 +3,7 @@
 //! A site is dropped where a caller passes something small. One inside a library moves to the first call from the
 //! project's own code, so `List.map` on an input is found at its call, once, and not again in each caller.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -49,14 +50,18 @@ impl Summary {
     }
 
     fn add_pending(&mut self, site: SiteId, condition: Condition) {
-        let merged = match self.pending.remove(&site) {
-            None => condition,
-            Some(known) if known.len() == condition.len() => {
-                known.into_iter().zip(condition).map(|(known, more)| known.or(more)).collect()
+        let known = match self.pending.entry(site) {
+            Entry::Vacant(vacant) => {
+                vacant.insert(condition);
+                return;
             }
-            Some(known) => vec![known.into_iter().chain(condition).fold(Extent::default(), Extent::or)],
+            Entry::Occupied(known) => known.into_mut(),
         };
-        self.pending.insert(site, merged);
+        if known.len() == condition.len() {
+            known.iter_mut().zip(condition).for_each(|(known, more)| *known = std::mem::take(known).or(more));
+        } else {
+            *known = vec![known.drain(..).chain(condition).fold(Extent::default(), Extent::or)];
+        }
     }
 }
 
@@ -129,10 +134,10 @@ impl Scanner<'_> {
             let mut arrivals = vec![(member, site, condition.clone())];
             for edge in others {
                 let trace = traces.entry(edge.caller).or_insert_with(|| Trace::new(edge.caller));
-                arrivals.extend(
-                    self.at_call(trace, edge.statement, edge.call, site, &condition)
-                        .map(|(site, condition)| (edge.caller, site, condition)),
-                );
+                if let Some(actual) = self.actual(trace, edge.statement, edge.call, &condition) {
+                    let site = self.at_call(edge.caller, edge.statement, edge.call, site, &condition, &actual);
+                    arrivals.push((edge.caller, site, actual));
+                }
             }
             for (caller, arrived, condition) in arrivals {
                 let mut news = Summary::default();
@@ -210,9 +215,14 @@ impl Scanner<'_> {
                     let callee = self.summary(call.callee);
                     summary.add_certain(&callee.certain);
                     summary.unknown = summary.unknown.or_else(|| callee.unknown.clone());
+                    // A callee can have hundreds of sites, and few conditions.
+                    let mut actuals: FxHashMap<&Condition, Option<Condition>> = FxHashMap::default();
                     for (&site, condition) in &callee.pending {
-                        if let Some((site, condition)) = self.at_call(trace, statement, call, site, condition) {
-                            self.add(&mut summary, id, site, condition);
+                        let actual =
+                            actuals.entry(condition).or_insert_with(|| self.actual(trace, statement, call, condition));
+                        if let Some(actual) = actual.clone() {
+                            let site = self.at_call(id, statement, call, site, condition, &actual);
+                            self.add(&mut summary, id, site, actual);
                         }
                     }
                 }
@@ -250,58 +260,57 @@ impl Scanner<'_> {
         condition.into_iter().map(settle).collect()
     }
 
-    /// A callee's site as the caller sees it. `None` if the arguments are small.
-    fn at_call(
+    /// A callee's condition for the arguments of a call. `None` if those are small.
+    fn actual(
         &mut self,
         trace: &mut Trace,
         statement: &Statement,
         call: &Call,
+        condition: &Condition,
+    ) -> Option<Condition> {
+        let instantiate = |extent| self.instantiate(trace, extent, call, statement.span, statement.facts);
+        Some(condition.iter().map(instantiate).collect::<Condition>())
+            .filter(|actual| !actual.iter().any(Extent::is_small))
+    }
+
+    /// A callee's site as the caller sees it.
+    fn at_call(
+        &mut self,
+        caller: InstanceId,
+        statement: &Statement,
+        call: &Call,
         site: SiteId,
         condition: &Condition,
-    ) -> Option<(SiteId, Condition)> {
-        let actual: Condition = condition
-            .iter()
-            .map(|extent| self.instantiate(trace, extent, call, statement.span, statement.facts))
-            .collect();
-        if actual.iter().any(Extent::is_small) {
-            return None;
-        }
-        let site = self.repeat_at_call(trace.id, statement, site, &actual);
+        actual: &Condition,
+    ) -> SiteId {
+        let site = self.repeat_at_call(caller, statement, site, actual);
         if self.is_placed(site) {
-            self.note_arguments(site, trace.id, call, condition);
+            self.note_arguments(site, caller, call, condition);
         }
         if self.is_placed(site) || self.sites[site].repeat.is_some() {
-            return Some((site, actual));
+            return site;
         }
 
         let inner = &self.sites[site];
         let (callee, library) = (&self.program.instances[call.callee], &self.program.instances[inner.instance]);
         let name = if inner.is_callback { inner.callee.clone() } else { callee.name.clone() };
         // In `let ( |> ) x f = f x`, the line to change is the one that passes `List.map`.
-        if !self.is_own[trace.id] || self.calls_parameter(trace.id, call) {
-            let site = if self.is_passed(call) && !inner.is_callback {
+        if !self.is_own[caller] || self.calls_parameter(caller, call) {
+            let is_renamed = self.is_passed(call) && !inner.is_callback;
+            return if is_renamed {
                 self.site(Site { callee: name, is_callback: true, ..inner.clone() })
             } else {
                 site
             };
-            return Some((site, actual));
         }
         let sources = condition.iter().flat_map(|extent| &extent.sources);
         let subject = sources
-            .filter_map(|source| self.subject_of_call(trace.id, call, source))
+            .filter_map(|source| self.subject_of_call(caller, call, source))
             .min_by_key(|subject| subject.is_inside);
         let pattern = if subject.is_some() { Pattern::LibraryFrames } else { Pattern::InsideLibrary };
         let related =
             vec![Related { role: Role::Library(library.name.clone()), location: library.location(inner.span) }];
-        Some((
-            self.site(Site {
-                callee: name,
-                subject,
-                related,
-                ..self.call_site(pattern, trace.id, call, statement.span)
-            }),
-            actual,
-        ))
+        self.site(Site { callee: name, subject, related, ..self.call_site(pattern, caller, call, statement.span) })
     }
 
     /// Files a site under a function, by what its condition has become there.
