@@ -216,6 +216,7 @@ impl Scanner<'_> {
                     summary.add_certain(&callee.certain);
                     summary.unknown = summary.unknown.or_else(|| callee.unknown.clone());
                     // A callee can have hundreds of sites, and few conditions.
+                    #[expect(clippy::mutable_key_type, reason = "an aspect is hashed by its address")]
                     let mut actuals: FxHashMap<&Condition, Option<Condition>> = FxHashMap::default();
                     for (&site, condition) in &callee.pending {
                         let actual =

@@ -200,8 +200,10 @@ impl Translation<'_, '_> {
             Postcondition::Anything
         } else {
             let field = |slot: Slot| {
-                let inside =
-                    |sample: &Sample| Sample { path: [&sample.path[..], &[slot.clone()]].concat(), ..sample.clone() };
+                let inside = |sample: &Sample| Sample {
+                    path: [&sample.path[..], std::slice::from_ref(&slot)].concat(),
+                    ..sample.clone()
+                };
                 self.describe(samples.iter().map(inside).collect(), first_inner, depth - 1)
             };
             let fields = |own: &Constructor| {
