@@ -13,6 +13,7 @@ mod preconditions;
 mod sizes;
 mod survey;
 mod types;
+mod unmeasured;
 mod whole;
 
 use std::path::PathBuf;
