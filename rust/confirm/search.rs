@@ -19,7 +19,7 @@ const PATIENCE: usize = 400;
 const PATIENCE_WITH_TEXT: usize = 1500;
 /// For all of one search.
 const MOST_RUNS: usize = 10_000;
-const MOST_CALLS: u64 = 150_000_000;
+const MOST_CALLS: u64 = 80_000_000;
 /// How many inputs may be run at every size for one gauge, and be found wanting.
 const LADDERS: usize = 8;
 /// Once the cost grows on an input with flaws, this many patiences are left to find a better one.
