@@ -29,6 +29,8 @@ pub struct Declared {
     pub is_standard: bool,
     /// Whether a model is written with it.
     pub is_ghost: bool,
+    /// The constructors under which its sizes count nodes that no measure does.
+    pub hiding: Vec<Constructor>,
     pub terms: Result<Terms, Flaw>,
 }
 
@@ -227,12 +229,14 @@ impl<'a> DeclaredCosts<'a> {
             return None;
         }
         let Signature { names, sorts, mut functions } = signature(linker, declaration, binding, is_standard);
-        let mut misses_nodes = false;
+        let (mut misses_elements, mut hiding) = (false, Vec::new());
         let mut terms = || -> Result<Terms> {
             let mut amount = |text: &str| {
                 let formula = Formula::parse(text, &names)?;
-                let mut sizes = formula.terms.iter().flat_map(|term| &term.factors);
-                misses_nodes |= sizes.any(|size| linker.misses_nodes(size, &names, &sorts));
+                for size in formula.terms.iter().flat_map(|term| &term.factors) {
+                    misses_elements |= linker.misses_elements(size, &names, &sorts);
+                    hiding.extend(linker.hiding_constructors(size, &names, &sorts));
+                }
                 amount(linker, &formula, &names, &sorts)
             };
             let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
@@ -271,12 +275,12 @@ impl<'a> DeclaredCosts<'a> {
             NO_BOUND => Err(Flaw::Unbounded(metric)),
             _ => terms().map_err(|error| Flaw::Unusable(format!("{error:#}").into())),
         };
-        let terms = terms.and_then(|terms| if misses_nodes { Err(Flaw::HiddenNodes) } else { Ok(terms) });
+        let terms = terms.and_then(|terms| if misses_elements { Err(Flaw::HiddenNodes) } else { Ok(terms) });
         let is_printer =
             sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
         functions.resize(functions.len().max(1), Functions::Unknown);
         let is_ghost = binding.is_some_and(|binding| linker.unit(binding.scope).is_prelude());
-        Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, terms })
+        Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, hiding, terms })
     }
 }
 

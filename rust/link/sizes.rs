@@ -1,5 +1,6 @@
 //! Reads the sizes that users write as measures, by the types of a function's parameters.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -8,7 +9,7 @@ use super::{Linker, Sort};
 use crate::formula::{Formula, Place, Selector, Size, Step};
 use crate::frontend::Loaded;
 use crate::ir::{Entry, parameter_names};
-use crate::measure::{Linear, MEASURED, Measure, Slot, Variable};
+use crate::measure::{Family, Linear, MEASURED, Measure, Slot, Variable};
 use crate::suggest::closest;
 
 impl Linker<'_> {
@@ -147,7 +148,7 @@ impl Linker<'_> {
                 vec![Measure::Integer(Linear::variable(MEASURED, true))]
             }
             (Size::Count { .. } | Size::Length { .. }, _, Some(family)) => match constructor {
-                None => Measure::counts(&family),
+                None => self.counts_of_inner_nodes(&family, size, names, sorts),
                 Some(label) => {
                     let found = family.constructors().find(|own| own.label() == *label);
                     vec![Measure::Count(found.with_context(|| format!("`{text}`: the type has no such constructor"))?)]
@@ -158,5 +159,20 @@ impl Linker<'_> {
             _ => bail!("`{text}` is not a size of that type{}", self.advice(&sort, &place.text(names))),
         };
         Ok((place.arg, slots, measures))
+    }
+
+    /// One measure prints as the count of all inner nodes. Several must name those whose children are hidden too.
+    fn counts_of_inner_nodes(
+        &mut self,
+        family: &Arc<Family>,
+        size: &Size,
+        names: &[String],
+        sorts: &[Sort],
+    ) -> Vec<Measure> {
+        let mut counts: BTreeSet<_> = Measure::counts(family).into_iter().collect();
+        if counts.len() > 1 {
+            counts.extend(self.hiding_constructors(size, names, sorts).into_iter().map(Measure::Count));
+        }
+        counts.into_iter().collect()
     }
 }

@@ -6,6 +6,7 @@ mod division;
 mod dump;
 mod relaxed;
 mod renumber;
+mod unmeasured;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ pub use division::Division;
 pub use dump::dump;
 pub use relaxed::{Relaxed, Site};
 pub use renumber::Renumbering;
+pub use unmeasured::Unmeasured;
 
 use crate::formula::Class;
 use crate::frontend::Loaded;
@@ -126,6 +128,9 @@ pub struct Body {
     pub has_places: bool,
     /// The parameters that say how much input is left.
     pub counters: Vec<Variable>,
+    pub unmeasured: Vec<Unmeasured>,
+    /// Whether it may store more than a number in an array that is older than the call, or lend one to an assumed function.
+    pub may_write_arrays: bool,
 }
 
 #[derive(Clone)]

@@ -112,7 +112,9 @@ impl<'a> Specialiser<'a> {
 
     /// Hands over what has been made so far, and starts a new program.
     pub fn finish(&mut self) -> Program {
-        Program { instances: std::mem::take(&mut self.instances).all }
+        let mut program = Program { instances: std::mem::take(&mut self.instances).all };
+        program.block_unmeasured();
+        program
     }
 
     pub fn reading(&self) -> Reading {

@@ -211,6 +211,9 @@ impl Translation<'_, '_> {
         let applied = Applied { new, ..applied };
         let (mut arguments, arity) = (applied.all(), function.captures.len() + function.parameters.len());
         let hidden = self.hidden_from(code, &applied);
+        if applied.application.is_indirect() {
+            self.keep_hidden_in_result(code, &hidden);
+        }
         if arguments.len() < arity {
             self.keep_hidden(&hidden, applied.new);
             return self.partial(&applied);

@@ -28,7 +28,7 @@ impl Translation<'_, '_> {
     pub(super) fn cell_step(&mut self, step: CellStep) {
         if self.specialiser.linker.reading.follows_state {
             match &step {
-                CellStep::Disturb(None) => self.may_write_elements(),
+                CellStep::Disturb(None) => self.lose_elements(),
                 CellStep::Load { field, .. } => self.note_read(field),
                 _ => {}
             }
@@ -68,6 +68,9 @@ impl Translation<'_, '_> {
         match (name, arguments) {
             ("%makemutable", &[content]) => self.note_first_content(content),
             ("%setfield0", &[record, content]) => self.note_store(record, None, CONTENTS, content),
+            _ if primitive.effects == Effects::Memory && sets_no_field(name) => {
+                self.primitive_on_elements(name, arguments, types)
+            }
             _ => {}
         }
         if !self.specialiser.linker.reading.follows_state {
@@ -87,7 +90,6 @@ impl Translation<'_, '_> {
             _ if primitive.effects == Effects::Memory && !sets_no_field(name) => {
                 self.cell_step(CellStep::Disturb(None))
             }
-            _ if primitive.effects == Effects::Memory => self.primitive_on_elements(name, arguments, types),
             _ if name.starts_with("caml_ml_seek_in") => self.cell_step(CellStep::Disturb(Some(UNREAD.into()))),
             _ => {}
         }

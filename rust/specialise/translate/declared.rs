@@ -6,7 +6,7 @@ use crate::cost::{Declared, Event, ResultSize, Terms};
 use crate::link::Functions;
 use crate::measure::{Measure, Variable};
 use crate::outcome::{Assumption, Flaw, Metric, OpaqueKind, Source};
-use crate::program::{Amount, CellStep, End, Factor, Operation, UNREAD, Value};
+use crate::program::{Amount, CellStep, End, Factor, Operation, UNREAD, Unmeasured, Value};
 use crate::specialise::flow::{ShapeId, Shapes};
 
 impl Translation<'_, '_> {
@@ -23,6 +23,10 @@ impl Translation<'_, '_> {
         let cost = terms.cost.given(&all).plus(self.generic_price(applied.application, applied.new.len()));
         self.body.assumes.extend((!declared.is_ghost).then(|| Assumption::Declared(terms.text.clone())));
         self.declared_effects(declared);
+        for under in declared.hiding.iter().cloned() {
+            let reason = self.unknown(declared.flawed(Flaw::HiddenNodes));
+            self.body.unmeasured.push(Unmeasured { under, reason });
+        }
         if terms.changes_cells {
             self.cell_step(CellStep::Disturb(None));
         }

@@ -30,7 +30,7 @@ impl Translation<'_, '_> {
 
     /// For a primitive that changes memory, and sets no field.
     pub(super) fn primitive_on_elements(&mut self, name: &str, arguments: &[Variable], types: &[TypeId]) {
-        if !self.specialiser.linker.reading.follows_elements || !name.contains("array") {
+        if !name.contains("array") {
             return;
         }
         let target = if name.ends_with("_blit") { 2 } else { 0 };
@@ -43,6 +43,11 @@ impl Translation<'_, '_> {
     }
 
     pub(super) fn may_write_elements(&mut self) {
+        self.body.may_write_arrays = true;
+        self.lose_elements();
+    }
+
+    pub(super) fn lose_elements(&mut self) {
         if self.specialiser.linker.reading.follows_elements {
             self.emit_unknown(Origin::Size(Untraced { name: None, source: Source::Element }));
         }

@@ -11,6 +11,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
@@ -70,11 +71,12 @@ impl Translation<'_, '_> {
 
     /// After a call of an assumed function.
     pub(super) fn lend(&mut self, arguments: &[Variable], types: &[TypeId]) {
+        let mut lent = self.changeable_in(arguments.len(), types);
+        self.body.may_write_arrays |= lent.has_array || lent.has_variable || lent.is_open;
         if !self.tracks_loans() {
             return;
         }
         self.body.assumes.push(Assumption::LeavesState);
-        let mut lent = self.changeable_in(arguments.len(), types);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
         self.loans.labels.append(&mut lent.labels);
         self.forget(&Changeable { labels: self.loans.labels.clone(), ..lent });
@@ -91,8 +93,8 @@ impl Translation<'_, '_> {
     pub(super) fn lending_arguments<T>(&mut self, applied: Applied, write: impl FnOnce(&mut Self, Applied) -> T) -> T {
         let outer = self.loans.given_to_declared.clone();
         if self.tracks_loans() {
-            let mut given = self.changeable_in(applied.new.len(), applied.application.types);
-            applied.new.iter().for_each(|&argument| self.add_returned(self.shape(argument), &mut given));
+            let shown = self.changeable_in(applied.new.len(), applied.application.types);
+            let mut given = self.with_returned(&shown, applied.new);
             given.is_open |= !applied.held.is_empty();
             self.loans.given_to_declared.add(&given);
         }
@@ -136,9 +138,7 @@ impl Translation<'_, '_> {
         for (callee, held) in shape.closures() {
             held.iter().for_each(|&inner| self.add_returned(inner, returned));
             if let Callee::Code(_, index) = callee {
-                let (code, linker) = (self.specialiser.callees.codes[*index], &mut self.specialiser.linker);
-                let result = linker.unit(code.scope).unit.functions[code.function.index()].result;
-                returned.add(&linker.changeable(code.scope, result));
+                returned.add(&self.changeable_result(self.specialiser.callees.codes[*index]));
             }
         }
         shape.fields().iter().for_each(|(_, field)| self.add_returned(*field, returned));
@@ -169,17 +169,20 @@ impl Translation<'_, '_> {
                 }
             }
         }
-        // A function that was passed here can have a more general type than this code knows.
-        if applied.application.is_indirect() && self.returns_variable(code) {
-            self.keep_hidden(&hidden, &[]);
-        }
         hidden
     }
 
-    fn returns_variable(&mut self, code: Code) -> bool {
+    /// A function that was passed here can have a more general type than this code knows.
+    pub(super) fn keep_hidden_in_result(&mut self, code: Code, hidden: &Changeable) {
+        if self.tracks_loans() && self.changeable_result(code).has_variable {
+            self.keep_hidden(hidden, &[]);
+        }
+    }
+
+    fn changeable_result(&mut self, code: Code) -> Rc<Changeable> {
         let linker = &mut self.specialiser.linker;
         let result = linker.unit(code.scope).unit.functions[code.function.index()].result;
-        linker.changeable(code.scope, result).has_variable
+        linker.changeable(code.scope, result)
     }
 
     /// For a closure that holds, or may hold, what was hidden from its code.
@@ -212,7 +215,7 @@ impl Translation<'_, '_> {
         }
         let callee = self.specialiser.instances.lending(call.callee);
         let returns_closure = self.specialiser.shapes.has_closures(self.shape(call.target));
-        let conceals = callee.conceals && (returns_closure || self.returns_variable(code));
+        let conceals = callee.conceals && (returns_closure || self.changeable_result(code).has_variable);
         self.note_lending(Lending { is_blind: false, conceals, ..callee });
         if returns_closure {
             self.keep_hidden(hidden, &call.arguments);

@@ -207,7 +207,11 @@ impl<'s, 'a> Translation<'s, 'a> {
     }
 
     fn emit_unknown(&mut self, origin: Origin) {
-        self.emit(Operation::Unknown(Arc::new(Unknown { origin, location: self.loaded.locations.of(self.span) })));
+        self.emit(Operation::Unknown(self.unknown(origin)));
+    }
+
+    fn unknown(&self, origin: Origin) -> Arc<Unknown> {
+        Arc::new(Unknown { origin, location: self.loaded.locations.of(self.span) })
     }
 
     pub(super) fn fresh(&mut self, value: Value, shape: ShapeId) -> Variable {
