@@ -111,11 +111,11 @@ impl<'a> Analysis<'a> {
 
     /// Whether measuring the nodes in a type's own parameters could. The function's peak must have been asked for.
     pub fn may_gain_from_parameters(&self, root: InstanceId) -> bool {
-        let culprit = self.culprit(root);
-        match &self.groups.of(root).blocked {
-            Some(reason) => reason.is_of_hidden_nodes(),
-            None => culprit.recursive && culprit.unpacks_filled_type,
+        if let Some(reason) = &self.groups.of(root).blocked {
+            return reason.is_of_hidden_nodes();
         }
+        let culprit = self.culprit(root);
+        culprit.recursive && culprit.unpacks_filled_type
     }
 
     /// Whether knowing more of the integers that calls return could. The function's peak must have been asked for.

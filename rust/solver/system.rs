@@ -91,7 +91,16 @@ impl Expression {
 
 impl FromIterator<(Column, Rational)> for Expression {
     fn from_iter<I: IntoIterator<Item = (Column, Rational)>>(terms: I) -> Self {
-        terms.into_iter().fold(Self::default(), |sum, (column, value)| sum.plus(&value, &Self::column(column)))
+        let mut terms: SmallVec<[_; 2]> = terms.into_iter().collect();
+        terms.sort_by_key(|(column, _)| *column);
+        terms.dedup_by(|(column, value), (kept, sum)| {
+            if column == kept {
+                *sum += &*value;
+            }
+            column == kept
+        });
+        terms.retain(|(_, value)| !value.is_zero());
+        Self(terms)
     }
 }
 

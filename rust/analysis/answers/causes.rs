@@ -157,7 +157,7 @@ impl Job<'_> {
     /// `None` unless the callee has a bound that is not constant.
     fn growing_class(&mut self, callee: InstanceId, mode: Mode) -> Option<Class> {
         let peak = self.peak(callee, mode).ok().filter(|peak| peak.degree > 0)?;
-        Some(formula(&peak.lemmas.atoms, peak.lemmas.best()).class())
+        Some(*peak.class.get_or_init(|| formula(&peak.lemmas.atoms, peak.lemmas.best()).class()))
     }
 
     fn fails_for(&self, callee: InstanceId, mode: Mode, reason: &Arc<Unknown>) -> bool {

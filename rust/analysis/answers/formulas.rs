@@ -34,15 +34,15 @@ pub fn sizes_in(atom: &Atom) -> Vec<Size> {
 
 /// For display. A bound goes through [`bound_formula`].
 pub fn formula(atoms: &Atoms, polynomial: &Polynomial) -> Formula {
-    let mut sum = Formula::default();
+    let mut terms = Vec::new();
     for (monomial, coefficient) in polynomial.terms() {
         let mut product = Formula::constant(coefficient.clone());
         for factor in monomial.factors() {
             product = &product * &atom_formula(&atoms[factor.atom]).choose(factor.power);
         }
-        sum = &sum + &product;
+        terms.extend(product.terms);
     }
-    sum
+    Formula::new(terms)
 }
 
 /// No annotation has a fresh atom. If one did, its formula would read as 0.

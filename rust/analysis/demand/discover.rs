@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Purpose;
-use super::needs::{MOST_MEASURES_OF_A_VARIABLE, Needs};
+use super::needs::Needs;
 use super::steering::steering;
 use super::sweep::Sweep;
 use crate::analysis::algebra::Atom;
@@ -45,7 +45,7 @@ impl Discovery {
         self.needs
             .values()
             .flat_map(|needs| &needs.measures)
-            .any(|measures| measures.len() >= MOST_MEASURES_OF_A_VARIABLE)
+            .any(|measures| measures.len() >= self.purpose.most_measures())
     }
 
     pub fn members_reached(&self) -> usize {
@@ -111,7 +111,7 @@ impl Worklist<'_, '_> {
                 self.purpose.shrinks && self.job.group_of(call.callee).id == self.group.id
                     || instance.body.probes == Some(call.callee)
             };
-            Needs::new(instance, steering(&instance.body, member, must_end))
+            Needs::new(instance, steering(&instance.body, member, must_end), self.purpose.most_measures())
         });
         let gives_more = needs.give(gives);
         if (is_new || gives_more) && !self.stale.contains(&member) {

@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
+use super::MOST_MEASURES_OF_A_VARIABLE;
 use super::Purpose;
-use super::needs::{MOST_MEASURES_OF_A_VARIABLE, Needs};
+use super::needs::Needs;
 use crate::measure::{Constructor, Layout, Measure, Slot, Variable};
 use crate::program::{Body, Value};
 

@@ -22,6 +22,12 @@ pub use discover::Discovery;
 
 use super::Mode;
 
+/// Each measure multiplies the monomials of a pass. This trades bounds over very wide types for time.
+const MOST_MEASURES_OF_A_VARIABLE: usize = 32;
+
+/// A linear cost over a syntax tree has a sum for each place in it that holds a name or a list.
+const MOST_MEASURES_OF_A_WIDE_VARIABLE: usize = 256;
+
 /// What the measures are chosen for.
 #[derive(Clone, Copy)]
 pub struct Purpose {
@@ -36,4 +42,12 @@ pub struct Purpose {
     pub shrinks: bool,
     /// Whether it is known to divide a list.
     pub divides: bool,
+    /// Whether a variable may have many more measures, which only a linear pass over sums can afford.
+    pub is_wide: bool,
+}
+
+impl Purpose {
+    fn most_measures(&self) -> usize {
+        if self.is_wide { MOST_MEASURES_OF_A_WIDE_VARIABLE } else { MOST_MEASURES_OF_A_VARIABLE }
+    }
 }

@@ -7,9 +7,6 @@ use crate::analysis::algebra::Atom;
 use crate::measure::{Linear, MEASURED, Measure, Variable};
 use crate::program::{Body, Extent, Instance, Value};
 
-/// Each measure multiplies the monomials of a pass. This trades bounds over very wide types for time.
-pub const MOST_MEASURES_OF_A_VARIABLE: usize = 32;
-
 /// A recursion such as `f (x + y) y` demands `x`, `x + y`, `x + 2y` and so on without end. A few cover nested loops.
 const MOST_INTEGER_EXPRESSIONS: usize = 6;
 
@@ -32,6 +29,7 @@ pub struct Needs {
     /// Whether something was found that the recursion takes apart, or that a guard keeps positive.
     pub may_shrink: bool,
     arity: usize,
+    most_measures: usize,
     hides_captures: bool,
     /// Grows with every new demand.
     pub version: usize,
@@ -39,9 +37,10 @@ pub struct Needs {
 
 impl Needs {
     /// At first, only what the guards keep positive is demanded.
-    pub fn new(instance: &Instance, Steering { steers, distances }: Steering) -> Self {
+    pub fn new(instance: &Instance, Steering { steers, distances }: Steering, most_measures: usize) -> Self {
         let mut needs = Self {
             arity: instance.arity,
+            most_measures,
             hides_captures: instance.body.hides_captures,
             measures: vec![Vec::new(); instance.body.values.len()],
             steers,
@@ -76,7 +75,7 @@ impl Needs {
     pub fn give(&mut self, measures: &[Measure]) -> bool {
         let before = self.gives.len();
         for measure in measures {
-            if self.gives.len() < MOST_MEASURES_OF_A_VARIABLE && !self.gives.contains(measure) {
+            if self.gives.len() < self.most_measures && !self.gives.contains(measure) {
                 self.gives.push(measure.clone());
             }
         }
@@ -98,7 +97,7 @@ impl Needs {
     /// A max measure brings the sum measures above it, since they can pay for it.
     fn insert(&mut self, variable: Variable, measure: Measure) {
         let known = &mut self.measures[variable as usize];
-        let fits = known.len() < MOST_MEASURES_OF_A_VARIABLE && measure.nesting() <= DEEPEST_MEASURE;
+        let fits = known.len() < self.most_measures && measure.nesting() <= DEEPEST_MEASURE;
         if fits && !known.contains(&measure) {
             known.push(measure.clone());
             self.version += 1;

@@ -71,7 +71,7 @@ impl<'a> Job<'a> {
     ) -> Result<Arc<Peak>, Stop> {
         let account = self.account(relaxation, id)?;
         let peak = account.peaks.get(self.analysis.groups.position(id)).filter(|_| account.is_shown);
-        Ok(peak.cloned().unwrap_or_else(|| Peak::new(Lemmas::new(&Atoms::default(), &Polynomial::zero(), &[]), 1)))
+        Ok(peak.cloned().unwrap_or_else(|| Peak::plain(Lemmas::new(&Atoms::default(), &Polynomial::zero(), &[]))))
     }
 
     pub(in crate::analysis) fn has_strict_peak(
@@ -210,7 +210,7 @@ impl<'a> Job<'a> {
         for (&member, peak) in group.members.iter().zip(&peaks) {
             let (shared, mut own) = (Lemmas::new(&atoms, peak, &[]), Numbering::default());
             let lemma = adopt(&mut own, &shared, shared.best(), HIDDEN, self.hidden_of(member));
-            let peak = Peak::new(Lemmas::new(&own, &lemma, &[]), 1);
+            let peak = Peak::plain(Lemmas::new(&own, &lemma, &[]));
             account.is_shown &= shared.atoms.iter().filter(|atom| atom.mentions(HIDDEN)).count() <= MOST_HIDDEN_ATOMS
                 && peak.degree <= self.settings().degree;
             account.peaks.push(peak);

@@ -18,6 +18,9 @@ const MOST_MONOMIALS: usize = 800;
 /// Trades the bounds of the very largest groups for an early answer that does not depend on the clock.
 const MOST_ROWS: usize = 40_000;
 
+/// A wide pass has a row for each of its many sums at every call, and presolving removes nearly all.
+const MOST_WIDE_ROWS: usize = 120_000;
+
 /// Lower, since most speculative passes find nothing, and their time is then lost.
 const MOST_SPECULATIVE_ROWS: usize = 6000;
 
@@ -91,7 +94,7 @@ impl<'j, 'a> Pass<'j, 'a> {
         Self {
             goal,
             degree: discovery.purpose.degree,
-            most_rows: MOST_ROWS,
+            most_rows: if discovery.purpose.is_wide { MOST_WIDE_ROWS } else { MOST_ROWS },
             terms_left: budget.terms,
             most_monomials: MOST_MONOMIALS.min(budget.monomials.saturating_mul(discovery.purpose.degree as usize)),
             most_worldviews: job.settings().worldviews,

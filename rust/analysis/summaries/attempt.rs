@@ -38,8 +38,8 @@ pub enum Attempt {
 pub enum Prospect {
     /// The arguments have no size that could pay, so no degree can help.
     NothingToMeasure,
-    /// Some variable had as many measures as it may, and fewer kinds might do.
-    Crowded,
+    /// As `Open`. Some variable had as many measures as it may, and fewer kinds, or more room, might do.
+    Crowded { rows: usize },
     /// It may succeed, and will have more than this many rows.
     Open { rows: usize },
 }
@@ -55,13 +55,30 @@ impl Job<'_> {
         let budget = self.settings().worldviews;
         match self.attempt_within(group, mode, purpose, effort, budget) {
             // The largest elements of nested containers can leave no room for the sums that are needed.
-            Ok(Attempt::Infeasible { prospect: Prospect::Crowded, .. }) => {
+            Ok(Attempt::Infeasible { prospect: Prospect::Crowded { .. }, .. }) if purpose.largest => {
                 self.attempt(group, mode, Purpose { largest: false, ..purpose }, effort)
+            }
+            Ok(Attempt::Infeasible { prospect: prospect @ Prospect::Crowded { .. }, blame }) => {
+                let peaks = self.attempt_widely(group, mode, purpose)?;
+                Ok(peaks.map_or(Attempt::Infeasible { prospect, blame }, Attempt::Found))
             }
             Err(Stop::Limit(_)) if effort == Effort::Full && budget > FEW_WORLDVIEWS => {
                 self.attempt_within(group, mode, purpose, effort, FEW_WORLDVIEWS)
             }
             attempt => attempt,
+        }
+    }
+
+    /// With room for many more measures, if that is room for all.
+    fn attempt_widely(&mut self, group: &Group, mode: Mode, narrow: Purpose) -> Result<Option<Vec<Arc<Peak>>>, Stop> {
+        let purpose = Purpose { is_wide: true, ..narrow };
+        if self.discover(&group.members, &[], purpose)?.is_crowded() {
+            return Ok(None);
+        }
+        match self.attempt_within(group, mode, purpose, Effort::Full, FEW_WORLDVIEWS) {
+            Ok(Attempt::Found(peaks)) => Ok(Some(peaks)),
+            Ok(Attempt::Infeasible { .. }) | Err(Stop::Limit(_)) => Ok(None),
+            Err(stop) => Err(stop),
         }
     }
 
@@ -88,16 +105,20 @@ impl Job<'_> {
         if let Some(projected) = project_takes(&system, &takes)
             && let Some(lemmas) = self.solve_members(&projected, &atoms)?
         {
-            return Ok(Attempt::Found(lemmas.into_iter().map(|lemmas| Peak::new(lemmas, purpose.degree)).collect()));
+            return Ok(Attempt::Found(
+                lemmas.into_iter().map(|lemmas| Peak::new(lemmas, purpose.degree, purpose.is_wide)).collect(),
+            ));
         }
 
         let nothing_shrinks = purpose.shrinks && !discovery.may_shrink();
         let is_endless = nothing_shrinks && (mode == Mode::Transient || self.mutable_argument(group).is_some());
         let takes_no_size = takes.iter().copied().flatten().all(|term| term.monomial.is_one());
+        let may_widen = mode == Mode::Monotone && purpose.degree == 1 && !purpose.is_wide;
+        let may_make_room = (purpose.largest || may_widen) && effort == Effort::Full;
         let prospect = if is_endless || takes_no_size {
             Prospect::NothingToMeasure
-        } else if purpose.largest && effort == Effort::Full && discovery.is_crowded() && blame.unknown_size.is_none() {
-            Prospect::Crowded
+        } else if may_make_room && discovery.is_crowded() && blame.unknown_size.is_none() {
+            Prospect::Crowded { rows: system.rows.len() }
         } else {
             Prospect::Open { rows: system.rows.len() }
         };

@@ -64,8 +64,12 @@ impl Job<'_> {
                     blame.unknown_size = self.mutable_argument(group).or(blame.unknown_size);
                     break highest;
                 }
-                Prospect::Open { rows } if is_worth_raising(rows, mode, degree, &blame) => degree += 1,
-                Prospect::Open { .. } | Prospect::Crowded => break degree,
+                Prospect::Open { rows } | Prospect::Crowded { rows } => {
+                    match is_worth_raising(rows, mode, degree, &blame) {
+                        true => degree += 1,
+                        false => break degree,
+                    }
+                }
             }
         };
         Err(Stop::Failed(self.reason_for(group, blame, ruled_out)))
@@ -82,6 +86,20 @@ mod tests {
             let rec once = function [] -> () | _ :: rest -> Raml.tick 1.; once rest
             let rec repeat a b = match a with [] -> () | _ :: rest -> once b; repeat rest b";
         check(Metric::Ticks, source, "repeat", "length(a)*length(b)");
+    }
+
+    #[test]
+    fn a_tree_with_a_list_in_each_of_many_constructors_has_a_sum_for_each() {
+        let each = |line: fn(usize) -> String| (0..40).map(line).collect::<String>();
+        let source = format!(
+            "type t = Leaf {}
+             let rec once = function [] -> () | _ :: rest -> Raml.tick 1.; once rest
+             let rec walk = function Leaf -> () {}
+             let two a b = walk (N0 ([a], N39 ([a; b], Leaf)))",
+            each(|n| format!("| N{n} of int list * t ")),
+            each(|n| format!("| N{n} (l, t) -> once l; walk t ")),
+        );
+        check(Metric::Ticks, &source, "two", "3");
     }
 
     #[test]

@@ -60,13 +60,16 @@ pub fn levels(atoms: &Atoms, terms: &[&Term]) -> Vec<Expression> {
     if terms.is_empty() {
         return vec![Expression::default()];
     }
-    let mut ranked: BTreeMap<Rank, Expression> = BTreeMap::new();
-    let mut ties = Expression::default();
+    let (mut ranked, mut ties) = (BTreeMap::<Rank, Vec<_>>::new(), Vec::new());
     for (position, Term { monomial, coefficient }) in (0..).zip(terms) {
-        let level = ranked.entry(Rank::of(monomial, atoms)).or_default();
-        *level = level.plus(&weight(monomial, atoms), coefficient);
-        ties = ties.plus(&tie_weight(position), coefficient);
+        let times =
+            |weight: Rational| coefficient.terms().iter().map(move |(column, value)| (*column, &weight * value));
+        ranked.entry(Rank::of(monomial, atoms)).or_default().extend(times(weight(monomial, atoms)));
+        ties.extend(times(tie_weight(position)));
     }
-    let has_ties = ranked.values().any(|level| level.terms().len() > 1);
-    ranked.into_values().rev().chain(has_ties.then_some(ties)).collect()
+    let mut levels: Vec<_> = ranked.into_values().rev().map(Expression::from_iter).collect();
+    if levels.iter().any(|level| level.terms().len() > 1) {
+        levels.push(Expression::from_iter(ties));
+    }
+    levels
 }

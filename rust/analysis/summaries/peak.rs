@@ -1,6 +1,6 @@
 //! Hands out the high-water mark of a function. It is found for all the members of its group at once.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::{Lemmas, Summary};
@@ -8,6 +8,7 @@ use crate::analysis::algebra::{Monomial, Polynomial};
 use crate::analysis::demand::Purpose;
 use crate::analysis::groups::{Group, GroupId};
 use crate::analysis::{Job, Mode, Role, Stop};
+use crate::formula::Class;
 use crate::outcome::{Limit, Unknown};
 use crate::program::InstanceId;
 
@@ -22,12 +23,28 @@ pub struct Peak {
     pub degree: u32,
     /// The degree of the pass that found the lemmas.
     pub searched: u32,
+    /// Whether that pass needed room for more measures.
+    pub is_wide: bool,
+    /// That of the best lemma, once a report has asked for it.
+    pub class: OnceLock<Class>,
 }
 
 impl Peak {
-    pub fn new(lemmas: Lemmas, searched: u32) -> Arc<Self> {
+    /// For lemmas that needed no search.
+    pub fn plain(lemmas: Lemmas) -> Arc<Self> {
+        Self::new(lemmas, 1, false)
+    }
+
+    pub fn new(lemmas: Lemmas, searched: u32, is_wide: bool) -> Arc<Self> {
         let degree = lemmas.best().monomials().map(|monomial| lemmas.atoms.degree(monomial)).fold(0, u32::max);
-        Arc::new(Self { mix: Arc::new(Summary::mix(&lemmas)), lemmas, degree, searched })
+        Arc::new(Self {
+            mix: Arc::new(Summary::mix(&lemmas)),
+            lemmas,
+            degree,
+            searched,
+            is_wide,
+            class: OnceLock::new(),
+        })
     }
 }
 
@@ -83,7 +100,7 @@ impl Job<'_> {
         if mode == Mode::Transient
             && let Some(lemmas) = self.constant_stack(group)?
         {
-            return Ok(vec![Peak::new(lemmas, purpose.degree); group.members.len()]);
+            return Ok(vec![Peak::new(lemmas, purpose.degree, false); group.members.len()]);
         }
         self.search_degrees(group, mode, purpose)
     }
@@ -120,6 +137,7 @@ impl Job<'_> {
             largest: mode == Mode::Transient,
             shrinks: group.recursive && grows,
             divides: grows && self.divides(group)?,
+            is_wide: false,
         })
     }
 }

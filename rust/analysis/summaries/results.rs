@@ -44,6 +44,7 @@ impl Job<'_> {
             largest: false,
             shrinks: self.group_of(callee).recursive,
             divides: false,
+            is_wide: false,
         }
     }
 

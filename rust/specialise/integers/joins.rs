@@ -26,14 +26,16 @@ impl Translation<'_, '_> {
     }
 
     pub fn assume_of_all(&mut self, arrivals: &[Arrival], first_inner: Variable) {
-        let Some(first) = arrivals.first().filter(|_| self.has_postconditions()) else { return };
+        if arrivals.is_empty() || !self.has_postconditions() {
+            return;
+        }
         let known: Vec<_> = arrivals.iter().map(|arrival| self.body.known(arrival.facts)).collect();
         let weakened = |fact: &&Linear| {
             let least = known.iter().map(|facts| fact.lower_bound(facts)).min()??;
             fact.plus(-1, &Linear::constant(least)?)
         };
         let is_in_scope = |fact: &&&Linear| fact.variables().all(|variable| variable < first_inner);
-        let facts: Vec<_> = self.body.known(first.facts).iter().filter(is_in_scope).filter_map(weakened).collect();
+        let facts: Vec<_> = known[0].iter().filter(is_in_scope).filter_map(weakened).collect();
 
         let is_never_zero = |test: &&Linear| {
             arrivals.iter().zip(&known).all(|(arrival, facts)| {
