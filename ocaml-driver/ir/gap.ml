@@ -9,7 +9,6 @@ type value =
 type construct =
   | Method_call
   | Object
-  | Effect_handler
   | Effect
   | Domain
   | Local_functor
@@ -35,7 +34,6 @@ let value : value -> Json.t = function
 let construct : construct -> Json.t = function
   | Method_call -> String "MethodCall"
   | Object -> String "Object"
-  | Effect_handler -> String "EffectHandler"
   | Effect -> String "Effect"
   | Domain -> String "Domain"
   | Local_functor -> String "LocalFunctor"

@@ -13,7 +13,6 @@ type value =
 type construct =
   | Method_call
   | Object
-  | Effect_handler
   | Effect
   | Domain
   | Local_functor

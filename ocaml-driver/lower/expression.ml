@@ -23,7 +23,7 @@ and described scope position e =
   | Match (subject, cases, partial) ->
       Matching.match_ (Lexers.marking scope subject cases) position span subject cases partial
   | Try (body, cases) -> Matching.try_ scope position span body cases
-  | Effect_handler -> Scope.unsupported scope span Effect_handler ~given:(pieces scope e)
+  | Effect_handler handler -> Handlers.lower scope position span handler
   | Assert condition -> assertion scope span condition
   | Array elements -> Data.array scope span elements
   | Atomic_location record -> Data.atomic_location scope position span record

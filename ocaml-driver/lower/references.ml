@@ -38,7 +38,7 @@ let stays_local id body =
         List.iter (iterator.case iterator) cases
     | _, Common (Texp_apply (_, arguments))
       when List.exists (fun (_, argument) -> Option.is_none argument) (Compat.arguments arguments) -> descend Nothing
-    | _, (Function _ | Effect_handler | Common (Texp_lazy _ | Texp_letop _ | Texp_object _)) -> descend Nothing
+    | _, (Function _ | Effect_handler _ | Common (Texp_lazy _ | Texp_letop _ | Texp_object _)) -> descend Nothing
     | _ -> descend Read
   in
   let module_expr iterator m = limited Nothing (fun () -> default.module_expr iterator m) in

@@ -42,6 +42,7 @@ external any : unit -> 'a = "any"
 
 external written_in : 'a array -> 'a = "ghost.written_in"
 external others_run : unit -> unit = "ghost.others_run"
+external cast : 'a -> 'b = "ghost.cast"
 external elements : 'a array -> 'a list = "ghost.elements"
 
 let either () = Sys.opaque_identity true [@@bounds.primitive]

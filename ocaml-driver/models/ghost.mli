@@ -37,6 +37,9 @@ external elements : 'a array -> 'a list = "ghost.elements"
 (** One of the functions that an array was written out with. *)
 external written_in : 'a array -> 'a = "ghost.written_in"
 
+(** The same value, with the functions in it, at another type. *)
+external cast : 'a -> 'b = "ghost.cast"
+
 (** Other code may set any mutable field. *)
 external others_run : unit -> unit = "ghost.others_run"
 

@@ -27,7 +27,7 @@ use inputs::InputDirectory;
 pub use layout::{directory_of, has_extension, unit_files, unit_name};
 pub use locations::Locations;
 use parking_lot::Mutex;
-pub use prelude::{LEXERS, Module, Overlay, Purpose};
+pub use prelude::{HANDLERS, LEXERS, Module, Overlay, Purpose};
 use rayon::prelude::*;
 pub use rebuilding::Probes;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -74,9 +74,11 @@ static ARGUMENTS: Module = module!("Arg", "models", "arg_model.ml");
 static LWT: Module = module!("Lwt", "models", "lwt_model.ml");
 static LWT_UNIX: Module = module!("Lwt_unix", "models", "lwt_unix_model.ml");
 static LWT_IO: Module = module!("Lwt_io", "models", "lwt_io_model.ml");
+pub static HANDLERS: Module = module!("Effect", "models", "effect_model.ml");
 static ARRAYS: Module = module!("Array", "models", "array_model.ml");
 
-pub static OVERLAYS: [Overlay; 11] = [
+pub static OVERLAYS: [Overlay; 12] = [
+    Overlay { model: &HANDLERS, unit: "Stdlib__Effect", purpose: Purpose::Functions },
     Overlay { model: &LWT_IO, unit: "Lwt_io", purpose: Purpose::Functions },
     Overlay { model: &LAZY, unit: "CamlinternalLazy", purpose: Purpose::Functions },
     Overlay { model: &LWT_UNIX, unit: "Lwt_unix", purpose: Purpose::Functions },

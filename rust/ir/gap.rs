@@ -22,7 +22,6 @@ pub enum Unfollowed {
 pub enum Construct {
     MethodCall,
     Object,
-    EffectHandler,
     Effect,
     Domain,
     LocalFunctor,

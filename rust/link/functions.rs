@@ -117,7 +117,7 @@ impl Linker<'_> {
         }
         let binding = match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
             None => return false,
-            Some(Resolved::Predefined(name)) => return matches!(&*name, "exn" | "lazy_t"),
+            Some(Resolved::Predefined(name)) => return matches!(&*name, "exn" | "lazy_t" | "eff" | "continuation"),
             Some(Resolved::Defined(binding)) => binding,
             Some(_) => return true,
         };

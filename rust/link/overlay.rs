@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Absent, Binding, Linker, Resolved};
 use crate::frontend::{Loaded, Module, Overlay, Purpose};
-use crate::ir::{Definition, Entry, Unit};
+use crate::ir::{BinderId, Definition, Entry, Unit};
 
 /// The functions of one unit that have a model, each with its name there.
 pub type Replaced = Rc<FxHashMap<Binding, String>>;
@@ -17,6 +17,17 @@ pub enum Replacement {
     InUse(Resolved),
     /// Another reading would use it.
     Unused(Purpose),
+}
+
+/// Those of inner modules too, each with its path from this one.
+fn values_of(unit: &Unit, module: BinderId) -> Vec<(String, BinderId)> {
+    let Definition::Structure { values, modules, .. } = &unit.binders[module.index()].definition else {
+        return Vec::new();
+    };
+    let inner = modules.iter().flat_map(|(module, binder)| {
+        values_of(unit, *binder).into_iter().map(move |(name, value)| (format!("{module}.{name}"), value))
+    });
+    values.iter().cloned().chain(inner).collect()
 }
 
 impl Linker<'_> {
@@ -67,20 +78,18 @@ impl Linker<'_> {
             return known.clone();
         }
         let mut replaced = FxHashMap::default();
-        if let Ok(model) = self.loader.model(overlay.model)
-            && let Definition::Structure { values, .. } = &model.unit.binders[model.unit.root.index()].definition
-        {
+        if let Ok(model) = self.loader.model(overlay.model) {
             let arity = |unit: &Unit, binder| {
                 unit.entries.iter().find(|entry| entry.binder == binder).map(|entry| entry.parameters.len())
             };
-            for (name, own) in values {
+            for (name, own) in values_of(&model.unit, model.unit.root) {
                 // Another version of the library may have given it more parameters. That one's model has a prime.
                 if let Resolved::Defined(binding) = self.resolve_name(&real, name.trim_end_matches('\''))
-                    && arity(&model.unit, *own)
+                    && arity(&model.unit, own)
                         .zip(arity(&real.unit, binding.binder))
                         .is_none_or(|(own, real)| own == real)
                 {
-                    replaced.insert(binding, name.clone());
+                    replaced.insert(binding, name);
                 }
             }
         }

@@ -216,7 +216,7 @@ fn nested_functions_merge_until_5_2() {
 
 #[test]
 #[cfg_attr(not(ocaml_since = "5.1"), ignore = "needs OCaml 5")]
-fn an_effect_is_a_call_and_its_handler_is_unsupported() {
+fn an_effect_is_a_call_and_its_handler_counts_under_stack_alone() {
     let source = "
         type _ Effect.t += Ask : int Effect.t
         let ask () = Effect.perform Ask
@@ -226,19 +226,24 @@ fn an_effect_is_a_call_and_its_handler_is_unsupported() {
         let given () = Effect.perform (Run spin)
         let taken () = Effect.perform Fork ()
         let elsewhere () = Domain.spawn spin";
-    check("stack", source, &[("ask", "1"), ("handle", "unsupported")]);
+    check("stack", source, &[("ask", "1"), ("handle", "2")]);
+    check("calls", source, &[("ask", "1"), ("handle", "no-bound")]);
     check("stack", source, &[("given", "no-bound"), ("taken", "no-bound"), ("elsewhere", "no-bound")]);
     check("heap", source, &[("ask", "unsupported")]);
 }
 
 #[test]
 #[cfg_attr(not(ocaml_since = "5.3"), ignore = "needs OCaml 5.3")]
-fn a_pattern_for_an_effect_is_unsupported() {
+fn a_continuation_is_followed_like_any_function() {
     let source = "
         type _ Effect.t += Ask : int Effect.t
         let matched f = match f () with n -> n | effect Ask, _ -> 0
-        let tried f = try f () with effect Ask, _ -> 0";
-    check("stack", source, &[("matched", "unsupported"), ("tried", "unsupported")]);
+        let resumed f = try f () with effect Ask, k -> Effect.Deep.continue k 0
+        let guarded f = try f () with effect Ask, k -> try Effect.Deep.continue k 0 with Exit -> 0
+        let kept f (waiting : (int, int) continuation array) =
+          try f () with effect Ask, k -> waiting.(0) <- k; 1 + Effect.Deep.continue waiting.(0) 0";
+    check("stack", source, &[("matched", "2"), ("resumed", "2"), ("guarded", "no-bound"), ("kept", "no-bound")]);
+    check("ticks", source, &[("resumed", "no-bound")]);
 }
 
 #[test]

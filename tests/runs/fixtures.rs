@@ -179,6 +179,16 @@ fn domains() {
 }
 
 #[test]
+#[cfg_attr(not(ocaml_since = "5.1"), ignore = "needs OCaml 5")]
+fn effect_handlers() {
+    let mut findings = check(&repository("tests/runs/programs/handlers.ml"), &["stack"]);
+    if cfg!(ocaml_since = "5.3") {
+        findings.extend(check(&repository("tests/runs/programs/handler_syntax.ml"), &["stack"]));
+    }
+    assert!(held(&findings).contains("Effect costs what its model does"));
+}
+
+#[test]
 fn input_and_elements() {
     let held = held(&check(&repository("tests/runs/programs/input.ml"), &METRICS));
     assert!(["a channel costs", "a sequence from outside", "Array costs"].iter().all(|words| held.contains(words)));

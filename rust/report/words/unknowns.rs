@@ -197,7 +197,6 @@ pub(super) fn construct_name(construct: Construct) -> &'static str {
     match construct {
         Construct::MethodCall => "a method call",
         Construct::Object => "an object",
-        Construct::EffectHandler => "an effect handler",
         Construct::Effect => "an effect",
         Construct::Domain => "a new domain",
         Construct::LocalFunctor => "a local functor",

@@ -28,7 +28,7 @@ struct Calling {
 }
 
 impl Translation<'_, '_> {
-    /// Code that installs a handler has no bound, so the handler is outside the analysed function, as a callback is.
+    /// A handler counts where it is installed. Any other is outside the analysed function, as a callback is.
     pub(super) fn perform(&mut self, effect: &[Variable], application: Application) -> Variable {
         let handler: Name = "the handler of an effect".into();
         if self.specialiser.metric == Metric::Heap {

@@ -2,6 +2,7 @@
 
 use super::{Application, Translation};
 use crate::cost::{self, Event, Primitive, Yield};
+use crate::frontend::HANDLERS;
 use crate::ir::{PathId, Provider, TypeId};
 use crate::link::{Namespace, Resolved};
 use crate::measure::{Linear, Measure, Variable};
@@ -34,6 +35,11 @@ impl Translation<'_, '_> {
                 return target;
             }
             ("ghost.written_in", &[array]) => return self.written_in(array),
+            ("ghost.cast", &[value]) => return value,
+            ("%handle", _) => {
+                let resolved = self.specialiser.linker.model_function(&HANDLERS, "handle");
+                return self.global(resolved, None, "effect", None);
+            }
             ("%perform", _) => return self.perform(arguments, application),
             ("ghost.others_run", _) => {
                 self.cell_step(CellStep::Disturb(None));
