@@ -39,7 +39,9 @@ pub struct Grammar {
 
 pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
     let mut grammar = Grammar { types: Vec::new(), templates: Vec::new() };
-    for line in include_str!("grammar.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    let newer = if cfg!(ocaml_since = "5.1") { include_str!("grammar_ocaml_5.txt") } else { "" };
+    let lines = include_str!("grammar.txt").lines().chain(newer.lines());
+    for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
         let read = match line.strip_prefix("type ") {
             Some(rest) => read_type(rest).map(|ty| grammar.types.push(ty)),
             None => read_template(line).map(|template| grammar.templates.push(template)),
