@@ -223,8 +223,15 @@ module Stdlib : sig
     [@@bounds.assume.stack "2*size(arg1) + 64"] [@@bounds.assume.changes "cells"]
 
     (* What they give is a function that prints later, and is not followed. *)
-    val kdprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a [@@bounds.assume.stack "2*size(arg1) + 64"]
-    val dprintf : ('a, 'b, 'c) format -> 'a [@@bounds.assume.stack "2*size(arg0) + 64"]
+    val kdprintf : ('k -> 'd) -> ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg1) + 64"]
+    [@@bounds.assume.calls "2048*size(arg1) + 8192"]
+    [@@bounds.assume.time "2048*size(arg1) + 8192"] [@@bounds.assume.heap "2048*size(arg1) + 8192"]
+
+    val dprintf : ('a, 'b, 'c) format -> 'a
+    [@@bounds.assume.stack "2*size(arg0) + 64"]
+    [@@bounds.assume.calls "2048*size(arg0) + 8192"]
+    [@@bounds.assume.time "2048*size(arg0) + 8192"] [@@bounds.assume.heap "2048*size(arg0) + 8192"]
 
     (* Each pays for the token that it queues, which a later call may print. *)
     val pp_print_string : formatter -> string -> unit

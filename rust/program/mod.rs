@@ -149,6 +149,10 @@ const STATEMENTS_OF_MOST_BODIES: usize = 32;
 /// A proof looks at this many of the latest facts.
 const FACTS_IN_VIEW: usize = 16;
 
+/// And at this many of the earliest, which hold a loop's guard, unless they lie further back than that.
+const FIRST_FACTS_IN_VIEW: usize = 4;
+const FURTHEST_FACT: usize = 128;
+
 /// What is known of a variable where it is bound. Sizes are only ever taken of the first five kinds.
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -399,7 +403,11 @@ impl Body {
 
     pub fn known(&self, latest: Facts) -> Vec<&Linear> {
         let chain = std::iter::successors(latest, |&at| self.facts[at].1);
-        chain.take(FACTS_IN_VIEW).map(|at| &self.facts[at].0).collect()
+        let mut known: Vec<_> = chain.take(FURTHEST_FACT).map(|at| &self.facts[at].0).collect();
+        if known.len() > FACTS_IN_VIEW + FIRST_FACTS_IN_VIEW {
+            known.drain(FACTS_IN_VIEW..known.len() - FIRST_FACTS_IN_VIEW);
+        }
+        known
     }
 
     /// The integer, or the length, at the end of `path` inside a variable.

@@ -26,13 +26,26 @@ pub fn steering(body: &Body, member: InstanceId, must_end: impl Fn(&Call) -> boo
         let facts = body.known(statement.facts);
         let lowered = facts.iter().filter(|fact| may_lower(body, member, call, fact, &facts));
         // A fact is at least 0, so one more than it is positive.
-        distances.extend(lowered.map(|fact| fact.offset(1)));
+        add_distances(&mut distances, lowered.map(|fact| fact.offset(1)).collect());
     }
     if !calls.is_empty() {
         marks.block(&body.block, false);
         marks.matched_tails();
     }
     Steering { steers: marks.steers, distances }
+}
+
+/// Of those that differ by a constant, one stands for all, so it must be positive at every call. A call after a look
+/// at `s.[i + 1]` knows more than the others do.
+fn add_distances(distances: &mut Vec<Linear>, positive: Vec<Linear>) {
+    for distance in &positive {
+        let Some(known) = distances.iter_mut().find(|known| known.terms == distance.terms) else {
+            distances.push(distance.clone());
+            continue;
+        };
+        let alike = positive.iter().filter(|other| other.terms == distance.terms);
+        known.constant = alike.map(|other| other.constant).fold(distance.constant, i64::min).max(known.constant);
+    }
 }
 
 /// Whether the expression of one of the facts at a recursive call may be smaller in the next round.
@@ -165,5 +178,27 @@ impl<'a> Marks<'a> {
                 _ => operation.blocks().for_each(|inner| self.block(inner, false)),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Metric, check};
+
+    #[test]
+    fn a_loop_that_looks_ahead_on_some_paths_ends_by_its_guard() {
+        let source = "let escapes s =
+            let rec loop i =
+              if i < String.length s then
+                if s.[i] = '%' && s.[i + 1] = '%' then loop (i + 2) else if s.[i] = ' ' then loop (i + 1)
+            in loop 0";
+        check(Metric::Calls, source, "escapes", "length(s) + 1");
+    }
+
+    #[test]
+    fn a_guard_still_counts_after_many_other_tests() {
+        let tests: String = (0..20).map(|n| format!("if a.({n}) < 0 then raise Exit; ")).collect();
+        let source = format!("let rec loop a i n = if i < n then begin {tests} loop a (i + 1) n end");
+        check(Metric::Calls, &source, "loop", "max(0, n - i)");
     }
 }

@@ -76,7 +76,16 @@ impl Translation<'_, '_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::{Metric, check};
+    use crate::testing::{Metric, check, check_no_bound};
+
+    #[test]
+    fn a_step_of_a_reference_may_have_another_name() {
+        let source = "let up = incr  let down = decr
+            let meet a = let i = ref 0 and j = ref (Array.length a) in while !i < !j do Raml.tick 1.; up i; down j done
+            let away n = let i = ref n in while !i > 0 do Raml.tick 1.; down i; up i done";
+        check(Metric::Ticks, source, "meet", "length(a)");
+        check_no_bound(Metric::Ticks, source, "away", "runs the loop");
+    }
 
     #[test]
     fn a_guard_may_be_a_function_of_its_own() {

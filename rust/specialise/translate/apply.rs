@@ -263,7 +263,9 @@ impl Translation<'_, '_> {
             self.concatenate_formats(code, call)
         } else {
             let arguments = call.arguments.clone();
+            let step = self.step_by(code.scope, function, &arguments);
             let result = self.call_hiding(code, call, &hidden);
+            step.into_iter().for_each(|store| self.cell_step(store));
             if cost::returns_count(&loaded, &function.name) {
                 self.assume_or_raise(self.value_of(result));
             }

@@ -5,6 +5,7 @@ use super::Translation;
 use super::input::rewinds;
 use crate::cost::{Declared, Effects, Primitive};
 use crate::ir::{self, ConstructorId, TypeId};
+use crate::link::ScopeId;
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
 use crate::outcome::Source;
 use crate::program::{Amount, CellStep, Operation, UNREAD, Value, cell_label};
@@ -82,11 +83,15 @@ impl Translation<'_, '_> {
                 self.cell_step(CellStep::Create(record));
                 return Some(record);
             }
-            ("%setfield0", &[record, content]) if self.is_reference(types) => {
+            ("%setfield0", &[record, content]) if self.is_reference(self.scope, types) => {
                 self.cell_step(CellStep::Store { record, field: CONTENTS.into(), content })
             }
-            ("%incr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(1)),
-            ("%decr", &[record]) if self.is_reference(types) => self.add_to(record, CONTENTS, |this| this.constant(-1)),
+            ("%incr", &[record]) if self.is_reference(self.scope, types) => {
+                self.add_to(record, CONTENTS, |this| this.constant(1))
+            }
+            ("%decr", &[record]) if self.is_reference(self.scope, types) => {
+                self.add_to(record, CONTENTS, |this| this.constant(-1))
+            }
             _ if primitive.effects == Effects::Memory && !sets_no_field(name) => {
                 self.cell_step(CellStep::Disturb(None))
             }
@@ -100,19 +105,42 @@ impl Translation<'_, '_> {
         self.integer(Linear::constant(value))
     }
 
-    fn is_reference(&mut self, types: &[TypeId]) -> bool {
+    fn is_reference(&mut self, scope: ScopeId, types: &[TypeId]) -> bool {
         let linker = &mut self.specialiser.linker;
-        let sort = types.first().map(|&ty| linker.sort(self.scope, ty));
+        let sort = types.first().map(|&ty| linker.sort(scope, ty));
         let first = sort.and_then(|sort| linker.constructors_of(&sort).pop()).filter(|record| record.arity() > 0);
         first.is_some_and(|constructor| Slot { constructor, field: 0 }.label() == Some(CONTENTS))
     }
 
+    /// Before a call of `incr` or `decr` under another name, as Base has them: the store that says what it leaves.
+    pub(super) fn step_by(
+        &mut self,
+        scope: ScopeId,
+        function: &ir::Function,
+        arguments: &[Variable],
+    ) -> Option<CellStep> {
+        let ([only], [parameter], &[record]) = (&function.body.statements[..], &function.parameters[..], arguments)
+        else {
+            return None;
+        };
+        let ir::Operation::Primitive { name, arguments: operands, .. } = &only.operation else { return None };
+        let step = [("%incr", 1), ("%decr", -1)].into_iter().find(|(own, _)| own == name)?.1;
+        let is_followed = self.specialiser.linker.reading.follows_state && operands[..] == [ir::Var(0)];
+        (is_followed && self.is_reference(scope, &[parameter.ty]))
+            .then(|| self.addition(record, CONTENTS, |this| this.constant(step)))
+    }
+
     fn add_to(&mut self, record: Variable, field: &str, addend: impl FnOnce(&mut Self) -> Variable) {
+        let store = self.addition(record, field, addend);
+        self.cell_step(store);
+    }
+
+    /// Reads the field now, and returns the store.
+    fn addition(&mut self, record: Variable, field: &str, addend: impl FnOnce(&mut Self) -> Variable) -> CellStep {
         let (target, addend) = (self.read(Source::Mutable, &[]), addend(self));
         self.cell_step(CellStep::Load { target, record, field: field.into() });
         let sum = self.value_of(target).zip(self.value_of(addend)).and_then(|(old, more)| old.plus(1, &more));
-        let content = self.integer(sum);
-        self.cell_step(CellStep::Store { record, field: field.into(), content });
+        CellStep::Store { record, field: field.into(), content: self.integer(sum) }
     }
 
     /// A user's declaration says nothing of what the function changes. A formatter may print into a buffer.

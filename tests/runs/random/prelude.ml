@@ -36,6 +36,7 @@ let padded ?(extra = [ 0 ]) ~main () = extra @ main
 let wide a b c d e f g h i j k l = List.length l + a + b + c + d + e + f + g + h + i + j + k
 let print (doc : doc) = Format.fprintf (Format.formatter_of_buffer (Buffer.create 16)) "%t" doc
 let fresh_cell content = ref content
+let step_up = incr
 let rec deal = function x :: y :: rest -> let a, b = deal rest in (x :: a, y :: b) | short -> (short, [])
 type hooks = { mutable on_list : int list -> int }
 module type SIZE = sig val size : int list -> int end
