@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::declarations::{self, Declaration, Declarations, Table};
 use crate::formula::{Class, Formula, Size};
 use crate::ir::{self, Definition};
-use crate::link::{Binding, Functions, Linker, Resolved, Sort, module_name};
+use crate::link::{Binding, Functions, Hidden, Linker, Resolved, Sort, module_name};
 use crate::measure::Constructor;
 use crate::outcome::{DeclaredCost, Flaw, Metric, Name, Origin};
 use crate::program::{Amount, Factor};
@@ -29,8 +29,8 @@ pub struct Declared {
     pub is_standard: bool,
     /// Whether a model is written with it.
     pub is_ghost: bool,
-    /// The constructors under which its sizes count nodes that no measure does.
-    pub hiding: Vec<Constructor>,
+    /// The nodes that its sizes count and no measure does.
+    pub hidden: Hidden,
     pub terms: Result<Terms, Flaw>,
 }
 
@@ -229,17 +229,20 @@ impl<'a> DeclaredCosts<'a> {
             return None;
         }
         let Signature { names, sorts, mut functions } = signature(linker, declaration, binding, is_standard);
-        let (mut misses_elements, mut hiding) = (false, Vec::new());
+        let (mut misses_elements, mut hidden) = (false, Hidden::default());
+        let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
+        if let Some(at) = text("size").and_then(|size| position(size.trim())) {
+            linker.add_all_hidden(&sorts[at], &mut hidden);
+        }
         let mut terms = || -> Result<Terms> {
             let mut amount = |text: &str| {
                 let formula = Formula::parse(text, &names)?;
                 for size in formula.terms.iter().flat_map(|term| &term.factors) {
                     misses_elements |= linker.misses_elements(size, &names, &sorts);
-                    hiding.extend(linker.hiding_constructors(size, &names, &sorts));
+                    linker.add_hidden(size, &names, &sorts, &mut hidden);
                 }
                 amount(linker, &formula, &names, &sorts)
             };
-            let position = |text: &str| (0..names.len()).find(|&at| names[at] == text || format!("arg{at}") == text);
             let result = match text("size").map(|size| (size, position(size.trim()))) {
                 Some((_, Some(at))) => Some(ResultSize::Within(at)),
                 Some((size, None)) => Some(ResultSize::Length(amount(size)?)),
@@ -251,18 +254,18 @@ impl<'a> DeclaredCosts<'a> {
             let calls = own("callbacks").or(calls);
             let on_metric = own(&format!("{}_provided", metric.attribute_name()));
             let on_loops = text("loops_provided").filter(|_| metric.sees_loops());
-            let provisos: Vec<_> =
-                text("provided").into_iter().chain(on_loops).chain(on_metric).filter(|text| !text.is_empty()).collect();
+            let (charged, counted) = (amount(cost)?, calls.map(&mut amount).transpose()?);
+            let unless = text("unless").filter(|_| metric.sees_loops()).map_or(Ok(Amount::NOTHING), amount)?;
+            let on_nodes = hidden.behind.is_mutable().then_some("it adds none of the nodes that it counts");
+            let provisos = [text("provided"), on_loops, on_metric, on_nodes];
+            let provisos: Vec<_> = provisos.into_iter().flatten().filter(|text| !text.is_empty()).collect();
             let (size, proviso) =
                 (text("size").map(str::to_owned), (!provisos.is_empty()).then(|| provisos.join("; that ")));
             Ok(Terms {
-                cost: amount(cost)?,
+                cost: charged,
                 class: Formula::parse(cost, &names)?.class(),
-                calls: calls.map(&mut amount).transpose()?,
-                unless: match text("unless") {
-                    Some(unless) if metric.sees_loops() => amount(unless)?,
-                    _ => Amount::NOTHING,
-                },
+                calls: counted,
+                unless,
                 result,
                 calls_nothing: own("callbacks") == Some("0"),
                 never_returns: own("returns") == Some("never"),
@@ -280,7 +283,7 @@ impl<'a> DeclaredCosts<'a> {
             sorts.last().is_some_and(|sort| linker.constructors_of(sort).iter().any(Constructor::is_format));
         functions.resize(functions.len().max(1), Functions::Unknown);
         let is_ghost = binding.is_some_and(|binding| linker.unit(binding.scope).is_prelude());
-        Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, hiding, terms })
+        Some(Declared { name, parameters: functions, is_printer, is_standard, is_ghost, hidden, terms })
     }
 }
 

@@ -50,15 +50,18 @@ impl Changeable {
 }
 
 impl Linker<'_> {
-    /// Adds the fields of those parts of a type for which a more general one has a variable.
+    /// Adds the fields and arrays of those parts of a type for which a more general one has a variable.
     pub fn add_under_variables(&mut self, general: &Sort, actual: &Sort, found: &mut Changeable) {
         if let (Sort::Variable, Sort::Declared(binding, _)) = (general, actual) {
             let definition = &self.binder(*binding).definition;
             found.add_labels(definition);
             for inner in definition.types() {
-                found.labels.extend(self.changeable(binding.scope, inner).labels.iter().cloned());
+                let inner = self.changeable(binding.scope, inner);
+                found.labels.extend(inner.labels.iter().cloned());
+                found.has_array |= inner.has_array;
             }
         }
+        found.has_array |= matches!((general, actual), (Sort::Variable, Sort::Sized(Some(_))));
         for (at, argument) in actual.arguments().iter().enumerate() {
             let general = if *general == Sort::Variable { Some(general) } else { general.arguments().get(at) };
             general.into_iter().for_each(|general| self.add_under_variables(general, argument, found));
@@ -93,7 +96,7 @@ impl Linker<'_> {
             match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
                 Some(Resolved::Predefined(name)) => {
                     found.has_array |= &*name == "array";
-                    found.is_open |= &*name == "exn";
+                    found.is_open |= matches!(&*name, "exn" | "eff");
                 }
                 Some(Resolved::Opaque(Obstacle::ExtensibleType)) => found.is_open = true,
                 Some(Resolved::Defined(binding)) => {

@@ -26,6 +26,7 @@ pub use overlay::Replacement;
 pub use places::Place;
 use rustc_hash::FxHashMap;
 pub use types::Sort;
+pub use unmeasured::Hidden;
 pub use whole::Whole;
 
 use crate::frontend::{Loaded, Loader};

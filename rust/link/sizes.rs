@@ -171,7 +171,9 @@ impl Linker<'_> {
     ) -> Vec<Measure> {
         let mut counts: BTreeSet<_> = Measure::counts(family).into_iter().collect();
         if counts.len() > 1 {
-            counts.extend(self.hiding_constructors(size, names, sorts).into_iter().map(Measure::Count));
+            let mut hidden = super::Hidden::default();
+            self.add_hidden(size, names, sorts, &mut hidden);
+            counts.extend(hidden.under.into_iter().map(Measure::Count));
         }
         counts.into_iter().collect()
     }

@@ -1,11 +1,31 @@
 //! Finds the sizes that a reading would take to be smaller than their writer means them.
 
-use super::{Linker, Sort};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Binding, Changeable, Linker, Sort};
 use crate::formula::{Place, Size};
 use crate::measure::{Constructor, Slot};
 
 /// A type can apply itself to ever larger arguments.
 const MOST_SORTS: usize = 1000;
+
+/// Nodes in an array, in a mutable field, or in one of their family's parameters.
+#[derive(Default)]
+pub struct Hidden {
+    /// The constructors of the nearest nodes above them.
+    pub under: BTreeSet<Constructor>,
+    /// What can be changed on the way down.
+    pub behind: Changeable,
+}
+
+impl Hidden {
+    fn add(&mut self, more: &Self) {
+        self.under.extend(more.under.iter().cloned());
+        self.behind.add(&more.behind);
+    }
+}
 
 /// A type that is met on the way down from a node.
 #[derive(Clone, PartialEq)]
@@ -25,32 +45,52 @@ impl Linker<'_> {
             || of.iter().any(|inner| self.misses_elements(inner, names, sorts))
     }
 
-    /// The constructors under which the size counts nodes that this reading does not: those in an array, or in one of
-    /// the family's parameters.
-    pub fn hiding_constructors(&mut self, size: &Size, names: &[String], sorts: &[Sort]) -> Vec<Constructor> {
-        match size {
+    /// Adds the nodes that the size counts and this reading does not.
+    pub fn add_hidden(&mut self, size: &Size, names: &[String], sorts: &[Sort], hidden: &mut Hidden) {
+        let place = match size {
             Size::Sum { place, of } => {
-                let container =
-                    Place { arg: place.arg, path: place.path[..place.path.len().saturating_sub(1)].to_vec() };
-                let mut hiding = self.hiding_at(&container, names, sorts);
-                hiding.extend(of.iter().flat_map(|inner| self.hiding_constructors(inner, names, sorts)));
-                hiding
+                of.iter().for_each(|inner| self.add_hidden(inner, names, sorts, hidden));
+                &Place { arg: place.arg, path: place.path[..place.path.len().saturating_sub(1)].to_vec() }
             }
-            Size::Count { place, .. } | Size::Depth { place } | Size::Size { place } => {
-                self.hiding_at(place, names, sorts)
-            }
-            _ => Vec::new(),
+            Size::Count { place, .. } | Size::Depth { place } | Size::Size { place } => place,
+            _ => return,
+        };
+        if let Ok((_, Sort::Declared(binding, _))) = self.locate_place(place, names, sorts) {
+            hidden.add(&self.hidden_in_family(binding));
         }
     }
 
-    fn hiding_at(&mut self, place: &Place, names: &[String], sorts: &[Sort]) -> Vec<Constructor> {
-        let Ok((_, Sort::Declared(binding, _))) = self.locate_place(place, names, sorts) else { return Vec::new() };
-        let root = Sort::Declared(binding, Vec::new());
-        let Some(family) = self.constructors_of(&root).pop().map(|last| last.family) else { return Vec::new() };
+    /// The same for all the sizes of a value.
+    pub fn add_all_hidden(&mut self, sort: &Sort, hidden: &mut Hidden) {
+        let (mut pending, mut seen) = (vec![sort.clone()], Vec::new());
+        while let Some(sort) = pending.pop() {
+            pending.extend(sort.arguments().iter().cloned());
+            if let Sort::Declared(binding, _) = sort
+                && !seen.contains(&binding)
+            {
+                seen.push(binding);
+                hidden.add(&self.hidden_in_family(binding));
+                let general = Sort::Declared(binding, Vec::new());
+                let slots = self.constructors_of(&general).into_iter().flat_map(slots_of);
+                pending.extend(slots.map(|slot| self.field_sort(&general, &slot)));
+            }
+        }
+    }
+
+    fn hidden_in_family(&mut self, binding: Binding) -> Rc<Hidden> {
+        if let Some(known) = self.types.hidden.get(&binding) {
+            return known.clone();
+        }
+        let found = Rc::new(self.search_for_hidden(Sort::Declared(binding, Vec::new())));
+        self.types.hidden.entry(binding).or_insert(found).clone()
+    }
+
+    fn search_for_hidden(&mut self, root: Sort) -> Hidden {
+        let Some(family) = self.constructors_of(&root).pop().map(|last| last.family) else { return Hidden::default() };
         let is_member =
             |this: &mut Self, sort: &Sort| this.constructors_of(sort).pop().is_some_and(|last| last.family == family);
         let mut pending = vec![Inner { sort: root, holders: Vec::new(), is_hidden: false }];
-        let (mut seen, mut hiding) = (Vec::new(), Vec::new());
+        let (mut seen, mut hidden) = (Vec::new(), Hidden::default());
         while let Some(next) = pending.pop() {
             if seen.contains(&next) {
                 continue;
@@ -60,7 +100,7 @@ impl Linker<'_> {
             let (constructors, is_node) = (self.constructors_of(&sort), is_member(self, &sort));
             if is_node && let Sort::Declared(_, arguments) = &mut sort {
                 if is_hidden {
-                    hiding.extend(holders);
+                    hidden.under.extend(holders);
                     continue;
                 }
                 for argument in std::mem::take(arguments) {
@@ -68,21 +108,26 @@ impl Linker<'_> {
                     pending.push(Inner { sort: argument, holders: [&holders[..], &constructors].concat(), is_hidden });
                 }
             } else if seen.iter().filter(|inner| inner.holders == holders).count() > MOST_SORTS {
-                return family.constructors().collect();
+                let behind = Changeable { is_open: true, ..Changeable::default() };
+                return Hidden { under: family.constructors().collect(), behind };
             } else if let Sort::Sized(Some(element)) = &sort {
+                hidden.behind.has_array = true;
                 let is_hidden = is_hidden || !self.reading.follows_elements;
                 pending.push(Inner { sort: (**element).clone(), holders: holders.clone(), is_hidden });
             }
-            for constructor in constructors {
-                let holders = if is_node { vec![constructor.clone()] } else { holders.clone() };
-                for field in 0..constructor.arity() {
-                    let sort = self.field_sort(&sort, &Slot { constructor: constructor.clone(), field });
-                    pending.push(Inner { sort, holders: holders.clone(), is_hidden });
-                }
+            for slot in constructors.into_iter().flat_map(slots_of) {
+                let holders = if is_node { vec![slot.constructor.clone()] } else { holders.clone() };
+                hidden.behind.labels.extend(slot.label().filter(|_| slot.is_mutable()).map(Arc::from));
+                let sort = self.content_sort(&sort, &slot);
+                pending.push(Inner { sort, holders, is_hidden: is_hidden || slot.is_mutable() });
             }
         }
-        hiding
+        if hidden.under.is_empty() { Hidden::default() } else { hidden }
     }
+}
+
+fn slots_of(constructor: Constructor) -> impl Iterator<Item = Slot> {
+    (0..constructor.arity()).map(move |field| Slot { constructor: constructor.clone(), field })
 }
 
 #[cfg(test)]
@@ -110,7 +155,7 @@ mod tests {
     fn a_declared_sum_over_an_array_is_not_of_its_first_elements() {
         let source = "let all (a : int list array) = ignore a [@@bounds.assume.ticks \"sum(length(a[*]))\"]
             let set l a = a.(0) <- l; all a";
-        check_no_bound(Metric::Ticks, source, "set", "in an array");
+        check_no_bound(Metric::Ticks, source, "set", "cannot be measured");
     }
 
     #[test]
@@ -120,7 +165,7 @@ mod tests {
         let in_parameter = declared_over(types, "Node { it = [ t ]; notes = [] }");
         for (source, count) in [(in_array, "count(t)"), (in_parameter, "count(Node, t)")] {
             check(Metric::Ticks, &source, "passed", count);
-            check_no_bound(Metric::Ticks, &source, "wrapped", "in an array or a type's parameter");
+            check_no_bound(Metric::Ticks, &source, "wrapped", "cannot be measured");
         }
     }
 
@@ -134,8 +179,38 @@ mod tests {
             let lent g t = g t; passed t";
         check(Metric::Ticks, &source, "wrapped", "count(t) + 1");
         for function in ["through", "global", "matched", "written", "lent"] {
-            check_no_bound(Metric::Ticks, &source, function, "in an array or a type's parameter");
+            check_no_bound(Metric::Ticks, &source, function, "cannot be measured");
         }
+    }
+
+    #[test]
+    fn nodes_behind_a_mutable_field_are_among_them() {
+        let types =
+            "type t = Leaf | Node of t * t | Link of t ref | Group of group and group = { mutable kids : t list }";
+        let source = declared_over(types, "Link (ref t)")
+            + " let grouped t = walk (Group { kids = [ t ] })
+            let set r t = r := Node (t, t); walk t  let added g t = g.kids <- [ t ]; walk t  let lent f t = f t; walk t
+            let grow g = g.kids <- [ Node (Leaf, Leaf) ] [@@bounds.assume.ticks \"0\"]  let grown g t = grow g; walk t
+            type log = { mutable lines : string list }  let logged log t = log.lines <- []; walk t; walk t";
+        for function in ["wrapped", "grouped", "set", "added", "lent", "grown"] {
+            check_no_bound(Metric::Ticks, &source, function, "cannot be measured");
+        }
+        check(Metric::Ticks, &source, "logged", "2*count(t)");
+    }
+
+    #[test]
+    fn a_result_that_is_no_larger_may_show_nodes_that_were_hidden() {
+        let source = "type t = Leaf | Node of t * t | Row of t array
+            let flat = List.map (function Row [| t |] -> t | t -> t)
+            let simple (l : t list) = flat l [@@bounds.assume.ticks \"0\"] [@@bounds.assume.size \"l\"]
+            let rec walk = function Node (a, b) -> Raml.tick 1.; walk a; walk b | _ -> ()
+            let one () = List.iter walk (simple [ Row [| Node (Leaf, Leaf) |] ])";
+        check_no_bound(Metric::Ticks, source, "one", "cannot be measured");
+
+        let only_there = "type t = Leaf of int list | Link of t ref
+            let target = function Link r -> !r | t -> t [@@bounds.assume.ticks \"0\"] [@@bounds.assume.size \"arg0\"]
+            let one () = match target (Link (ref (Leaf [ 1 ]))) with Leaf l -> List.iter (fun _ -> Raml.tick 1.) l | _ -> ()";
+        check_no_bound(Metric::Ticks, only_there, "one", "cannot be measured");
     }
 
     #[test]

@@ -4,6 +4,7 @@ mod amount;
 mod components;
 mod division;
 mod dump;
+mod labels;
 mod relaxed;
 mod renumber;
 mod unmeasured;
@@ -14,6 +15,7 @@ pub use amount::{Amount, Factor};
 pub use components::components;
 pub use division::Division;
 pub use dump::dump;
+pub use labels::Labels;
 pub use relaxed::{Relaxed, Site};
 pub use renumber::Renumbering;
 pub use unmeasured::Unmeasured;
@@ -129,8 +131,8 @@ pub struct Body {
     /// The parameters that say how much input is left.
     pub counters: Vec<Variable>,
     pub unmeasured: Vec<Unmeasured>,
-    /// Whether it may store more than a number in an array that is older than the call, or lend one to an assumed function.
-    pub may_write_arrays: bool,
+    /// The fields and arrays that its own statements may set, or lend to code that is not analysed.
+    pub writes: Labels,
 }
 
 #[derive(Clone)]

@@ -242,6 +242,14 @@ fn a_continuation_is_followed_like_any_function() {
         let guarded f = try f () with effect Ask, k -> try Effect.Deep.continue k 0 with Exit -> 0
         let kept f (waiting : (int, int) continuation array) =
           try f () with effect Ask, k -> waiting.(0) <- k; 1 + Effect.Deep.continue waiting.(0) 0";
+    let source = &format!(
+        "{source}
+        let rec len = function [] -> 0 | _ :: rest -> 1 + len rest
+        let logged g = let log = ref [] in try log := []; g (); len !log with effect Ask, k -> log := [ 0 ]; Effect.Deep.continue k 0
+        let lent k = let r = ref [] in Effect.Deep.continue k r; len !r
+        let given k l = Effect.Deep.continue k (fun () -> len l)"
+    );
+    check("stack", source, &[("logged", "no-bound"), ("lent", "no-bound"), ("given", "length(l) + 1")]);
     check("stack", source, &[("matched", "2"), ("resumed", "2"), ("guarded", "no-bound"), ("kept", "no-bound")]);
     check("ticks", source, &[("resumed", "no-bound")]);
 }

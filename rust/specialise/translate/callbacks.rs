@@ -50,13 +50,16 @@ impl Translation<'_, '_> {
         application: Application,
     ) -> Variable {
         self.body.assumes.push(assumption);
+        let may_hold_loan = self.lend(arguments, application.types);
         if self.opaque_call(OpaqueKind::Assumed, arguments, application) {
             let is_transient = self.specialiser.metric.is_transient();
             self.body.assumes.push(if is_transient { Assumption::CallsBack } else { Assumption::CallsBackOnce });
         }
-        self.lend(arguments, application.types);
         let source = Source::result_of(OpaqueKind::Assumed, name);
-        let shape = self.opaque_result(&source, arguments);
+        let shape = match may_hold_loan {
+            true => self.specialiser.shapes.untraced(&source, false),
+            false => self.opaque_result(&source, arguments),
+        };
         self.sizeless(source, shape)
     }
 
@@ -77,7 +80,7 @@ impl Translation<'_, '_> {
     fn opaque_call(&mut self, caller: OpaqueKind, arguments: &[Variable], application: Application) -> bool {
         let price = self.generic_price(application, arguments.len());
         self.charge(price.clone());
-        let mut calls_back = false;
+        let mut callbacks = Vec::new();
         for (position, &argument) in arguments.iter().enumerate() {
             let is_foreign = self.specialiser.shapes.get(self.shape(argument)).is_foreign();
             let is_itself = self.functions_at(application, position) == Functions::Itself;
@@ -96,11 +99,17 @@ impl Translation<'_, '_> {
                     Amount::constant(Rational::from(held.max(1) as i64))
                 };
                 let call = if is_from_outside { Self::call_function } else { Self::call_all_in };
-                self.callback(amount, |this| call(this, argument, caller));
-                calls_back = true;
+                callbacks.push((amount, call, argument));
             }
         }
-        calls_back
+        if !callbacks.is_empty() {
+            self.in_any_order(|this| {
+                for (amount, call, argument) in &callbacks {
+                    this.callback(amount.clone(), |this| call(this, *argument, caller));
+                }
+            });
+        }
+        !callbacks.is_empty()
     }
 
     /// How many functions from outside an argument holds, by its type here or in a caller.
@@ -202,13 +211,18 @@ impl Translation<'_, '_> {
                 let new: Vec<_> = (0..this.awaited(*callee, &held)).map(|_| this.passed_by(calling.caller)).collect();
                 let (name, application) = (this.name(value), Application::INNER);
                 let result = this.enter(Applied { callee: *callee, held, new: &new, name, application });
+                if this.any_functional(&[result]) {
+                    this.pause_callback();
+                }
                 calling.stages.push(id);
                 this.exercise(result, calling);
                 calling.stages.pop();
                 End::Yield(this.data())
             }));
         }
-        self.branch(arms);
+        if !arms.is_empty() {
+            self.in_any_order(|this| _ = this.branch(arms));
+        }
         self.exercise_fields(value, &shape, calling);
     }
 

@@ -8,7 +8,7 @@ use crate::ir::{self, ConstructorId, TypeId};
 use crate::link::ScopeId;
 use crate::measure::{Family, Linear, Measure, Slot, Variable};
 use crate::outcome::Source;
-use crate::program::{Amount, CellStep, Operation, UNREAD, Value, cell_label};
+use crate::program::{Amount, CellStep, Labels, Operation, UNREAD, Value, cell_label};
 use crate::specialise::flow::Shapes;
 
 /// The field of a `ref`.
@@ -50,6 +50,7 @@ impl Translation<'_, '_> {
     pub(super) fn store(&mut self, cell: &ir::Cell, content: ir::Var, holder: ConstructorId) -> Variable {
         let (record, content) = (self.variable(cell.record), self.variable(content));
         self.note_store(record, Some(holder), &cell.field, content);
+        self.body.writes |= Labels::of(&cell.field);
         self.concealment.may_have_stored |= self.any_functional(&[record, content]);
         self.cell_step(CellStep::Store { record, field: cell_label(&self.loaded, &cell.field), content });
         if rewinds(&cell.field) && !self.loaded.is_prelude() {
@@ -68,11 +69,14 @@ impl Translation<'_, '_> {
     ) -> Option<Variable> {
         match (name, arguments) {
             ("%makemutable", &[content]) => self.note_first_content(content),
-            ("%setfield0", &[record, content]) => self.note_store(record, None, CONTENTS, content),
-            _ if primitive.effects == Effects::Memory && sets_no_field(name) => {
-                self.primitive_on_elements(name, arguments, types)
+            ("%setfield0", &[record, content]) => {
+                self.note_store(record, None, CONTENTS, content);
+                let is_reference = self.is_reference(self.scope, types);
+                self.body.writes |= if is_reference { Labels::of(CONTENTS) } else { Labels::ALL };
             }
-            _ => {}
+            _ if primitive.effects != Effects::Memory || ["%incr", "%decr"].contains(&name) => {}
+            _ if sets_no_field(name) => self.primitive_on_elements(name, arguments, types),
+            _ => self.body.writes = Labels::ALL,
         }
         if !self.specialiser.linker.reading.follows_state {
             return None;
@@ -150,6 +154,10 @@ impl Translation<'_, '_> {
         } else if declared.name.starts_with("Array.") && declared.name.ends_with("sort") && declared.is_standard {
             self.may_write_elements();
         } else if !declared.is_standard && !declared.is_ghost {
+            // One that counts hidden nodes is listed as leaving them alone.
+            if declared.hidden.under.is_empty() {
+                self.body.writes = Labels::ALL;
+            }
             self.cell_step(CellStep::Disturb(None));
         }
     }

@@ -23,9 +23,9 @@ impl Translation<'_, '_> {
         let cost = terms.cost.given(&all).plus(self.generic_price(applied.application, applied.new.len()));
         self.body.assumes.extend((!declared.is_ghost).then(|| Assumption::Declared(terms.text.clone())));
         self.declared_effects(declared);
-        for under in declared.hiding.iter().cloned() {
+        for under in declared.hidden.under.iter().cloned() {
             let reason = self.unknown(declared.flawed(Flaw::HiddenNodes));
-            self.body.unmeasured.push(Unmeasured { under, reason });
+            self.body.unmeasured.push(Unmeasured { under, behind: (&declared.hidden.behind).into(), reason });
         }
         if terms.changes_cells {
             self.cell_step(CellStep::Disturb(None));

@@ -6,7 +6,7 @@ use crate::ir::TypeId;
 use crate::link::Sort;
 use crate::measure::Variable;
 use crate::outcome::{Origin, Source, Untraced};
-use crate::program::{Operation, Value};
+use crate::program::{Labels, Operation, Value};
 
 impl Translation<'_, '_> {
     /// Which functions an array holds is not followed.
@@ -43,7 +43,7 @@ impl Translation<'_, '_> {
     }
 
     pub(super) fn may_write_elements(&mut self) {
-        self.body.may_write_arrays = true;
+        self.body.writes |= Labels::ELEMENTS;
         self.lose_elements();
     }
 

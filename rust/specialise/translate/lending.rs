@@ -9,12 +9,7 @@
 //! That fails where the loan is not inside the call that hid the type, or where that call reads the fields too.
 //! There the state is not followed at all.
 
-use std::collections::BTreeSet;
-use std::hash::BuildHasher;
 use std::rc::Rc;
-use std::sync::Arc;
-
-use rustc_hash::FxBuildHasher;
 
 use super::Translation;
 use super::apply::Applied;
@@ -22,7 +17,7 @@ use crate::ir::TypeId;
 use crate::link::Changeable;
 use crate::measure::Variable;
 use crate::outcome::{Assumption, Origin, Source, Untraced};
-use crate::program::{Call, CellStep, Operation};
+use crate::program::{Amount, Call, CellStep, Labels, Operation};
 use crate::specialise::flow::{Callee, Code, Shape, ShapeId};
 
 /// What a function's callers must know of its loans.
@@ -34,13 +29,8 @@ pub struct Lending {
     reaches_blind: bool,
     /// Whether it may get hold of a mutable value under a type variable that no argument accounts for.
     conceals: bool,
-    /// The [bit](bit_of) of each mutable field that it, or anything that it calls, reads.
-    reads: u64,
-}
-
-/// Labels that share a bit cost only a bound.
-fn bit_of(label: &str) -> u64 {
-    1 << (FxBuildHasher.hash_one(label) % u64::from(u64::BITS))
+    /// The mutable fields that it, or anything that it calls, reads.
+    reads: Labels,
 }
 
 impl Lending {
@@ -57,8 +47,6 @@ impl Lending {
 #[derive(Default)]
 pub struct Loans {
     pub summary: Lending,
-    /// All that this body has lent, since a partial application keeps it for the next.
-    labels: BTreeSet<Arc<str>>,
     /// What the declared function whose callbacks are being written was given.
     given_to_declared: Changeable,
 }
@@ -69,17 +57,44 @@ impl Translation<'_, '_> {
         self.specialiser.linker.reading.counts_input
     }
 
-    /// After a call of an assumed function.
-    pub(super) fn lend(&mut self, arguments: &[Variable], types: &[TypeId]) {
+    /// Before a call of an assumed function. Says whether a function that it returns may hold something of that.
+    pub(super) fn lend(&mut self, arguments: &[Variable], types: &[TypeId]) -> bool {
         let mut lent = self.changeable_in(arguments.len(), types);
-        self.body.may_write_arrays |= lent.has_array || lent.has_variable || lent.is_open;
+        let is_vague = lent.has_variable || lent.has_function;
+        self.body.writes |= if is_vague { Labels::ALL } else { Labels::from(&lent) };
         if !self.tracks_loans() {
-            return;
+            return false;
         }
         self.body.assumes.push(Assumption::LeavesState);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
-        self.loans.labels.append(&mut lent.labels);
-        self.forget(&Changeable { labels: self.loans.labels.clone(), ..lent });
+        self.forget(&lent);
+        lent.is_mutable() || lent.has_variable
+    }
+
+    /// For calls that an opaque function makes in an order of its own. What any of them sets is unknown to all.
+    pub(super) fn in_any_order(&mut self, write: impl FnOnce(&mut Self)) {
+        if !self.tracks_loans() {
+            return write(self);
+        }
+        let neutral = if self.specialiser.metric.is_transient() { Amount::NOTHING } else { Amount::constant(1.into()) };
+        self.callback(neutral, |this| {
+            write(this);
+            this.data()
+        });
+    }
+
+    /// Between two stages of a callback, its caller may do anything that it can.
+    pub(super) fn pause_callback(&mut self) {
+        if self.tracks_loans() {
+            self.cell_step(CellStep::Disturb(None));
+        }
+    }
+
+    /// A handler runs inside any function from outside that performs an effect, and may set any field there.
+    pub(super) fn install_handler(&mut self) {
+        if self.tracks_loans() {
+            self.give_up_state();
+        }
     }
 
     /// An argument whose type the source does not show counts as one of a variable's.
@@ -137,8 +152,11 @@ impl Translation<'_, '_> {
         let shape = self.specialiser.shapes.get(id);
         for (callee, held) in shape.closures() {
             held.iter().for_each(|&inner| self.add_returned(inner, returned));
-            if let Callee::Code(_, index) = callee {
-                returned.add(&self.changeable_result(self.specialiser.callees.codes[*index]));
+            match callee {
+                Callee::Code(_, index) => returned.add(&self.changeable_result(self.specialiser.callees.codes[*index])),
+                // The types of its members may be abstract to the callee.
+                Callee::Bundle(..) | Callee::Module(..) => returned.is_open = true,
+                _ => {}
             }
         }
         shape.fields().iter().for_each(|(_, field)| self.add_returned(*field, returned));
@@ -199,7 +217,7 @@ impl Translation<'_, '_> {
 
     pub(super) fn note_read(&mut self, label: &str) {
         if self.tracks_loans() {
-            self.loans.summary.reads |= bit_of(label);
+            self.loans.summary.reads |= Labels::of(label);
         }
     }
 
@@ -224,8 +242,7 @@ impl Translation<'_, '_> {
             return self.emit(Operation::Call(call));
         }
         let lent = self.with_returned(hidden, &call.arguments);
-        let lent_bits = lent.labels.iter().fold(if lent.is_open { u64::MAX } else { 0 }, |all, own| all | bit_of(own));
-        if callee.reads & lent_bits != 0 {
+        if callee.reads.meets(Labels::from(&lent)) {
             self.give_up_state();
         }
         self.forget(&lent);
@@ -271,6 +288,7 @@ mod tests {
         let later f x () = f x
         type event = .. type event += Event of t
         type any = Any : 'a -> any
+        module type V = sig type a val v : a val f : a -> unit end
         exception Failed of t";
 
     #[test]
@@ -296,11 +314,45 @@ mod tests {
             "let pass k = g (k ()) in pass (fun () -> t)",
             "g (Any t)",
             "g (Failed t)",
+            "let run (module X : V) = X.f X.v in run (module struct type a = t let v = t let f = g end)",
             "let send (Any x) = g (Obj.repr x) in send (Any t)",
         ] {
             let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {call}; once t.items");
             check_no_bound(Metric::Ticks, &source, "f", "mutable");
         }
+    }
+
+    #[test]
+    fn a_partial_application_of_it_holds_what_it_was_given() {
+        for call in ["g t", "later g t ()"] {
+            for using in ["List.iter k [ 1 ]", "for i = 1 to 2 do k i done"] {
+                let body = format!("let k = {call} in t.items <- []; {using}; once t.items");
+                let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {body}");
+                check_no_bound(Metric::Ticks, &source, "f", "mutable");
+            }
+        }
+    }
+
+    #[test]
+    fn it_may_call_back_at_any_time_and_in_any_order() {
+        let (fill, empty, read) =
+            ("(fun () -> t.items <- [ 1 ])", "(fun () -> t.items <- [])", "(fun () -> once t.items)");
+        for call in [
+            format!("g t {read}"),
+            format!("g {read} {fill}"),
+            format!("g ({read}, {fill})"),
+            format!("g ({fill}, {empty}, {read})"),
+            format!("g t (fun () -> {empty} (); {read})"),
+        ] {
+            let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {call}");
+            check_no_bound(Metric::Ticks, &source, "f", "mutable");
+        }
+    }
+
+    #[test]
+    fn the_rows_of_an_array_can_be_lent_too() {
+        let source = format!("{PRELUDE} let f g a = Array.iter g a; Array.iter (Array.iter once) a");
+        check_no_bound(Metric::Ticks, &source, "f", "array");
     }
 
     #[test]

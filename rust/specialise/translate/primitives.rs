@@ -36,6 +36,10 @@ impl Translation<'_, '_> {
             }
             ("ghost.written_in", &[array]) => return self.written_in(array),
             ("ghost.cast", &[value]) => return value,
+            ("ghost.install_handler", _) => {
+                self.install_handler();
+                return self.data();
+            }
             ("%handle", _) => {
                 let resolved = self.specialiser.linker.model_function(&HANDLERS, "handle");
                 return self.global(resolved, None, "effect", None);
