@@ -309,10 +309,8 @@ impl Translation<'_, '_> {
         }
         let shape = self.specialiser.instances.result(callee, self.id);
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
-        let target = call.target;
         self.note_result(&call);
-        self.emit_lending(code, call, hidden);
-        target
+        self.emit_lending(code, call, hidden)
     }
 
     /// A top-level value, which was computed when its module was.

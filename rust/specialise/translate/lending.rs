@@ -16,7 +16,7 @@ use super::apply::Applied;
 use crate::ir::TypeId;
 use crate::link::Changeable;
 use crate::measure::Variable;
-use crate::outcome::{Assumption, Origin, Source, Untraced};
+use crate::outcome::{Assumption, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, Call, CellStep, Labels, Operation};
 use crate::specialise::flow::{Callee, Code, Shape, ShapeId};
 
@@ -68,7 +68,7 @@ impl Translation<'_, '_> {
         self.body.assumes.push(Assumption::LeavesState);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
         self.forget(&lent);
-        lent.is_mutable() || lent.has_variable
+        lent.is_mutable()
     }
 
     /// For calls that an opaque function makes in an order of its own. What any of them sets is unknown to all.
@@ -227,19 +227,23 @@ impl Translation<'_, '_> {
         all
     }
 
-    pub(super) fn emit_lending(&mut self, code: Code, call: Call, hidden: &Changeable) {
+    /// Returns the call's result.
+    pub(super) fn emit_lending(&mut self, code: Code, call: Call, hidden: &Changeable) -> Variable {
+        let result = call.target;
         if !self.tracks_loans() {
-            return self.emit(Operation::Call(call));
+            self.emit(Operation::Call(call));
+            return result;
         }
         let callee = self.specialiser.instances.lending(call.callee);
-        let returns_closure = self.specialiser.shapes.has_closures(self.shape(call.target));
+        let returns_closure = self.specialiser.shapes.has_closures(self.shape(result));
         let conceals = callee.conceals && (returns_closure || self.changeable_result(code).has_variable);
         self.note_lending(Lending { is_blind: false, conceals, ..callee });
         if returns_closure {
             self.keep_hidden(hidden, &call.arguments);
         }
         if !callee.is_blind {
-            return self.emit(Operation::Call(call));
+            self.emit(Operation::Call(call));
+            return result;
         }
         let lent = self.with_returned(hidden, &call.arguments);
         if callee.reads.meets(Labels::from(&lent)) {
@@ -248,6 +252,12 @@ impl Translation<'_, '_> {
         self.forget(&lent);
         self.emit(Operation::Call(call));
         self.forget(&lent);
+        // A function from outside in the result may be a partial application to what was lent.
+        if !lent.is_mutable() || !self.specialiser.shapes.is_only_foreign(self.shape(result)) {
+            return result;
+        }
+        let shape = self.specialiser.shapes.untraced(&Source::result_of(OpaqueKind::Assumed, None), false);
+        self.reshaped(result, shape)
     }
 
     fn note_lending(&mut self, more: Lending) {
@@ -324,7 +334,7 @@ mod tests {
 
     #[test]
     fn a_partial_application_of_it_holds_what_it_was_given() {
-        for call in ["g t", "later g t ()"] {
+        for call in ["g t", "later g t ()", "List.hd (List.map g [ t ])", "fst ((fun x -> (g x, 0)) t)"] {
             for using in ["List.iter k [ 1 ]", "for i = 1 to 2 do k i done"] {
                 let body = format!("let k = {call} in t.items <- []; {using}; once t.items");
                 let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {body}");
