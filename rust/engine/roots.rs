@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::frontend::Loaded;
 use crate::ir::{self, Definition, FunctionId, FunctionKind, Interface, Role};
@@ -34,7 +34,12 @@ struct Coverage<'a> {
     loaded: &'a Arc<Loaded>,
     instances: FxHashSet<InstanceId>,
     functions: FxHashSet<FunctionId>,
+    callees: &'a mut Callees,
 }
+
+/// Those of each instance that some unit has reached. Most units reach the same ones.
+#[derive(Default)]
+pub struct Callees(FxHashMap<InstanceId, Box<[InstanceId]>>);
 
 impl Coverage<'_> {
     fn add(&mut self, specialiser: &Specialiser, root: InstanceId) {
@@ -43,7 +48,10 @@ impl Coverage<'_> {
             if self.instances.insert(id) {
                 let instance = &specialiser.instances()[id];
                 self.functions.extend(instance.body.function.filter(|_| Arc::ptr_eq(&instance.loaded, self.loaded)));
-                pending.extend(instance.body.block.calls().filter(|(_, call)| !call.free).map(|(_, call)| call.callee));
+                let calls = || instance.body.block.calls().filter(|(_, call)| !call.free);
+                pending.extend(
+                    &*self.callees.0.entry(id).or_insert_with(|| calls().map(|(_, call)| call.callee).collect()),
+                );
             }
         }
     }
@@ -62,9 +70,14 @@ fn is_stub(function: &ir::Function) -> bool {
     function.kind == FunctionKind::Function && function.body.statements.iter().all(is_primitive)
 }
 
-pub fn roots(specialiser: &mut Specialiser, loaded: &Arc<Loaded>, interface: Option<&Interface>) -> Vec<Root> {
+pub fn roots(
+    specialiser: &mut Specialiser,
+    loaded: &Arc<Loaded>,
+    interface: Option<&Interface>,
+    callees: &mut Callees,
+) -> Vec<Root> {
     let (unit, mut roots, mut trusted) = (&loaded.unit, Vec::new(), FxHashSet::default());
-    let mut coverage = Coverage { loaded, instances: FxHashSet::default(), functions: FxHashSet::default() };
+    let mut coverage = Coverage { loaded, instances: FxHashSet::default(), functions: FxHashSet::default(), callees };
     for (position, entry) in unit.entries.iter().enumerate().filter(|(_, entry)| entry.role == Role::Listed) {
         let instance = specialiser.root(loaded, entry);
         let is_exported = entry.is_visible

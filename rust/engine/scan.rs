@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::Kept;
 use super::dependencies::{Dependencies, Graph};
-use super::roots::{Root, RootKind, roots};
+use super::roots::{Callees, Root, RootKind, roots};
 use super::{Engine, Input, selected};
 use crate::frontend::Loaded;
 use crate::growth::Scanner;
@@ -247,10 +247,10 @@ impl Engine {
             ..Reading::PLAIN
         };
         let mut specialiser = Specialiser::new(Linker::reading(&self.loader, reading), &self.declarations, metric);
-        let mut all = Vec::new();
+        let (mut all, mut callees) = (Vec::new(), Callees::default());
         for loaded in units {
             let interface = self.loader.interface(loaded)?;
-            all.push(roots(&mut specialiser, loaded, interface.as_ref().map(|beside| &beside.interface)));
+            all.push(roots(&mut specialiser, loaded, interface.as_ref().map(|beside| &beside.interface), &mut callees));
         }
         Ok((specialiser.finish(), all))
     }

@@ -21,6 +21,7 @@ pub struct Bodies<'p> {
     /// For each group, its statements if it is recursive, and otherwise 0.
     pub recursive_statements: Vec<usize>,
     bindings: Vec<OnceCell<Rc<Bindings<'p>>>>,
+    paths: FxHashMap<Slot, Rc<[Vec<Slot>]>>,
 }
 
 /// What the statements of one body bind.
@@ -64,7 +65,16 @@ impl<'p> Bodies<'p> {
             group_of,
             recursive_statements,
             bindings: vec![OnceCell::new(); program.instances.len()],
+            paths: FxHashMap::default(),
         }
+    }
+
+    /// The ways from a field to the nodes of its own family in it: none for a payload, the empty one for a child.
+    pub fn paths_to_nodes(&mut self, slot: &Slot) -> Rc<[Vec<Slot>]> {
+        if let Some(known) = self.paths.get(slot) {
+            return known.clone();
+        }
+        self.paths.entry(slot.clone()).or_insert(paths_to_nodes(slot.layout()).into()).clone()
     }
 
     pub fn bindings(&self, id: InstanceId) -> Rc<Bindings<'p>> {
@@ -152,8 +162,7 @@ impl Slot {
     }
 }
 
-/// The ways from a field to the nodes of its own family in it: none for a payload, the empty one for a child.
-pub fn paths_to_nodes(layout: &Layout) -> Vec<Vec<Slot>> {
+fn paths_to_nodes(layout: &Layout) -> Vec<Vec<Slot>> {
     let (family, arguments) = match layout {
         Layout::Other | Layout::Parameter(_) => return Vec::new(),
         Layout::Node | Layout::NodeOrParameter(_) => return vec![Vec::new()],

@@ -90,7 +90,7 @@ impl Extent {
         if self.sources.len() < other.sources.len() {
             std::mem::swap(&mut self.sources, &mut other.sources);
         }
-        if self.sources != other.sources {
+        if !other.sources.is_empty() && self.sources != other.sources {
             other.sources.iter().for_each(|&source| self.add(source));
         }
         if self.sources.len() > MOST_SOURCES && self.sources.iter().any(|source| !source.is_coarse()) {

@@ -35,9 +35,9 @@ pub fn names(unit: &Unit, owner: &str) -> BTreeSet<String> {
                 blocks.extend(statement.operation.blocks());
             }
         }
-        names.extend(written.into_iter().filter_map(|name| name.rsplit('.').next()).map(str::to_owned));
+        names.extend(written.into_iter().filter_map(|name| name.rsplit('.').next()));
     }
-    names
+    names.into_iter().map(str::to_owned).collect()
 }
 
 /// Only the standard library's names are sure to outlast a renaming.

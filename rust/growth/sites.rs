@@ -13,7 +13,7 @@ use super::extent::Source;
 use super::fingerprint::{fingerprint, names};
 use super::time::Repeat;
 use crate::frontend::Loaded;
-use crate::ir::{FunctionId, Span};
+use crate::ir::{Function, FunctionId, Span};
 use crate::outcome::Name;
 use crate::outcome::growth::{Finding, Fingerprint, Pattern, Related, Role, Spelling, Standing, Subject};
 use crate::program::{Call, InstanceId, Program};
@@ -50,9 +50,6 @@ type Awaited = (InstanceId, Option<(InstanceId, Span)>);
 /// The unit, the span, the pattern, the callee and whether that is a callback.
 type Identity = (*const Loaded, Span, Pattern, Name, bool, Option<Awaited>);
 
-/// The names in a function, and its fingerprint.
-type Code = (Arc<BTreeSet<String>>, Fingerprint);
-
 #[derive(Default)]
 pub struct Tables {
     all: Vec<Site>,
@@ -60,8 +57,9 @@ pub struct Tables {
     ids: FxHashMap<Identity, SiteId>,
     /// As in [`Finding::passed`].
     passed: FxHashMap<SiteId, BTreeSet<(String, Spelling)>>,
-    /// What tells a function's code, for all the findings in it.
-    code: FxHashMap<(*const Loaded, Option<FunctionId>), Code>,
+    /// These two tell a function's code, for all the findings in it. Names are those of its top-level binding.
+    names: FxHashMap<(*const Loaded, String), Arc<BTreeSet<String>>>,
+    fingerprints: FxHashMap<(*const Loaded, Option<FunctionId>), Fingerprint>,
 }
 
 impl Index<SiteId> for Tables {
@@ -78,14 +76,12 @@ impl Tables {
             self.all[site as usize].clone();
         let instance = &program.instances[instance];
         let (loaded, function) = (&instance.loaded, instance.function());
-        let describe = || {
-            (
-                function.map(|function| names(&loaded.unit, &function.owner)).unwrap_or_default().into(),
-                fingerprint(&loaded.unit, function),
-            )
-        };
-        let (names, fingerprint) =
-            self.code.entry((Arc::as_ptr(loaded), instance.body.function)).or_insert_with(describe).clone();
+        let names = function.map(|Function { owner, .. }| {
+            let known = self.names.entry((Arc::as_ptr(loaded), owner.clone()));
+            known.or_insert_with(|| names(&loaded.unit, owner).into()).clone()
+        });
+        let known = self.fingerprints.entry((Arc::as_ptr(loaded), instance.body.function));
+        let fingerprint = *known.or_insert_with(|| fingerprint(&loaded.unit, function));
         let finding = Finding {
             confirmation: None,
             pattern,
@@ -99,7 +95,7 @@ impl Tables {
             related,
             reaches: BTreeSet::new(),
             passed: self.passed.get(&SiteId(site)).cloned().unwrap_or_default(),
-            names,
+            names: names.unwrap_or_default(),
             cycle,
             fingerprint,
             standing: if loaded.locations.is_generated(span) { Standing::Generated } else { Standing::Open },

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::Scanner;
 use super::aspect::{Aspect, Size};
-use super::bodies::{Binding, GroupId, paths_to_nodes};
+use super::bodies::{Binding, GroupId};
 use super::descent::parameter;
 use super::edges::{Driver, Edge, Motion};
 use super::extent::{Deepened, Extent, Helper, Root};
@@ -49,6 +49,8 @@ struct Answer {
 
 #[derive(Default)]
 pub struct Tables {
+    /// For the functions that do not recurse. A table for each stays in the processor's cache.
+    plain_results: FxHashMap<InstanceId, FxHashMap<Aspect, Extent>>,
     results: FxHashMap<Question, Answer>,
     /// For each group that is being solved, the questions to ask again.
     stale: FxHashMap<GroupId, Vec<Question>>,
@@ -90,14 +92,24 @@ impl Scanner<'_> {
     }
 
     pub(super) fn extent(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
-        if let Some(known) = trace.known.get(&(variable, *aspect)) {
-            return known.clone();
-        }
-        let body = &self.program.instances[trace.id].body;
         if self.is_short(trace.id, variable) {
             return Extent::default();
         }
-        let extent = match &body.values[variable as usize] {
+        // The others are found sooner than they are looked up.
+        let value = &self.program.instances[trace.id].body.values[variable as usize];
+        if matches!(value, Value::Parameter | Value::Alias(_) | Value::Part(..)) {
+            return self.extent_of_value(trace, variable, aspect);
+        }
+        if let Some(known) = trace.known.get(&(variable, *aspect)) {
+            return known.clone();
+        }
+        let extent = self.extent_of_value(trace, variable, aspect);
+        trace.known.entry((variable, *aspect)).or_insert(extent).clone()
+    }
+
+    fn extent_of_value(&mut self, trace: &mut Trace, variable: Variable, aspect: &Aspect) -> Extent {
+        let body = &self.program.instances[trace.id].body;
+        match &body.values[variable as usize] {
             Value::Parameter => Extent::from(Root::Parameter(variable, *aspect)),
             // A constant constructor of a predefined type, such as `()`, is untyped too.
             Value::Unknown(value, _) if value.source == Source::Sizeless => Extent::default(),
@@ -116,8 +128,7 @@ impl Scanner<'_> {
             }
             Value::Built(constructor, fields) => self.extent_of_built(trace, constructor, fields, aspect),
             Value::Bound | Value::Result => self.extent_of_bound(trace, variable, aspect),
-        };
-        trace.known.entry((variable, *aspect)).or_insert(extent).clone()
+        }
     }
 
     /// What is subtracted is taken to be 0 or more. A guard among `facts` may give a term a constant limit.
@@ -168,8 +179,8 @@ impl Scanner<'_> {
         let mut children = Extent::default();
         for (field, &variable) in fields.iter().enumerate() {
             let slot = Slot { constructor: constructor.clone(), field };
-            for path in paths_to_nodes(slot.layout()) {
-                let child = self.extent(trace, variable, &aspect.behind(&path));
+            for path in self.bodies.paths_to_nodes(&slot).iter() {
+                let child = self.extent(trace, variable, &aspect.behind(path));
                 children = match &aspect.size {
                     // A list of trees is as deep as they are.
                     Size::Depth(_) if !constructor.family.branching => children.or(child),
@@ -193,7 +204,8 @@ impl Scanner<'_> {
             }
             Some(Binding::Field(node, slot)) => {
                 // A child is no larger than its parent, and one level less deep.
-                let to_child = paths_to_nodes(slot.layout()).into_iter().find(|path| aspect.path.starts_with(path));
+                let paths = self.bodies.paths_to_nodes(slot);
+                let to_child = paths.iter().find(|path| aspect.path.starts_with(path));
                 let is_level = to_child.as_ref().is_some_and(|path| path.len() == aspect.path.len())
                     && slot.constructor.family.branching
                     && matches!(&aspect.size, Size::Depth(free) if !free.contains(slot));
@@ -306,8 +318,10 @@ impl Scanner<'_> {
     /// Inside a group that is being solved, the answer so far.
     fn result(&mut self, trace: &Trace, callee: InstanceId, aspect: &Aspect) -> Extent {
         let group = self.bodies.group_of[callee];
-        if self.bodies.recursive_statements[group] > MOST_STATEMENTS_TRACED {
-            return Extent::from(Root::Outside);
+        match self.bodies.recursive_statements[group] {
+            0 => return self.plain_result(callee, aspect),
+            1..=MOST_STATEMENTS_TRACED => {}
+            _ => return Extent::from(Root::Outside),
         }
         let question = (callee, *aspect);
         let reader = trace.result.as_ref().map(|(aspect, _)| (trace.id, *aspect));
@@ -325,6 +339,16 @@ impl Scanner<'_> {
         let answer = self.sizes.results.entry(question).or_default();
         answer.readers.extend(reader.filter(|reader| is_open && !answer.readers.contains(reader)));
         answer.extent.clone()
+    }
+
+    fn plain_result(&mut self, id: InstanceId, aspect: &Aspect) -> Extent {
+        if let Some(known) = self.sizes.plain_results.get(&id).and_then(|known| known.get(aspect)) {
+            return known.clone();
+        }
+        let Some(result) = self.bodies.bindings(id).result else { return Extent::default() };
+        let extent = Extent::default().or(self.extent(&mut Trace::new(id), result, aspect));
+        self.sizes.plain_results.entry(id).or_default().insert(*aspect, extent.clone());
+        extent
     }
 
     fn solve(&mut self, group: GroupId, first: Question) {
