@@ -123,6 +123,14 @@ struct Expansion {
     fuel: usize,
     /// A type of another unit can lead back to this one only through its arguments, so it often need not be read.
     skip_imports: bool,
+    /// Whether a lazy or an abstract type is taken for a mutable cell that holds its arguments.
+    opens_boxes: bool,
+}
+
+impl Expansion {
+    fn plain() -> Self {
+        Self { fuel: EXPANSION_FUEL, skip_imports: false, opens_boxes: false }
+    }
 }
 
 impl Linker<'_> {
@@ -139,7 +147,7 @@ impl Linker<'_> {
     }
 
     pub fn sort(&mut self, scope: ScopeId, ty: TypeId) -> Sort {
-        self.expand(scope, ty, None, &mut Expansion { fuel: EXPANSION_FUEL, skip_imports: false })
+        self.expand(scope, ty, None, &mut Expansion::plain())
     }
 
     fn expand(&mut self, scope: ScopeId, ty: TypeId, actual: Option<&[Sort]>, state: &mut Expansion) -> Sort {
@@ -167,13 +175,20 @@ impl Linker<'_> {
             return Sort::Other;
         }
         let resolved = self.resolve(scope, path, Namespace::Type);
-        self.expand_named(resolved, arguments, state)
+        let boxed = (state.opens_boxes && !arguments.is_empty()).then(|| arguments.clone());
+        match (self.expand_named(resolved, arguments, state), boxed) {
+            (Sort::Other | Sort::Variable, Some(boxed)) => {
+                let content = Sort::Builtin(self.types.tuple(boxed.len()).family, boxed);
+                Sort::Builtin(Family::cell("").family, vec![content])
+            }
+            (sort, _) => sort,
+        }
     }
 
     /// The type that a constructor builds, without its arguments.
     pub(super) fn sort_named(&mut self, scope: ScopeId, path: ir::PathId) -> Sort {
         let resolved = self.resolve(scope, path, Namespace::Type);
-        self.expand_named(resolved, Vec::new(), &mut Expansion { fuel: EXPANSION_FUEL, skip_imports: false })
+        self.expand_named(resolved, Vec::new(), &mut Expansion::plain())
     }
 
     fn expand_named(&mut self, resolved: Resolved, arguments: Vec<Sort>, state: &mut Expansion) -> Sort {
@@ -201,7 +216,7 @@ impl Linker<'_> {
         let fields = |case: &ir::Case| case.fields.iter().map(|field| (!field.mutable).then_some(field.ty)).collect();
         let types: Vec<Vec<Option<TypeId>>> = self.cases(binding).iter().map(fields).collect();
         let mut sort = |ty: Option<TypeId>| {
-            let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: true };
+            let mut state = Expansion { skip_imports: true, ..Expansion::plain() };
             ty.map_or(Sort::Other, |ty| self.expand(binding.scope, ty, None, &mut state))
         };
         types.into_iter().map(|case| case.into_iter().map(&mut sort).collect()).collect()
@@ -299,15 +314,21 @@ impl Linker<'_> {
 
     /// The same, also for a mutable field.
     pub(super) fn content_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
+        self.expand_field(sort, slot, Expansion::plain())
+    }
+
+    /// The same, with all that a lazy or an abstract value may hold.
+    pub(super) fn opened_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
+        self.expand_field(sort, slot, Expansion { opens_boxes: true, ..Expansion::plain() })
+    }
+
+    fn expand_field(&mut self, sort: &Sort, slot: &Slot, mut state: Expansion) -> Sort {
         let Sort::Declared(binding, arguments) = sort else {
             return sort.arguments().get(slot.field).cloned().unwrap_or(Sort::Other);
         };
         let case = self.cases(*binding).iter().find(|case| case.name == slot.constructor.case().name);
         match case.and_then(|case| case.fields.get(slot.field)) {
-            Some(&ir::Field { ty, .. }) => {
-                let mut state = Expansion { fuel: EXPANSION_FUEL, skip_imports: false };
-                self.expand(binding.scope, ty, Some(arguments), &mut state)
-            }
+            Some(&ir::Field { ty, .. }) => self.expand(binding.scope, ty, Some(arguments), &mut state),
             None => Sort::Other,
         }
     }

@@ -11,7 +11,7 @@ use crate::measure::{Constructor, Slot};
 /// A type can apply itself to ever larger arguments.
 const MOST_SORTS: usize = 1000;
 
-/// Nodes in an array, in a mutable field, or in one of their family's parameters.
+/// Nodes in an array, in a mutable field, in a lazy or an abstract value, or in one of their family's parameters.
 #[derive(Default)]
 pub struct Hidden {
     /// The constructors of the nearest nodes above them.
@@ -118,7 +118,7 @@ impl Linker<'_> {
             for slot in constructors.into_iter().flat_map(slots_of) {
                 let holders = if is_node { vec![slot.constructor.clone()] } else { holders.clone() };
                 hidden.behind.labels.extend(slot.label().filter(|_| slot.is_mutable()).map(Arc::from));
-                let sort = self.content_sort(&sort, &slot);
+                let sort = self.opened_sort(&sort, &slot);
                 pending.push(Inner { sort, holders, is_hidden: is_hidden || slot.is_mutable() });
             }
         }
@@ -196,6 +196,15 @@ mod tests {
             check_no_bound(Metric::Ticks, &source, function, "cannot be measured");
         }
         check(Metric::Ticks, &source, "logged", "2*count(t)");
+    }
+
+    #[test]
+    fn so_are_those_in_a_lazy_or_an_abstract_value() {
+        let lazy = declared_over("type t = Leaf | Node of t * t | Later of t Lazy.t list", "Later [ lazy t ]");
+        check_no_bound(Metric::Ticks, &lazy, "wrapped", "cannot be measured");
+        let boxed = declared_over("type t = Leaf | Node of t * t | Boxed of t Box.t", "Boxed (Box.make t)");
+        let source = format!("module F (Box : sig type 'a t val make : 'a -> 'a t end) = struct {boxed} end");
+        check_no_bound(Metric::Ticks, &source, "F.wrapped", "cannot be measured");
     }
 
     #[test]

@@ -64,7 +64,7 @@ impl fmt::Display for Assumption {
             Self::LeavesState => {
                 write!(
                     out,
-                    "a function that is assumed to cost one call changes no mutable value but those that the types show it to be given, and keeps none of them"
+                    "a function that is assumed to cost one call changes no mutable value but those that the types show it to be given, and neither keeps nor returns them"
                 )
             }
             Self::Stored(name) => {

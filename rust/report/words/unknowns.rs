@@ -30,7 +30,7 @@ impl fmt::Display for Origin {
                 Flaw::HiddenNodes => {
                     write!(
                         out,
-                        "calls `{name}`, whose declaration counts what cannot be measured, in an array, a mutable field or a type's parameter"
+                        "calls `{name}`, whose declaration counts what cannot be measured, such as nodes in an array or a mutable field"
                     )
                 }
                 Flaw::OpaqueFormat => {

@@ -16,7 +16,7 @@ use super::apply::Applied;
 use crate::ir::TypeId;
 use crate::link::Changeable;
 use crate::measure::Variable;
-use crate::outcome::{Assumption, OpaqueKind, Origin, Source, Untraced};
+use crate::outcome::{Assumption, Opaque, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, Call, CellStep, Labels, Operation};
 use crate::specialise::flow::{Callee, Code, Shape, ShapeId};
 
@@ -63,7 +63,8 @@ impl Translation<'_, '_> {
         let is_vague = lent.has_variable || lent.has_function;
         self.body.writes |= if is_vague { Labels::ALL } else { Labels::from(&lent) };
         if !self.tracks_loans() {
-            return false;
+            // What a survey finds in a hook serves the readings that do.
+            return self.specialiser.linker.reading.follows_stores && lent.is_mutable();
         }
         self.body.assumes.push(Assumption::LeavesState);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
@@ -81,6 +82,15 @@ impl Translation<'_, '_> {
             write(this);
             this.data()
         });
+    }
+
+    /// A survey knows of no blind loans, so it takes such a function for one that holds nothing.
+    pub(super) fn note_stored_loan(&mut self, content: ShapeId) {
+        let is_returned = |source: &Source| matches!(source, Source::Result(Opaque { kind: OpaqueKind::Assumed, .. }));
+        let shape = self.specialiser.shapes.get(content);
+        if self.tracks_loans() && matches!(&*shape, Shape::Untraced { source, .. } if is_returned(source)) {
+            self.give_up_state();
+        }
     }
 
     /// Between two stages of a callback, its caller may do anything that it can.
@@ -335,10 +345,12 @@ mod tests {
     #[test]
     fn a_partial_application_of_it_holds_what_it_was_given() {
         for call in ["g t", "later g t ()", "List.hd (List.map g [ t ])", "fst ((fun x -> (g x, 0)) t)"] {
-            for using in ["List.iter k [ 1 ]", "for i = 1 to 2 do k i done"] {
+            for using in ["List.iter k [ 1 ]", "for i = 1 to 2 do k i done", "hook := k; !hook 1"] {
                 let body = format!("let k = {call} in t.items <- []; {using}; once t.items");
-                let source = format!("{PRELUDE} let f g = let t = {{ items = [] }} in {body}");
-                check_no_bound(Metric::Ticks, &source, "f", "mutable");
+                let hook = "let hook : (int -> unit) ref = ref ignore";
+                let source = format!("{PRELUDE} {hook} let f g = let t = {{ items = [] }} in {body}");
+                // The reason is the state for some, and the function for others.
+                check_no_bound(Metric::Ticks, &source, "f", "");
             }
         }
     }

@@ -150,6 +150,7 @@ impl Translation<'_, '_> {
 
     fn add_store(&mut self, place: &Place, content: Variable) {
         let stored = self.shape(content);
+        self.note_stored_loan(stored);
         self.specialiser.stores.add(&mut self.specialiser.shapes, place, stored);
     }
 
