@@ -101,7 +101,9 @@ impl Extent {
 
     fn add(&mut self, source: Source) {
         if !self.sources.iter().any(|known| known.covers(&source)) {
-            self.sources.retain(|known| !source.covers(known));
+            if source.is_coarse() {
+                self.sources.retain(|known| !source.covers(known));
+            }
             self.sources.insert(self.sources.partition_point(|known| *known < source), source);
         }
     }
@@ -146,7 +148,7 @@ impl Source {
     fn covers(&self, other: &Self) -> bool {
         let roots = match (&self.root, &other.root) {
             (Root::Parameter(ours, aspect), Root::Parameter(theirs, part)) => {
-                ours == theirs && (self.is_coarse() || aspect == part)
+                ours == theirs && (aspect == part || self.is_coarse())
             }
             (ours, theirs) => ours == theirs,
         };

@@ -269,14 +269,16 @@ impl Scanner<'_> {
                 Root::Outside => Extent::from(Root::Outside),
                 Root::Parameter(position, aspect) => {
                     let argument = call.arguments[*position as usize];
-                    let is_short = body.short.iter().any(|(short, _)| *short == argument);
-                    let has_ended = self.bodies.bindings(trace.id).ended.contains(&(call.target, argument));
+                    let is_short = || body.short.iter().any(|(short, _)| *short == argument);
+                    let has_ended = aspect.path.is_empty()
+                        && aspect.size == Size::Nodes
+                        && self.bodies.bindings(trace.id).ended.contains(&(call.target, argument));
                     let is_guarded =
-                        facts.is_some() && !is_short && matches!(aspect.size, Size::Integer | Size::Length);
+                        facts.is_some() && matches!(aspect.size, Size::Integer | Size::Length) && !is_short();
                     match is_guarded.then(|| body.linear(argument, &aspect.path, aspect.size == Size::Length)).flatten()
                     {
                         Some(linear) => self.extent_of_linear(trace, &linear, facts),
-                        _ if has_ended && *aspect == Aspect::of(Size::Nodes) => Extent::default(),
+                        _ if has_ended => Extent::default(),
                         _ => self.extent(trace, argument, aspect),
                     }
                 }

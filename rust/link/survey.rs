@@ -26,8 +26,11 @@ impl Linker<'_> {
         if let Some(known) = self.types.shown.get(&(scope, ty)) {
             return *known;
         }
-        let mut shown = Shown::default();
-        self.survey(scope, ty, false, &mut shown, &mut FxHashSet::default());
+        let (mut shown, mut seen) = (Shown::default(), FxHashSet::default());
+        self.survey(scope, ty, false, &mut shown, &mut seen);
+        if !shown.anywhere {
+            self.types.shown.extend(seen.into_iter().map(|(scope, part, _)| ((scope, part), shown)));
+        }
         *self.types.shown.entry((scope, ty)).or_insert(shown)
     }
 
@@ -39,10 +42,14 @@ impl Linker<'_> {
         shown: &mut Shown,
         seen: &mut FxHashSet<(ScopeId, TypeId, bool)>,
     ) {
+        if shown.in_mutable_place {
+            return;
+        }
         let loaded = self.unit(scope).clone();
         let mut note_function =
             || *shown = Shown { anywhere: true, in_mutable_place: shown.in_mutable_place || is_mutable };
         let (path, arguments) = match &loaded.unit.types[ty.index()] {
+            _ if self.types.shown.get(&(scope, ty)).is_some_and(|known| !known.anywhere) => return,
             _ if !seen.insert((scope, ty, is_mutable)) => return,
             Type::Parameter(_) | Type::Variable => return,
             Type::Arrow | Type::Opaque => return note_function(),
