@@ -95,6 +95,14 @@ impl Options {
     }
 }
 
+/// Freeing the units takes a twentieth of a run, and a process that is about to end need not wait for it.
+impl Drop for Engine {
+    fn drop(&mut self) {
+        let units = (self.loader.take_units(), std::mem::take(&mut self.files));
+        self.pool.spawn(move || drop(units));
+    }
+}
+
 impl Engine {
     /// Reads an input only when it is needed, which with a `cache` may be never.
     pub fn open(inputs: &Inputs, jobs: usize, cache: Option<&Path>) -> Result<Self> {

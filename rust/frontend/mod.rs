@@ -15,6 +15,8 @@ mod sources;
 mod text;
 mod workers;
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fs, ptr};
@@ -319,7 +321,16 @@ impl Loader {
 
     /// In rayon's current pool, with a driver for each thread. The error is that of the first file that fails.
     pub fn read_all(&self, paths: &[PathBuf]) -> Result<Vec<Arc<Loaded>>> {
-        paths.par_iter().map(|path| self.read(path)).collect::<Vec<_>>().into_iter().collect()
+        // A large file that came last would leave the other jobs idle.
+        let mut largest_first: Vec<_> = paths.iter().enumerate().collect();
+        largest_first.sort_by_cached_key(|(_, path)| Reverse(fs::metadata(path).map_or(0, |file| file.len())));
+        let read = largest_first.into_iter().par_bridge().map(|(position, path)| (position, self.read(path)));
+        read.collect::<BTreeMap<_, _>>().into_values().collect()
+    }
+
+    /// Gives up all that has been read, so that another thread can free it.
+    pub fn take_units(&mut self) -> impl Send + use<> {
+        (std::mem::take(&mut self.units), std::mem::take(&mut self.imports))
     }
 
     /// The `.mli` beside a source file, or the `.cmti` beside a compiled one.
