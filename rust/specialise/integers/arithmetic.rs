@@ -47,7 +47,7 @@ impl Translation<'_, '_> {
                 return match b.as_constant().filter(|&divisor| divisor > 0) {
                     Some(divisor) => self.quotient(a, divisor, natural),
                     None if natural => self.between(&a.negated(), a),
-                    None => None,
+                    None => Some(self.nearer_to_zero(arguments[0])),
                 };
             }
             (Arithmetic::ShiftSigned, [a, b]) => return self.quotient(a, power(b)?, true),
@@ -114,6 +114,14 @@ impl Translation<'_, '_> {
         Some(result)
     }
 
+    /// A quotient of which no sign is known.
+    fn nearer_to_zero(&mut self, dividend: Variable) -> Variable {
+        let target = self.fresh(Value::Bound, Shapes::DATA);
+        let [above, below] = [1, -1].map(|sign| Amount::size(dividend, Measure::magnitude(sign)));
+        self.emit(Operation::Limit { target, measure: Measure::magnitude(1), amount: above.plus(below) });
+        target
+    }
+
     fn product(&mut self, a: Variable, b: Variable) -> Variable {
         let target = self.fresh(Value::Bound, Shapes::DATA);
         let may_have = |this: &Self, variable: Variable, sign: i64| {
@@ -126,5 +134,16 @@ impl Translation<'_, '_> {
             signs.map(|sign| Amount::product(Rational::ONE, factors(sign))).fold(Amount::NOTHING, Amount::plus);
         self.emit(Operation::Limit { target, measure: Measure::magnitude(1), amount });
         target
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Metric, check};
+
+    #[test]
+    fn a_quotient_is_no_further_from_zero_than_its_dividend() {
+        let source = "let chunks n size = for _ = 1 to n / size do Raml.tick 1. done";
+        check(Metric::Ticks, source, "chunks", "max(0, -n) + max(0, n)");
     }
 }
