@@ -80,6 +80,37 @@ fn sarif_has_documented_codes_and_fingerprints_that_survive_a_move() {
 }
 
 #[test]
+fn each_example_of_a_rule_in_the_manual_gets_that_rule() {
+    const HELPERS: &str = "\
+type t = Nil | Cat of t * t
+let rec size = function Nil -> 0 | Cat (l, r) -> size l + size r
+let rec sum = function [] -> 0 | x :: rest -> x + sum rest
+";
+    let manual = std::fs::read_to_string(repository("docs/reports.md")).unwrap();
+    let examples: Vec<(&str, &str)> = manual
+        .split("\n### ")
+        .skip(1)
+        .filter_map(|section| Some((section.split_once(' ')?.0, section.split_once("```ocaml\n")?.1)))
+        .map(|(code, rest)| (code, rest.split_once("```").unwrap().0))
+        .collect();
+    assert_eq!(examples.len(), manual.matches("```ocaml").count());
+    for (code, example) in examples {
+        let command = match code[2..].parse().unwrap() {
+            1..=99 => "check",
+            111..=199 => "scan",
+            _ => "analyze",
+        };
+        let scratch = Scratch::with(&[("m.ml", &format!("{HELPERS}{example}"))]);
+        let log = scratch.bounds(&[command, "m.ml", "--format", "sarif"]).json();
+        let is_found = log["runs"][0]["results"].as_array().unwrap().iter().any(|result| {
+            let line = result["locations"][0]["physicalLocation"]["region"]["startLine"].as_u64().unwrap();
+            result["ruleId"] == code && line > HELPERS.lines().count() as u64
+        });
+        assert!(is_found, "no {code} in: {example}");
+    }
+}
+
+#[test]
 fn a_fault_shows_in_every_format_of_check() {
     let scratch = Scratch::with(&[("m.ml", "let halves l = List.split l [@@bounds.stack \"constant\"]")]);
     for format in ["text", "json", "markdown", "html", "sarif"] {
