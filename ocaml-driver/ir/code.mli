@@ -57,7 +57,7 @@ type operation =
   | Bundle of { members : (string * var) list; bases : var list; fields : int option }
   | Member of { bundle : var; path : string list; written : string }
   | Send of { receiver : var; name : string; arguments : var list; position : position }
-  | Array of { length : int; functions : var list; words : int }
+  | Array of { elements : var list; are_functions : bool; words : int }
   | Closure of { group : group; member : int; words : int }
   | Lazy of { thunk : var; words : int }
   | Force of var

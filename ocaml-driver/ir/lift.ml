@@ -134,8 +134,8 @@ and write t index captures func =
 
 and block t numbering first =
   let statement written { target; operation = op; span } =
-    let target = var numbering target in
-    Json.List [ target; operation t numbering op; Tables.span t.tables span ] :: written
+    let number = var numbering target in
+    Json.List [ number; operation t numbering ~result:target.ty op; Tables.span t.tables span ] :: written
   in
   let rec continue written { statements; ending } =
     let written = List.fold_left statement written statements in
@@ -149,7 +149,7 @@ and block t numbering first =
   in
   continue [] first
 
-and operation t numbering op : Json.t =
+and operation t numbering ~result op : Json.t =
   let var = var numbering and block = block t numbering in
   let vars = Json.list var in
   let variant name fields = Json.Variant (name, List fields) in
@@ -162,11 +162,12 @@ and operation t numbering op : Json.t =
   | Global { path; written; ty } -> variant "Global" [ Int (path :> int); String written; type_number t ty ]
   | Construct { constructor; fields; words } -> variant "Construct" [ Int (constructor :> int); vars fields; Int words ]
   | Field { subject; constructor; index } -> variant "Field" [ var subject; Int (constructor :> int); Int index ]
-  | Read { place; cell = c; holder } -> variant "Read" [ String place; Json.option cell c; Json.option constructor holder ]
+  | Read { place; cell = c; holder } ->
+      variant "Read" [ String place; Json.option cell c; Json.option constructor holder; type_number t result ]
   | Write { cell = c; content; holder } ->
       let c = cell c in
       variant "Write" [ c; var content; constructor holder ]
-  | Unknown what -> Variant ("Unknown", Gap.value what)
+  | Unknown what -> variant "Unknown" [ Gap.value what; type_number t result ]
   | Module path -> Variant ("Module", Int (path :> int))
   | Instantiate binder -> Variant ("Instantiate", Int (binder :> int))
   | Bundle { members; bases; fields } ->
@@ -175,7 +176,7 @@ and operation t numbering op : Json.t =
   | Member { bundle; path; written } -> variant "Member" [ var bundle; Json.list Json.string path; String written ]
   | Send { receiver; name; arguments; position = p } ->
       variant "Send" [ var receiver; String name; vars arguments; types t arguments; position t p ]
-  | Array { length; functions; words } -> variant "Array" [ Int length; vars functions; Int words ]
+  | Array { elements; are_functions; words } -> variant "Array" [ vars elements; Bool are_functions; Int words ]
   | Closure { group; member; words } ->
       let { captures; numbers } = lift t group in
       variant "Closure" [ Int (numbers.(member) :> int); vars captures; Int words ]

@@ -11,7 +11,7 @@ let operands = function
   | Read { cell = Some (record, _); _ } -> [ record ]
   | Bundle { members; bases; _ } -> List.map snd members @ bases
   | Send { receiver; arguments; _ } -> receiver :: arguments
-  | Array { functions; _ } -> functions
+  | Array { elements; _ } -> elements
   | Read { cell = None; _ } | Module _ | Instantiate _ -> []
   | Integer _ | Text _ | Scalar | Global _ | Unknown _ | Closure _ | Tick _ | Allocate _ | Iterate
   | Choice _ | Join _ | Try _ | Unknown_tick | Refill ->

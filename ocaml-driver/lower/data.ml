@@ -89,11 +89,11 @@ let set_field scope span record (label : Compat.label_description) content =
 (* An array of unknown type is built boxed, and copied if its elements turn out to be floats. *)
 let array (scope : Scope.t) span elements =
   let values = Scope.values scope elements in
-  let functions = if List.for_all (fun e -> Option.is_some (Parameters.view e)) elements then values else [] in
+  let are_functions = List.for_all (fun e -> Option.is_some (Parameters.view e)) elements in
   let length = List.length elements in
   let is_generic e = Shapes.may_be_float scope.tables e.exp_type && Shapes.box_words scope.tables e.exp_type = 0 in
   let copies = match elements with [] -> 0 | first :: _ -> if is_generic first then 2 else 1 in
-  Scope.emit scope span (Array { length; functions; words = copies * (1 + length) })
+  Scope.emit scope span (Array { elements = values; are_functions; words = copies * (1 + length) })
 
 (* A pair of the record and the field's offset. *)
 let atomic_location scope position span record =

@@ -73,7 +73,7 @@ impl Operation {
         match self {
             Self::Construct { fields: vars, .. }
             | Self::Bundle { held: vars, .. }
-            | Self::Array { functions: vars, .. }
+            | Self::Array { elements: vars, .. }
             | Self::Closure { captures: vars, .. }
             | Self::Primitive { arguments: vars, .. }
             | Self::Unsupported(_, vars) => vars.clone(),
@@ -92,7 +92,7 @@ impl Operation {
             Self::Read { cell, .. } => cell.iter().map(|cell| cell.record).collect(),
             Self::Write { cell, content, .. } => vec![cell.record, *content],
             Self::Compare { left, right, .. } => vec![*left, *right],
-            Self::Integer(_) | Self::Text(_) | Self::Scalar | Self::Global { .. } | Self::Unknown(_) => Vec::new(),
+            Self::Integer(_) | Self::Text(_) | Self::Scalar | Self::Global { .. } | Self::Unknown(..) => Vec::new(),
             Self::Module(_) | Self::Instantiate(_) | Self::Tick(_) | Self::UnknownTick | Self::Allocate(_) => {
                 Vec::new()
             }
@@ -162,6 +162,7 @@ pub enum Operation {
         cell: Option<Cell>,
         /// The record's constructor, unless a primitive such as `!` reads it.
         holder: Option<ConstructorId>,
+        ty: TypeId,
     },
     /// Sets a mutable field. `:=` is a primitive.
     Write {
@@ -169,7 +170,7 @@ pub enum Operation {
         content: Var,
         holder: ConstructorId,
     },
-    Unknown(Unfollowed),
+    Unknown(Unfollowed, TypeId),
     /// A module that is bound outside any function, as a value.
     Module(PathId),
     /// Applies the functors of a module that is written inside a function.
@@ -198,9 +199,9 @@ pub enum Operation {
     },
     /// An array literal.
     Array {
-        length: u32,
-        /// Its elements, if each is written as a function.
-        functions: Vec<Var>,
+        elements: Vec<Var>,
+        /// Whether each is written as a function.
+        are_functions: bool,
         words: u32,
     },
     /// Functions of one `let rec` share their captures, and name each other by building the closure with 0 words.

@@ -165,7 +165,7 @@ impl Printer<'_> {
             Operation::Write { cell, content, .. } => {
                 format!("{}.{} <- {}", self.var(cell.record), cell.field, self.var(*content))
             }
-            Operation::Unknown(what) => format!("unknown: {what:?}"),
+            Operation::Unknown(what, _) => format!("unknown: {what:?}"),
             Operation::Module(path) => format!("module {}", self.unit.path_text(*path)),
             Operation::Instantiate(binder) => format!("instantiate {}", self.unit.binder_text(*binder)),
             Operation::Bundle { names, held, .. } => format!("bundle {names:?} of {}", self.vars(held)),
@@ -173,7 +173,7 @@ impl Printer<'_> {
             Operation::Send { receiver, name, arguments, .. } => {
                 format!("send {}#{name}({})", self.var(*receiver), self.vars(arguments))
             }
-            Operation::Array { length, words, .. } => format!("array of {length}, {words} words"),
+            Operation::Array { elements, words, .. } => format!("array of {}, {words} words", elements.len()),
             Operation::Closure { function, captures, words } => {
                 format!("closure {} [{}], {words} words", self.unit.function_text(*function), self.vars(captures))
             }

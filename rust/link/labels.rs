@@ -7,13 +7,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Linker, Namespace, Resolved, ScopeId, Sort};
-use crate::ir::{Definition, Obstacle, Type, TypeId};
+use crate::ir::{ConstructorId, Definition, Obstacle, Owner, Type, TypeId};
 
 #[derive(Clone, Default)]
 pub struct Changeable {
     /// Those of its mutable fields, at any depth.
     pub labels: BTreeSet<Arc<str>>,
     pub has_array: bool,
+    /// Whether some part has an abstract type with arguments, which it may keep in a mutable place.
+    pub has_box: bool,
     /// Whether some part of it has a type that is a variable, or that is abstract here and may not be elsewhere.
     pub has_variable: bool,
     /// Whether some part is a function, an object or a packed module.
@@ -26,6 +28,7 @@ impl Changeable {
     pub fn add(&mut self, more: &Self) {
         self.labels.extend(more.labels.iter().cloned());
         self.has_array |= more.has_array;
+        self.has_box |= more.has_box;
         self.has_variable |= more.has_variable;
         self.has_function |= more.has_function;
         self.is_open |= more.is_open;
@@ -38,6 +41,11 @@ impl Changeable {
         }
     }
 
+    /// Whether something can be stored in it.
+    pub fn has_place(&self) -> bool {
+        self.has_array || self.has_box || !self.labels.is_empty()
+    }
+
     pub fn is_mutable(&self) -> bool {
         self.is_open || self.has_array || !self.labels.is_empty()
     }
@@ -46,6 +54,15 @@ impl Changeable {
     pub fn without(&self, shown: &Self) -> Self {
         let labels = self.labels.difference(&shown.labels).cloned().collect();
         Self { labels, has_array: self.has_array && !shown.has_array, ..*self }
+    }
+}
+
+impl Resolved {
+    pub(super) fn is_extensible(&self) -> bool {
+        match self {
+            Self::Predefined(name) => matches!(&**name, "exn" | "eff"),
+            other => matches!(other, Self::Opaque(Obstacle::ExtensibleType)),
+        }
     }
 }
 
@@ -66,6 +83,26 @@ impl Linker<'_> {
             let general = if *general == Sort::Variable { Some(general) } else { general.arguments().get(at) };
             general.into_iter().for_each(|general| self.add_under_variables(general, argument, found));
         }
+    }
+
+    /// Whether its type does not say what its fields are, as with an exception or an existential type.
+    pub fn is_open_constructor(&mut self, scope: ScopeId, id: ConstructorId) -> bool {
+        let loaded = self.unit(scope).clone();
+        let constructor = &loaded.unit.constructors[id.index()];
+        let Owner::Type(path) = constructor.owner else { return matches!(constructor.owner, Owner::Extension) };
+        let Sort::Declared(binding, _) = self.sort_named(scope, path) else { return false };
+        let Definition::Data { cases, .. } = &self.binder(binding).definition else { return false };
+        let own = cases.iter().filter(|case| case.name == constructor.name);
+        let mut pending: Vec<_> = own.flat_map(|case| &case.fields).map(|field| field.ty).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(ty) = pending.pop() {
+            match &self.unit(binding.scope).unit.types[ty.index()] {
+                Type::Variable => return true,
+                Type::Tuple(parts) | Type::Named(_, parts) if seen.insert(ty) => pending.extend(parts),
+                _ => {}
+            }
+        }
+        false
     }
 
     pub fn changeable(&mut self, scope: ScopeId, ty: TypeId) -> Rc<Changeable> {
@@ -94,17 +131,20 @@ impl Linker<'_> {
             };
             pending.extend(parts.iter().map(|&part| (scope, part, is_in_definition)));
             match path.map(|path| self.resolve(scope, path, Namespace::Type)) {
+                Some(resolved) if resolved.is_extensible() => found.is_open = true,
                 Some(Resolved::Predefined(name)) => {
                     found.has_array |= &*name == "array";
-                    found.is_open |= matches!(&*name, "exn" | "eff");
+                    found.has_box |= &*name == super::RUNTIME_TYPE && !parts.is_empty();
                 }
-                Some(Resolved::Opaque(Obstacle::ExtensibleType)) => found.is_open = true,
                 Some(Resolved::Defined(binding)) => {
                     let definition = &self.binder(binding).definition;
                     found.add_labels(definition);
                     pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner, true)));
                 }
-                Some(_) => found.has_variable = true,
+                Some(_) => {
+                    found.has_variable = true;
+                    found.has_box |= !parts.is_empty();
+                }
                 None => {}
             }
         }

@@ -14,6 +14,9 @@ use crate::measure::{Case, Constructor, Family, FamilyKind, Layout, Slot};
 /// Expanding one type visits at most this many nodes; abbreviations can be cyclic, or double at each step.
 const EXPANSION_FUEL: usize = 2000;
 
+/// The mutable field that stands for all that a lazy, an abstract or an extensible value holds.
+pub const BOXED: &str = "";
+
 /// A type with its abbreviations expanded.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sort {
@@ -123,13 +126,14 @@ struct Expansion {
     fuel: usize,
     /// A type of another unit can lead back to this one only through its arguments, so it often need not be read.
     skip_imports: bool,
-    /// Whether a lazy or an abstract type is taken for a mutable cell that holds its arguments.
-    opens_boxes: bool,
+    /// If set, a lazy or an abstract type is taken for a mutable cell that holds its arguments, and an extensible one
+    /// for a cell that holds this.
+    sought: Option<Sort>,
 }
 
 impl Expansion {
     fn plain() -> Self {
-        Self { fuel: EXPANSION_FUEL, skip_imports: false, opens_boxes: false }
+        Self { fuel: EXPANSION_FUEL, skip_imports: false, sought: None }
     }
 }
 
@@ -175,11 +179,15 @@ impl Linker<'_> {
             return Sort::Other;
         }
         let resolved = self.resolve(scope, path, Namespace::Type);
-        let boxed = (state.opens_boxes && !arguments.is_empty()).then(|| arguments.clone());
+        let boxed = match &state.sought {
+            Some(sought) if resolved.is_extensible() => Some([&arguments[..], std::slice::from_ref(sought)].concat()),
+            Some(_) if !arguments.is_empty() => Some(arguments.clone()),
+            _ => None,
+        };
         match (self.expand_named(resolved, arguments, state), boxed) {
             (Sort::Other | Sort::Variable, Some(boxed)) => {
                 let content = Sort::Builtin(self.types.tuple(boxed.len()).family, boxed);
-                Sort::Builtin(Family::cell("").family, vec![content])
+                Sort::Builtin(Family::cell(BOXED).family, vec![content])
             }
             (sort, _) => sort,
         }
@@ -317,9 +325,9 @@ impl Linker<'_> {
         self.expand_field(sort, slot, Expansion::plain())
     }
 
-    /// The same, with all that a lazy or an abstract value may hold.
-    pub(super) fn opened_sort(&mut self, sort: &Sort, slot: &Slot) -> Sort {
-        self.expand_field(sort, slot, Expansion { opens_boxes: true, ..Expansion::plain() })
+    /// The same, with all that a lazy or an abstract value may hold. An exception may hold what is sought.
+    pub(super) fn opened_sort(&mut self, sort: &Sort, slot: &Slot, sought: &Sort) -> Sort {
+        self.expand_field(sort, slot, Expansion { sought: Some(sought.clone()), ..Expansion::plain() })
     }
 
     fn expand_field(&mut self, sort: &Sort, slot: &Slot, mut state: Expansion) -> Sort {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::types::BOXED;
 use super::{Binding, Changeable, Linker, Sort};
 use crate::formula::{Place, Size};
 use crate::measure::{Constructor, Slot};
@@ -11,7 +12,7 @@ use crate::measure::{Constructor, Slot};
 /// A type can apply itself to ever larger arguments.
 const MOST_SORTS: usize = 1000;
 
-/// Nodes in an array, in a mutable field, in a lazy or an abstract value, or in one of their family's parameters.
+/// Nodes in an array, in a mutable field, in a lazy, an abstract or an extensible value, or in one of their family's parameters.
 #[derive(Default)]
 pub struct Hidden {
     /// The constructors of the nearest nodes above them.
@@ -89,7 +90,7 @@ impl Linker<'_> {
         let Some(family) = self.constructors_of(&root).pop().map(|last| last.family) else { return Hidden::default() };
         let is_member =
             |this: &mut Self, sort: &Sort| this.constructors_of(sort).pop().is_some_and(|last| last.family == family);
-        let mut pending = vec![Inner { sort: root, holders: Vec::new(), is_hidden: false }];
+        let mut pending = vec![Inner { sort: root.clone(), holders: Vec::new(), is_hidden: false }];
         let (mut seen, mut hidden) = (Vec::new(), Hidden::default());
         while let Some(next) = pending.pop() {
             if seen.contains(&next) {
@@ -118,7 +119,9 @@ impl Linker<'_> {
             for slot in constructors.into_iter().flat_map(slots_of) {
                 let holders = if is_node { vec![slot.constructor.clone()] } else { holders.clone() };
                 hidden.behind.labels.extend(slot.label().filter(|_| slot.is_mutable()).map(Arc::from));
-                let sort = self.opened_sort(&sort, &slot);
+                // An exception's arguments may have any fields, and an abstract value may be any of those.
+                hidden.behind.is_open |= slot.label() == Some(BOXED);
+                let sort = self.opened_sort(&sort, &slot, &root);
                 pending.push(Inner { sort, holders, is_hidden: is_hidden || slot.is_mutable() });
             }
         }
@@ -205,6 +208,21 @@ mod tests {
         let boxed = declared_over("type t = Leaf | Node of t * t | Boxed of t Box.t", "Boxed (Box.make t)");
         let source = format!("module F (Box : sig type 'a t val make : 'a -> 'a t end) = struct {boxed} end");
         check_no_bound(Metric::Ticks, &source, "F.wrapped", "cannot be measured");
+    }
+
+    #[test]
+    fn so_are_those_in_an_exception_or_a_weak_array() {
+        for types in [
+            "type t = Leaf | Node of t * t | Other of exn  exception Tree of t",
+            "type more = .. type t = Leaf | Node of t * t | Other of more  type more += Tree of t",
+        ] {
+            let source = declared_over(types, "Other (Tree t)");
+            check(Metric::Ticks, &source, "passed", "count(t)");
+            check_no_bound(Metric::Ticks, &source, "wrapped", "cannot be measured");
+        }
+        let weak = declared_over("type t = Leaf | Node of t * t | Row of t Weak.t", "t")
+            + " let set w t = Weak.set w 0 (Some t); walk t";
+        check_no_bound(Metric::Ticks, &weak, "set", "cannot be measured");
     }
 
     #[test]

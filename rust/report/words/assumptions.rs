@@ -64,7 +64,7 @@ impl fmt::Display for Assumption {
             Self::LeavesState => {
                 write!(
                     out,
-                    "a function that is assumed to cost one call changes no mutable value but those that the types show it to be given, and neither keeps nor returns them"
+                    "a function that is assumed to cost one call changes no mutable value but those that the types show it to be given, and keeps them only in a function that it returns"
                 )
             }
             Self::Stored(name) => {

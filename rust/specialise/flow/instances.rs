@@ -16,7 +16,7 @@ use crate::outcome::Source;
 use crate::program::{Body, Instance, InstanceId};
 use crate::specialise::Specialiser;
 use crate::specialise::integers::Postcondition;
-use crate::specialise::translate::{Lending, Translation};
+use crate::specialise::translate::{Hiding, Lending, Translation};
 
 /// In variables.
 const LARGE_FUNCTION: usize = 40;
@@ -35,6 +35,7 @@ struct Progress {
     result: ShapeId,
     postcondition: Postcondition,
     lending: Lending,
+    hiding: Hiding,
     /// The instances that must be translated again if the result grows.
     readers: BTreeSet<InstanceId>,
     /// Expressions that the recursion tests against 0. It is bounded only for callers that know their sign.
@@ -64,6 +65,7 @@ impl Instances {
             result: Shapes::UNREACHED,
             postcondition: Postcondition::Never,
             lending: Lending::default(),
+            hiding: Hiding::default(),
             readers: BTreeSet::new(),
             exit_tests: Vec::new(),
             waits_for: Some(id),
@@ -113,6 +115,11 @@ impl Instances {
     /// What it has been seen to give to assumed functions. The same holds of this.
     pub fn lending(&self, id: InstanceId) -> Lending {
         self.progress[id].lending
+    }
+
+    /// Where it has been seen to put functions out of sight. The same holds of this.
+    pub fn hiding(&self, id: InstanceId) -> Hiding {
+        self.progress[id].hiding
     }
 
     /// The shape of the callee's result so far. If that can still grow, the reader will be translated again.
@@ -271,14 +278,15 @@ impl Specialiser<'_> {
             let weakened = progress.postcondition.widened(&translated.postcondition);
             let lending = progress.lending.joined(translated.lending);
             let is_weaker = self.linker.reading.has_postconditions && weakened != progress.postcondition
-                || lending != progress.lending;
-            progress.lending = lending;
+                || lending != progress.lending
+                || translated.hiding != progress.hiding;
+            (progress.lending, progress.hiding) = (lending, translated.hiding);
             progress.postcondition = weakened;
             if std::mem::replace(&mut progress.result, grown) == grown && !is_weaker {
                 return;
             }
             self.instances.stale.extend(progress.readers.iter().filter(|&&reader| reader != id));
-            if !progress.readers.contains(&id) {
+            if !progress.readers.contains(&id) && !translated.is_outdated {
                 return;
             }
         }

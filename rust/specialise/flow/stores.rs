@@ -55,6 +55,10 @@ impl Stores {
         }
     }
 
+    pub fn is_surveying(&self) -> bool {
+        self.is_surveying
+    }
+
     /// `None` outside a survey.
     pub fn strays(&mut self) -> Option<&mut Strays> {
         self.is_surveying.then_some(&mut self.strays)

@@ -310,6 +310,7 @@ impl Translation<'_, '_> {
         let shape = self.specialiser.instances.result(callee, self.id);
         (call.callee, call.target) = (callee, self.fresh(Value::Result, shape));
         self.note_result(&call);
+        self.note_hiding_of(&call);
         self.emit_lending(code, call, hidden)
     }
 

@@ -37,7 +37,7 @@ impl Arm {
 fn only_raises(block: &ir::Block) -> Option<u32> {
     use ir::Operation::*;
     let words = block.statements.iter().map(|statement| match statement.operation {
-        Integer(_) | Text(_) | Scalar | Unknown(_) => Some(0),
+        Integer(_) | Text(_) | Scalar | Unknown(..) => Some(0),
         Construct { words, .. } | Allocate(words) => Some(words),
         _ => None,
     });

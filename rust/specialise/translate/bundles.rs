@@ -35,6 +35,7 @@ impl Translation<'_, '_> {
     pub(super) fn bundle(&mut self, names: &[String], held: Vec<Variable>, fields: Option<u32>) -> Variable {
         fields.into_iter().for_each(|fields| self.pay(Event::Object { fields }));
         let callee = self.specialiser.callees.of_bundle(names);
+        let held = if fields.is_some() { held } else { held.into_iter().map(|own| self.at_any_type(own)).collect() };
         self.closure(callee, held)
     }
 

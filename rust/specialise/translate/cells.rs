@@ -37,9 +37,19 @@ impl Translation<'_, '_> {
         }
     }
 
-    pub(super) fn load(&mut self, place: &str, cell: Option<&ir::Cell>, holder: Option<ConstructorId>) -> Variable {
+    pub(super) fn load(
+        &mut self,
+        place: &str,
+        cell: Option<&ir::Cell>,
+        holder: Option<ConstructorId>,
+        ty: TypeId,
+    ) -> Variable {
         let (record, label) = cell.map_or((None, place), |cell| (Some(self.variable(cell.record)), &cell.field));
-        let target = self.stored(record, holder, label).unwrap_or_else(|| self.read(Source::Mutable, &[]));
+        if cell.is_none() && holder.is_none() {
+            // No write to an instance variable shows.
+            self.note_stored_function();
+        }
+        let target = self.stored(record, holder, label).unwrap_or_else(|| self.read_at_type(Source::Mutable, ty));
         if let Some(ir::Cell { record, field }) = cell {
             let record = self.variable(*record);
             self.cell_step(CellStep::Load { target, record, field: cell_label(&self.loaded, field) });
@@ -51,7 +61,7 @@ impl Translation<'_, '_> {
         let (record, content) = (self.variable(cell.record), self.variable(content));
         self.note_store(record, Some(holder), &cell.field, content);
         self.body.writes |= Labels::of(&cell.field);
-        self.concealment.may_have_stored |= self.any_functional(&[record, content]);
+        self.note_kept(&[content]);
         self.cell_step(CellStep::Store { record, field: cell_label(&self.loaded, &cell.field), content });
         if rewinds(&cell.field) && !self.loaded.is_prelude() {
             self.cell_step(CellStep::Disturb(Some(UNREAD.into())));
@@ -75,6 +85,7 @@ impl Translation<'_, '_> {
                 self.body.writes |= if is_reference { Labels::of(CONTENTS) } else { Labels::ALL };
             }
             _ if primitive.effects != Effects::Memory || ["%incr", "%decr"].contains(&name) => {}
+            _ if name.contains("_weak_") || name.contains("_ephe_") => self.body.writes |= Labels::ELEMENTS,
             _ if sets_no_field(name) => self.primitive_on_elements(name, arguments, types),
             _ => self.body.writes = Labels::ALL,
         }
@@ -141,7 +152,7 @@ impl Translation<'_, '_> {
 
     /// Reads the field now, and returns the store.
     fn addition(&mut self, record: Variable, field: &str, addend: impl FnOnce(&mut Self) -> Variable) -> CellStep {
-        let (target, addend) = (self.read(Source::Mutable, &[]), addend(self));
+        let (target, addend) = (self.read(Source::Mutable, false), addend(self));
         self.cell_step(CellStep::Load { target, record, field: field.into() });
         let sum = self.value_of(target).zip(self.value_of(addend)).and_then(|(old, more)| old.plus(1, &more));
         CellStep::Store { record, field: field.into(), content: self.integer(sum) }

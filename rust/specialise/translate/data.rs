@@ -99,6 +99,7 @@ impl Translation<'_, '_> {
 
     pub(super) fn construct(&mut self, id: ConstructorId, fields: Vec<Variable>) -> Variable {
         self.note_first_stores(id, &fields);
+        self.note_built(id, &fields);
         let shapes: Vec<_> = fields.iter().map(|&field| self.shape(field)).collect();
         let found = self.specialiser.linker.constructor(self.scope, id).filter(|found| found.arity() == fields.len());
         let subtrees = found.as_ref().filter(|_| self.specialiser.linker.reading.folds_trees).map(subtrees);

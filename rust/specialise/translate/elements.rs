@@ -10,17 +10,17 @@ use crate::program::{Labels, Operation, Value};
 
 impl Translation<'_, '_> {
     /// Which functions an array holds is not followed.
-    pub(super) fn elements(&mut self, array: Variable) -> Variable {
-        let unknown = self.read(Source::Element, &[array]);
+    pub(super) fn elements(&mut self, array: Variable, is_functional: bool) -> Variable {
+        let unknown = self.read(Source::Element, is_functional);
         self.fresh(Value::Part(array, self.specialiser.linker.elements_slot()), self.shape(unknown))
     }
 
     /// What a primitive reads from its first argument. `None` unless that is an array whose elements are measured.
-    pub(super) fn element(&mut self, primitive: &str, arguments: &[Variable]) -> Option<Variable> {
+    pub(super) fn element(&mut self, primitive: &str, arguments: &[Variable], is_functional: bool) -> Option<Variable> {
         if !self.specialiser.linker.reading.follows_elements || !primitive.starts_with("%array") {
             return None;
         }
-        let source = self.elements(*arguments.first()?);
+        let source = self.elements(*arguments.first()?, is_functional);
         let [target, element, rest] = [(); 3].map(|()| self.fresh(Value::Bound, self.shape(source)));
         self.emit(Operation::Within { target, source });
         let constructor = self.specialiser.linker.list_cell();

@@ -64,7 +64,8 @@ impl Translation<'_, '_> {
         self.body.writes |= if is_vague { Labels::ALL } else { Labels::from(&lent) };
         if !self.tracks_loans() {
             // What a survey finds in a hook serves the readings that do.
-            return self.specialiser.linker.reading.follows_stores && lent.is_mutable();
+            let is_blind = lent.has_variable && self.specialiser.stores.is_surveying();
+            return self.specialiser.linker.reading.follows_stores && (lent.is_mutable() || is_blind);
         }
         self.body.assumes.push(Assumption::LeavesState);
         arguments.iter().for_each(|&argument| self.add_handed_out(self.shape(argument), &mut lent));
@@ -352,6 +353,22 @@ mod tests {
                 // The reason is the state for some, and the function for others.
                 check_no_bound(Metric::Ticks, &source, "f", "");
             }
+        }
+    }
+
+    #[test]
+    fn polymorphic_code_may_store_that_partial_application() {
+        let hooks = "let hook : (int -> unit) ref = ref ignore  type h = { mutable run : int -> unit }
+            let table : (int, int -> unit) Hashtbl.t = Hashtbl.create 1  let apply g x = g x";
+        for (register, using) in [
+            ("let register g x = hook := g x", "!hook 1"),
+            ("let register g (t : t) = hook := apply g t", "!hook 1"),
+            ("let register g x = Hashtbl.replace table 1 (g x)", "Hashtbl.find table 1 1"),
+            ("let register h g x = h.run <- g x", "h.run 1"),
+            ("let make g x = { run = g x }", "h.run 1"),
+        ] {
+            let source = format!("{PRELUDE} {hooks} {register} let f h t = t.items <- []; {using}; once t.items");
+            check_no_bound(Metric::Ticks, &source, "f", "");
         }
     }
 

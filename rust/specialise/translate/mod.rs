@@ -24,6 +24,7 @@ use std::sync::Arc;
 use apply::Application;
 use branches::{Arm, Joins};
 use concealed::Concealment;
+pub use concealed::Hiding;
 use data::Unpacked;
 pub use lending::Lending;
 use lending::Loans;
@@ -87,6 +88,9 @@ pub struct Translated {
     pub result: ShapeId,
     pub postcondition: Postcondition,
     pub lending: Lending,
+    pub hiding: Hiding,
+    /// Whether the body was written on a [`Hiding`] that has grown since.
+    pub is_outdated: bool,
     pub exit_tests: Vec<Linear>,
 }
 
@@ -97,6 +101,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         assumes.extend(loaded.stands_for().map(|module| Assumption::Model(module.into())));
         Self {
             span: specialiser.instances.all[id].span,
+            concealment: Concealment::knowing(specialiser.instances.hiding(id)),
             specialiser,
             body: Body { function: code, assumes, has_model: loaded.has_model_of_state(), ..Body::default() },
             known: Knowledge::default(),
@@ -106,7 +111,6 @@ impl<'s, 'a> Translation<'s, 'a> {
             variables: Variables::default(),
             frames: vec![Frame::default()],
             joins: Joins::default(),
-            concealment: Concealment::default(),
             loans: Loans::default(),
         }
     }
@@ -116,7 +120,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             let parameter = self.fresh(Value::Parameter, shape);
             self.bind(Var(at), parameter);
         }
-        self.concealment.is_given = arguments.iter().any(|&shape| self.specialiser.shapes.conceals(shape));
+        self.note_parameters(arguments);
         given.iter().for_each(|fact| self.assume(fact.clone()));
         self.known.given.clone_from(given);
         let loaded = self.loaded.clone();
@@ -134,6 +138,8 @@ impl<'s, 'a> Translation<'s, 'a> {
             result,
             postcondition,
             lending: self.loans.summary,
+            hiding: self.concealment.hiding,
+            is_outdated: self.concealment.is_outdated(),
             exit_tests: self.known.exit_tests,
         }
     }
@@ -142,14 +148,19 @@ impl<'s, 'a> Translation<'s, 'a> {
     pub fn entry(mut self, resolved: Resolved, entry: &ir::Entry, given: Vec<Linear>) -> Body {
         let parameters: Vec<_> =
             entry.parameters.iter().map(|_| self.fresh(Value::Parameter, Shapes::FOREIGN)).collect();
-        given.into_iter().for_each(|fact| self.assume(fact));
+        given.iter().for_each(|fact| self.assume(fact.clone()));
         let types: Vec<_> = entry.parameters.iter().map(|parameter| parameter.ty).collect();
-        let mut result = self.global(resolved, None, &entry.name, None);
+        let mut result = self.global(resolved.clone(), None, &entry.name, None);
         if !parameters.is_empty() {
             result = self.apply(result, &parameters, Application::entry(&types));
         }
         if !entry.is_complete {
             self.call_all_in(result, OpaqueKind::Assumed);
+        }
+        if self.concealment.is_outdated() {
+            let concealment = Concealment::knowing(self.concealment.hiding);
+            let again = Translation::new(self.specialiser, self.id, self.scope, None);
+            return Translation { concealment, ..again }.entry(resolved, entry, given);
         }
         self.body.block = self.close(End::Yield(result)).block;
         self.body

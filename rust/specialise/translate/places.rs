@@ -74,7 +74,7 @@ impl Translation<'_, '_> {
         let Some(function) = self.body.function.map(|id| &loaded.unit.functions[id.index()]) else { return true };
         let mut statements = Vec::new();
         function.body.visit(&mut |statement| statements.push(statement));
-        // Each mention has a variable of its own, unless a `let` names it. Not every use shows, as an array's elements do not.
+        // Each mention has a variable of its own, unless a `let` names it. One that is only returned has no use.
         let used = statements.iter().map(|own| &own.operation).find(|used| used.operands().contains(&container));
         !function.variables[container.index()].is_empty() || used.is_none_or(|used| match used {
             Operation::Read { .. } => false,

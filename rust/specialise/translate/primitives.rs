@@ -28,7 +28,7 @@ impl Translation<'_, '_> {
     ) -> Variable {
         let application = Application::entry(types);
         match (name, arguments) {
-            ("ghost.elements", &[array]) => return self.elements(array),
+            ("ghost.elements", &[array]) => return self.elements(array, self.any_functional(&[array])),
             ("ghost.some_of", &[source]) => {
                 let target = self.fresh(Value::Bound, self.shape(source));
                 self.emit(Operation::Within { target, source });
@@ -77,15 +77,15 @@ impl Translation<'_, '_> {
             Some(_) => return self.unknown_call(Origin::Reentrant(written.into()), arguments, application),
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),
         };
-        self.concealment.may_have_stored |= self.any_functional(arguments);
+        let is_functional = self.give_to_primitive(name, primitive, arguments, types);
         if provider == Provider::LeafStub && Primitive::of_library(name).is_none() {
             self.cell_step(CellStep::Disturb(None));
         }
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {
-            Yield::Read | Yield::CheckedRead => {
-                self.element(name, arguments).unwrap_or_else(|| self.read(Source::Element, arguments))
-            }
-            _ => self.read(Source::result_of(OpaqueKind::Primitive, Some(written.into())), arguments),
+            Yield::Read | Yield::CheckedRead => self
+                .element(name, arguments, is_functional)
+                .unwrap_or_else(|| self.read(Source::Element, is_functional)),
+            _ => self.read(Source::result_of(OpaqueKind::Primitive, Some(written.into())), is_functional),
         });
         let unpriced = || Origin::Allocation(Name::from(written));
         let failure = cost::price(self.specialiser.metric, Event::PrimitiveFailure(primitive));

@@ -146,9 +146,9 @@ impl Translation<'_, '_> {
                 let field = self.unpack(subject, *constructor).get(*index as usize).copied();
                 field.unwrap_or_else(|| self.untraced(Source::Untyped))
             }
-            Written::Read { place, cell, holder } => self.load(place, cell.as_ref(), *holder),
+            Written::Read { place, cell, holder, ty } => self.load(place, cell.as_ref(), *holder, *ty),
             Written::Write { cell, content, holder } => self.store(cell, *content, *holder),
-            Written::Unknown(what) => self.read(Source::Lowered(what.clone()), &[]),
+            Written::Unknown(what, ty) => self.read_at_type(Source::Lowered(what.clone()), *ty),
             Written::Module(path) => self.packed(*path),
             Written::Instantiate(module) => self.instantiate(*module),
             Written::Bundle { names, held, fields } => {
@@ -163,19 +163,20 @@ impl Translation<'_, '_> {
                 let (receiver, arguments) = (self.variable(*receiver), self.variables(arguments));
                 self.send(receiver, name, &arguments, types, *position)
             }
-            Written::Array { length, functions, words } => {
+            Written::Array { elements, are_functions, words } => {
                 self.pay(Event::Allocate { words: *words });
-                let (array, functions) = (self.sized(Linear::constant((*length).into())), self.variables(functions));
-                self.with_elements(array, &functions)
+                let elements = self.variables(elements);
+                self.array(&elements, *are_functions)
             }
             Written::Closure { function, captures, words } => {
-                self.concealment.may_have_stored = true;
                 self.pay(Event::Allocate { words: *words });
                 let code = Code { scope: self.scope, function: *function };
                 let callee = self.specialiser.callees.of_code(code, &self.specialiser.linker);
                 let (captures, loaded) = (self.variables(captures), self.loaded.clone());
-                let typed = captures.iter().zip(&loaded.unit.functions[function.index()].captures);
-                let shapes = typed
+                let declared = &loaded.unit.functions[function.index()].captures;
+                let captures: Vec<_> =
+                    captures.iter().zip(declared).map(|(&value, own)| self.at_type(value, own.ty)).collect();
+                let shapes = (captures.iter().zip(declared))
                     .map(|(&value, own)| self.specialiser.captured(self.variables.shapes[value as usize], code, own))
                     .collect::<Vec<_>>();
                 self.note_closure(callee, &shapes);
