@@ -46,8 +46,7 @@ impl Translation<'_, '_> {
     ) -> Variable {
         let (record, label) = cell.map_or((None, place), |cell| (Some(self.variable(cell.record)), &cell.field));
         if cell.is_none() && holder.is_none() {
-            // No write to an instance variable shows.
-            self.note_stored_function();
+            self.note_instance_variable(ty);
         }
         let target = self.stored(record, holder, label).unwrap_or_else(|| self.read_at_type(Source::Mutable, ty));
         if let Some(ir::Cell { record, field }) = cell {
@@ -61,7 +60,7 @@ impl Translation<'_, '_> {
         let (record, content) = (self.variable(cell.record), self.variable(content));
         self.note_store(record, Some(holder), &cell.field, content);
         self.body.writes |= Labels::of(&cell.field);
-        self.note_kept(&[content]);
+        self.note_written(holder, &cell.field, content);
         self.cell_step(CellStep::Store { record, field: cell_label(&self.loaded, &cell.field), content });
         if rewinds(&cell.field) && !self.loaded.is_prelude() {
             self.cell_step(CellStep::Disturb(Some(UNREAD.into())));

@@ -9,98 +9,25 @@
 //!
 //! | A mutable place, or what is read from one | Is marked |
 //! | --- | --- |
-//! | Whose type shows a function | Always; but a parameter from outside only if the body stores a function |
-//! | Whose type has a variable | If the body is given a function, and stores one |
+//! | Whose type shows a function | Always; but a parameter from outside only if the body writes a function |
+//! | Whose type has a variable | If the body is given a function, and stores one in a place that can have any type |
 //! | Whose type is extensible or existential | If the body wraps a function in such a value |
 //!
-//! What a body does takes in what its callees do. The order does not count, since a closure can run after a later store.
+//! `hiding.rs` finds what a body does.
 
+use super::hiding::Hiding;
 use super::{Application, Translation};
-use crate::cost::{Effects, Primitive, Yield};
-use crate::ir::{ConstructorId, TypeId};
+use crate::ir::{TypeId, Unfollowed};
 use crate::link::Functions;
-use crate::measure::{Constructor, Linear, Variable};
+use crate::measure::{Linear, Variable};
 use crate::outcome::Source;
-use crate::program::{Call, End, Value};
+use crate::program::{End, Value};
 use crate::specialise::flow::{Shape, ShapeId, Shapes};
 
 /// Stands for the constructor of an array literal.
 const WRITTEN: &str = "[||]";
 
-/// Where a function, or anything that it calls, puts functions of the program out of sight.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Hiding {
-    /// In a mutable place, old or new.
-    stores: bool,
-    /// In an exception, or in another value whose type does not tell.
-    wraps: bool,
-}
-
-#[derive(Default)]
-pub struct Concealment {
-    pub hiding: Hiding,
-    /// Each of its parts that has been relied on not to hold.
-    denied: Hiding,
-    /// A parameter conceals functions, so any mutable place may hold one.
-    is_given: bool,
-    /// A parameter has functions of the program, so a type variable may stand for one.
-    is_generic: bool,
-}
-
-impl Concealment {
-    pub fn knowing(hiding: Hiding) -> Self {
-        Self { hiding, ..Self::default() }
-    }
-
-    /// Whether the body must be written again, since it has relied on something that it then refuted.
-    pub fn is_outdated(&self) -> bool {
-        self.denied.stores && self.hiding.stores || self.denied.wraps && self.hiding.wraps
-    }
-
-    fn stores(&mut self) -> bool {
-        self.denied.stores |= !self.hiding.stores;
-        self.hiding.stores
-    }
-
-    fn wraps(&mut self) -> bool {
-        self.denied.wraps |= !self.hiding.wraps;
-        self.hiding.wraps
-    }
-}
-
 impl Translation<'_, '_> {
-    pub(super) fn note_parameters(&mut self, parameters: &[ShapeId]) {
-        let shapes = &self.specialiser.shapes;
-        self.concealment.is_given = parameters.iter().any(|&shape| shapes.conceals(shape));
-        self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
-    }
-
-    pub(super) fn note_stored_function(&mut self) {
-        self.concealment.hiding.stores = true;
-    }
-
-    /// For values that go, or may go, into a mutable place.
-    pub(super) fn note_kept(&mut self, values: &[Variable]) {
-        self.concealment.hiding.stores |= self.any_functional(values);
-    }
-
-    pub(super) fn note_built(&mut self, id: ConstructorId, fields: &[Variable]) {
-        if self.any_functional(fields) {
-            let (linker, hiding) = (&mut self.specialiser.linker, &mut self.concealment.hiding);
-            let is_open = linker.is_open_constructor(self.scope, id);
-            hiding.wraps |= is_open;
-            // What a handler takes out of an exception is as little traced as what is read from a place.
-            hiding.stores |= linker.constructor(self.scope, id).as_ref().is_none_or(Constructor::has_mutable_field);
-        }
-    }
-
-    pub(super) fn note_hiding_of(&mut self, call: &Call) {
-        let callee = self.specialiser.instances.hiding(call.callee);
-        // A top-level value has made its stores before the analysed function starts.
-        self.concealment.hiding.stores |= callee.stores && !(call.free && call.arguments.is_empty());
-        self.concealment.hiding.wraps |= callee.wraps;
-    }
-
     /// The arguments, with what their types show.
     pub(super) fn typed(&mut self, arguments: &[Variable], application: Application) -> Vec<Variable> {
         let mut typed = arguments.to_vec();
@@ -117,35 +44,23 @@ impl Translation<'_, '_> {
 
     /// A member of a local module, whose type is not at hand.
     pub(super) fn at_any_type(&mut self, value: Variable) -> Variable {
-        match &*self.specialiser.shapes.get(self.shape(value)) {
-            Shape::Traced(traced) if traced.closures.is_empty() && self.concealment.stores() => {
-                let shape = self.specialiser.shapes.hiding(traced, true);
-                self.reshaped(value, shape)
-            }
-            _ => value,
-        }
+        let is_data = self.specialiser.shapes.get(self.shape(value)).closures().is_empty();
+        if is_data && self.concealment.does(Hiding::WRITES) { self.marked(value) } else { value }
     }
 
-    /// Notes what a primitive may keep. Says whether an argument has a function of the program, by its type too.
-    pub(super) fn give_to_primitive(
-        &mut self,
-        name: &str,
-        primitive: &Primitive,
-        arguments: &[Variable],
-        types: &[TypeId],
-    ) -> bool {
-        let builds = matches!(primitive.result, Yield::Unknown | Yield::OfLength(_) | Yield::Appended);
-        let keeps = builds || primitive.effects == Effects::Memory || name == "%makemutable";
-        if !keeps && !matches!(primitive.result, Yield::Read | Yield::CheckedRead) {
-            return self.any_functional(arguments);
-        }
-        let mut is_functional = self.any_functional(arguments.get(types.len()..).unwrap_or_default());
-        for (&argument, &ty) in arguments.iter().zip(types) {
-            let shape = self.shape_at_type(argument, ty);
-            is_functional |= self.specialiser.shapes.is_functional(shape);
-        }
-        self.concealment.hiding.stores |= keeps && is_functional;
-        is_functional
+    /// Whether one of these has a function of the program, by its shape or by its type.
+    pub(super) fn any_functional_at(&mut self, values: &[Variable], types: &[TypeId]) -> bool {
+        self.any_functional(values.get(types.len()..).unwrap_or_default())
+            || values.iter().zip(types).any(|(&value, &ty)| {
+                let shape = self.shape_at_type(value, ty);
+                self.specialiser.shapes.is_functional(shape)
+            })
+    }
+
+    pub(super) fn marked(&mut self, value: Variable) -> Variable {
+        let Shape::Traced(traced) = &*self.specialiser.shapes.get(self.shape(value)) else { return value };
+        let shape = self.specialiser.shapes.hiding(traced, true);
+        self.reshaped(value, shape)
     }
 
     /// A caller may be polymorphic, and so learn only from this what it gets.
@@ -180,8 +95,8 @@ impl Translation<'_, '_> {
         let (linker, scope, concealment) = (&mut self.specialiser.linker, self.scope, &mut self.concealment);
         is_marked && linker.may_hold_function(scope, ty)
             || linker.shows_functions(scope, ty).anywhere
-            || concealment.is_generic && concealment.stores() && linker.changeable(scope, ty).has_variable
-            || concealment.wraps() && linker.changeable(scope, ty).is_open
+            || concealment.may_fill_variables() && linker.changeable(scope, ty).has_variable
+            || concealment.does(Hiding::WRAPS) && linker.changeable(scope, ty).is_open
     }
 
     fn may_have_ours_in_place(&mut self, value: Variable, ty: TypeId) -> bool {
@@ -189,9 +104,9 @@ impl Translation<'_, '_> {
         if linker.shows_functions(scope, ty).in_mutable_place {
             let is_from_outside = self.specialiser.shapes.is_only_foreign(self.variables.shapes[value as usize])
                 && matches!(self.body.values[self.body.whole(value).0 as usize], Value::Parameter);
-            return !is_from_outside || concealment.stores();
+            return !is_from_outside || concealment.does(Hiding::WRITES);
         }
-        let (in_variable, in_open) = (concealment.is_generic && concealment.stores(), concealment.wraps());
+        let (in_variable, in_open) = (concealment.may_fill_variables(), concealment.does(Hiding::WRAPS));
         (in_variable || in_open) && {
             let parts = linker.changeable(scope, ty);
             parts.has_place() && (in_variable && parts.has_variable || in_open && parts.is_open)
@@ -210,24 +125,25 @@ impl Translation<'_, '_> {
 
     /// The content of a mutable field, or another value of which only the type is known.
     pub(super) fn read_at_type(&mut self, source: Source, ty: TypeId) -> Variable {
-        let is_functional = self.may_be_ours(self.concealment.is_given, ty);
+        let is_unwrapped = matches!(source, Source::Lowered(Unfollowed::ExceptionArgument(_)));
+        let is_marked = self.concealment.is_given || is_unwrapped && self.concealment.may_unwrap();
+        let is_functional = self.may_be_ours(is_marked, ty);
         self.read(source, is_functional)
     }
 
     /// An array literal, whose elements are not followed. Only a model may ask for the functions that it was written with.
     pub(super) fn array(&mut self, elements: &[Variable], are_functions: bool) -> Variable {
-        self.note_kept(elements);
         let (array, hides) = (self.sized(Linear::constant(elements.len() as i64)), self.any_functional(elements));
+        if hides && !are_functions {
+            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
+        }
         let written = elements.iter().filter(|_| are_functions && self.specialiser.linker.reading.models_libraries);
         let written: Vec<_> = written.map(|&function| self.shape(function)).collect();
         let shapes = &mut self.specialiser.shapes;
         let any = written.into_iter().fold(Shapes::UNREACHED, |all, one| shapes.join(all, one));
         let shape = shapes.construct(WRITTEN, &[any]);
-        let shape = match &*shapes.get(shape) {
-            Shape::Traced(traced) if hides => shapes.hiding(traced, true),
-            _ => shape,
-        };
-        self.reshaped(array, shape)
+        let array = self.reshaped(array, shape);
+        if hides { self.marked(array) } else { array }
     }
 
     pub(super) fn written_in(&mut self, array: Variable) -> Variable {
@@ -272,6 +188,10 @@ mod tests {
             "h (Array.make 1 x)",
             "h (Array.copy [| x |])",
             "let a = [| x |] in h a.(0)",
+            "let r = ref x in let get () = !r in h (get ())",
+            "match [| x |] with [| y |] -> h y | _ -> ()",
+            "match Array.make 1 x with [| y |] -> h y | _ -> ()",
+            "match { v = x } with { v } -> h v",
             "let b = { v = x } in h b.v",
             "let b = { v = None } in b.v <- Some x; h b",
             "let r = ref None in let k () = h r in r := Some x; k ()",
@@ -297,6 +217,8 @@ mod tests {
             "let f h r = r := !hook; h r",
             "let f h a = Array.blit table 0 a 0 1; h a",
             "let f h r = fill r; h (module struct let hook = r end : HOOK)",
+            "let f h = h (module struct let hook = ref heavy end : HOOK)",
+            "let around fill h x = let r = ref x in fill r; h r  let f h x = around fill h x",
             "let around fill h r = fill r; h r  let f = around fill",
             "let around make set h = let c = make () in set c; h c
             let f h = around (fun () -> { run = ignore }) (fun c -> c.run <- heavy) h",
@@ -338,6 +260,8 @@ mod tests {
             "let f h t = hook := heavy; Hashtbl.iter h t",
             "let f h g = hook := heavy; try g () with e -> h e",
             "let f h l = let r = ref [] in List.iter (fun x -> r := x :: !r) l; h r",
+            "let each k h a = k (); h a.(0)
+            let f h a = each (fun () -> try raise (Failed heavy) with _ -> ignore { run = heavy }) h a",
             "let f h (c : hooks) l = List.iter (fun _ -> ()) l; h c",
         ] {
             check(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "0");

@@ -59,7 +59,7 @@ impl Translation<'_, '_> {
             let written =
                 position.checked_sub(applied.held.len()).map(|new| self.functions_at(applied.application, new));
             if !declared.is_standard || parameter < Functions::Unknown {
-                self.note_kept(&[argument]);
+                self.note_kept(argument);
             }
             // It cannot call what it knows only by a type variable.
             let is_visible = parameter >= Functions::Unknown

@@ -77,7 +77,7 @@ impl Translation<'_, '_> {
             Some(_) => return self.unknown_call(Origin::Reentrant(written.into()), arguments, application),
             None => return self.unknown_call(Origin::External(written.into()), arguments, application),
         };
-        let is_functional = self.give_to_primitive(name, primitive, arguments, types);
+        let is_functional = self.note_primitive(name, primitive, arguments, types);
         if provider == Provider::LeafStub && Primitive::of_library(name).is_none() {
             self.cell_step(CellStep::Disturb(None));
         }
@@ -98,7 +98,8 @@ impl Translation<'_, '_> {
         }
         self.pay_or(Event::Primitive { primitive, result }, unpriced);
         self.pay_work(primitive.time, arguments, types, result, written);
-        self.primitive_on_cells(name, primitive, arguments, types).unwrap_or(result)
+        let result = self.primitive_on_cells(name, primitive, arguments, types).unwrap_or(result);
+        if is_functional { self.marked(result) } else { result }
     }
 
     /// `None` if nothing is known of the result.

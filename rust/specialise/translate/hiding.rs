@@ -1,0 +1,141 @@
+//! Finds where a body puts functions of the program out of sight, for `concealed.rs`.
+//!
+//! That takes in what its callees do, and the order does not count, since a closure can run after a later store.
+//! So a body is written again if it has relied on not doing something that it then does.
+
+use super::Translation;
+use crate::cost::{Effects, Primitive, Yield};
+use crate::ir::{ConstructorId, TypeId};
+use crate::measure::{Slot, Variable};
+use crate::program::Call;
+use crate::specialise::flow::ShapeId;
+
+bitflags::bitflags! {
+    /// What a function, or anything that it calls, does with functions of the program.
+    #[derive(Clone, Copy, Default, PartialEq)]
+    pub struct Hiding: u8 {
+        /// Puts one in a mutable place that was there before.
+        const WRITES = 1;
+        /// Puts one in a place, old or new, that other code may know only as an `'a ref` or the like.
+        const FILLS_VARIABLE = 2;
+        /// Puts one in an exception, or in another value whose type does not tell.
+        const WRAPS = 4;
+    }
+}
+
+#[derive(Default)]
+pub struct Concealment {
+    pub hiding: Hiding,
+    /// What the body has relied on not doing.
+    denied: Hiding,
+    /// A parameter conceals functions, so any mutable place may hold one.
+    pub is_given: bool,
+    /// A parameter has functions of the program. Only then can a type variable stand for one.
+    is_generic: bool,
+}
+
+impl Concealment {
+    pub fn knowing(hiding: Hiding) -> Self {
+        Self { hiding, ..Self::default() }
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.denied.intersects(self.hiding)
+    }
+
+    pub fn does(&mut self, hiding: Hiding) -> bool {
+        self.denied |= hiding - self.hiding;
+        self.hiding.contains(hiding)
+    }
+
+    pub fn may_fill_variables(&mut self) -> bool {
+        self.is_generic && self.does(Hiding::FILLS_VARIABLE)
+    }
+
+    /// Whether an exception's argument of an abstract type may be a function of the program.
+    pub fn may_unwrap(&mut self) -> bool {
+        self.is_generic && self.does(Hiding::WRAPS)
+    }
+}
+
+impl Translation<'_, '_> {
+    pub(super) fn note_parameters(&mut self, parameters: &[ShapeId]) {
+        let shapes = &self.specialiser.shapes;
+        self.concealment.is_given = parameters.iter().any(|&shape| shapes.conceals(shape));
+        self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
+    }
+
+    pub(super) fn note_hiding_of(&mut self, call: &Call) {
+        let callee = self.specialiser.instances.hiding(call.callee);
+        // A top-level value has made its stores before the analysed function starts.
+        let is_top_level = call.free && call.arguments.is_empty();
+        self.concealment.hiding |= if is_top_level { callee & Hiding::WRAPS } else { callee };
+    }
+
+    /// For a value that code which is not seen may store anywhere.
+    pub(super) fn note_kept(&mut self, value: Variable) {
+        if self.any_functional(&[value]) {
+            self.concealment.hiding |= Hiding::WRITES | Hiding::FILLS_VARIABLE;
+        }
+    }
+
+    /// No write to one shows.
+    pub(super) fn note_instance_variable(&mut self, ty: TypeId) {
+        if self.specialiser.linker.may_hide_function(self.scope, ty) {
+            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
+        }
+    }
+
+    pub(super) fn note_written(&mut self, holder: ConstructorId, label: &str, content: Variable) {
+        if self.any_functional(&[content]) {
+            self.concealment.hiding |= Hiding::WRITES;
+            self.note_in_field(holder, label);
+        }
+    }
+
+    pub(super) fn note_built(&mut self, id: ConstructorId, fields: &[Variable]) {
+        if !self.any_functional(fields) {
+            return;
+        }
+        if self.specialiser.linker.is_open_constructor(self.scope, id) {
+            self.concealment.hiding |= Hiding::WRAPS;
+        }
+        let Some(constructor) = self.specialiser.linker.constructor(self.scope, id) else { return };
+        for (field, &content) in fields.iter().enumerate().take(constructor.arity()) {
+            let slot = Slot { constructor: constructor.clone(), field };
+            if slot.is_mutable() && self.any_functional(&[content]) {
+                self.note_in_field(id, slot.label().unwrap_or_default());
+            }
+        }
+    }
+
+    fn note_in_field(&mut self, holder: ConstructorId, label: &str) {
+        let declared_with_functions = self.specialiser.linker.field_places(self.scope, holder);
+        if !declared_with_functions.iter().any(|(_, place)| *place.name == *label) {
+            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
+        }
+    }
+
+    /// Says whether its result may be, or hold, a function of the program that it was given.
+    pub(super) fn note_primitive(
+        &mut self,
+        name: &str,
+        primitive: &Primitive,
+        arguments: &[Variable],
+        types: &[TypeId],
+    ) -> bool {
+        let holds =
+            name == "%makemutable" || matches!(primitive.result, Yield::Unknown | Yield::OfLength(_) | Yield::Appended);
+        let reads = matches!(primitive.result, Yield::Read | Yield::CheckedRead);
+        let writes = primitive.effects == Effects::Memory;
+        if !(holds || reads || writes) || !self.any_functional_at(arguments, types) {
+            return false;
+        }
+        if writes {
+            self.concealment.hiding |= Hiding::WRITES | Hiding::FILLS_VARIABLE;
+        } else if holds && types.iter().any(|&ty| self.specialiser.linker.may_hide_function(self.scope, ty)) {
+            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
+        }
+        holds || reads
+    }
+}
