@@ -221,8 +221,9 @@ mod tests {
             check_no_bound(Metric::Ticks, &source, "wrapped", "cannot be measured");
         }
         let weak = declared_over("type t = Leaf | Node of t * t | Row of t Weak.t", "t")
-            + " let set w t = Weak.set w 0 (Some t); walk t";
+            + " let set w t = Weak.set w 0 (Some t); walk t  let lent f t = f t; walk t";
         check_no_bound(Metric::Ticks, &weak, "set", "cannot be measured");
+        check_no_bound(Metric::Ticks, &weak, "lent", "cannot be measured");
     }
 
     #[test]

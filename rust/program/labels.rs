@@ -13,7 +13,7 @@ pub struct Labels(u64);
 
 impl Labels {
     pub const ALL: Self = Self(u64::MAX);
-    /// The elements of any array.
+    /// The elements of any array, weak ones too.
     pub const ELEMENTS: Self = Self(1);
 
     pub fn of(label: &str) -> Self {
@@ -28,7 +28,7 @@ impl Labels {
 impl From<&Changeable> for Labels {
     fn from(changeable: &Changeable) -> Self {
         let fields = changeable.labels.iter().fold(Self::default(), |all, label| all | Self::of(label));
-        match (changeable.is_open, changeable.has_array) {
+        match (changeable.is_open, changeable.has_array || changeable.has_box) {
             (true, _) => Self::ALL,
             (false, true) => fields | Self::ELEMENTS,
             (false, false) => fields,

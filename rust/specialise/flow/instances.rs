@@ -27,6 +27,14 @@ pub struct Specialisation {
     pub arguments: Vec<ShapeId>,
     /// Facts about the arguments that each caller proves.
     pub given: Vec<Linear>,
+    /// What its callers do that it must allow for.
+    pub around: Hiding,
+}
+
+impl Specialisation {
+    pub fn new(code: Code, arguments: Vec<ShapeId>, given: Vec<Linear>) -> Self {
+        Self { code, arguments, given, around: Hiding::empty() }
+    }
 }
 
 struct Progress {
@@ -143,7 +151,7 @@ impl Specialiser<'_> {
     pub fn instance_for(&mut self, code: Code, shape: ShapeId, given: Vec<Linear>) -> InstanceId {
         let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
         let arguments = vec![shape; function.captures.len() + function.parameters.len()];
-        let specialisation = Specialisation { code, arguments, given };
+        let specialisation = Specialisation::new(code, arguments, given);
         self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation))
     }
 
@@ -151,7 +159,7 @@ impl Specialiser<'_> {
     pub(super) fn instance_after(&mut self, code: Code, mut arguments: Vec<ShapeId>, others: ShapeId) -> InstanceId {
         let function = &self.linker.unit(code.scope).unit.functions[code.function.index()];
         arguments.resize(function.captures.len() + function.parameters.len(), others);
-        let specialisation = self.normalised(Specialisation { code, arguments, given: Vec::new() });
+        let specialisation = self.normalised(Specialisation::new(code, arguments, Vec::new()));
         self.instances.ids.get(&specialisation).copied().unwrap_or_else(|| self.new_instance(specialisation))
     }
 
@@ -239,10 +247,11 @@ impl Specialiser<'_> {
     }
 
     fn new_instance(&mut self, specialisation: Specialisation) -> InstanceId {
-        let Specialisation { code, arguments, given } = &specialisation;
+        let Specialisation { code, arguments, given, around } = &specialisation;
         let loaded = self.linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
         let key = arguments.iter().fold(code.key(&self.linker), |key, &shape| key.with(self.shapes.key(shape)));
+        let key = around.iter().fold(key, |key, hiding| key.and(hiding.bits().into()));
         let instance = Instance {
             key: given.iter().fold(key, |key, fact| key.with(Key::of(&format!("{fact:?}")))),
             name: format!("{}.{}", module_name(&loaded.unit.name), function.name).into(),

@@ -281,8 +281,12 @@ impl Translation<'_, '_> {
 
     fn call_hiding(&mut self, code: Code, mut call: Call, hidden: &Changeable) -> Variable {
         let arguments = call.arguments.iter().map(|&argument| self.shape(argument)).collect();
-        let specialisation = Specialisation { code, arguments, given: self.required(code, &call) };
-        let general = self.specialiser.instance(specialisation.clone(), self.id);
+        let mut specialisation = Specialisation::new(code, arguments, self.required(code, &call));
+        let mut general = self.specialiser.instance(specialisation.clone(), self.id);
+        specialisation.around = general.map(|id| self.hiding_around(id)).unwrap_or_default();
+        if !specialisation.around.is_empty() {
+            general = self.specialiser.instance(specialisation.clone(), self.id);
+        }
         let known = general.map(|id| match id == self.id {
             true => self.after_swapping(&call.arguments),
             false => self.provable(id, &call.arguments),

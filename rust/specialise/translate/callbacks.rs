@@ -50,6 +50,7 @@ impl Translation<'_, '_> {
         application: Application,
     ) -> Variable {
         self.body.assumes.push(assumption);
+        self.note_given_away(arguments, application.types);
         let may_hold_loan = self.lend(arguments, application.types);
         if self.opaque_call(OpaqueKind::Assumed, arguments, application) {
             let is_transient = self.specialiser.metric.is_transient();

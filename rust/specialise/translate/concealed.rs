@@ -109,7 +109,9 @@ impl Translation<'_, '_> {
         let (in_variable, in_open) = (concealment.may_fill_variables(), concealment.does(Hiding::WRAPS));
         (in_variable || in_open) && {
             let parts = linker.changeable(scope, ty);
-            parts.has_place() && (in_variable && parts.has_variable || in_open && parts.is_open)
+            // What an open value holds may be a place too.
+            in_variable && parts.has_variable && parts.has_place()
+                || in_open && parts.is_open && (parts.has_place() || concealment.does(Hiding::WRITES))
         }
     }
 
@@ -126,6 +128,9 @@ impl Translation<'_, '_> {
     /// The content of a mutable field, or another value of which only the type is known.
     pub(super) fn read_at_type(&mut self, source: Source, ty: TypeId) -> Variable {
         let is_unwrapped = matches!(source, Source::Lowered(Unfollowed::ExceptionArgument(_)));
+        if is_unwrapped {
+            self.note_unwrapped(ty);
+        }
         let is_marked = self.concealment.is_given || is_unwrapped && self.concealment.may_unwrap();
         let is_functional = self.may_be_ours(is_marked, ty);
         self.read(source, is_functional)
@@ -209,6 +214,7 @@ mod tests {
     fn a_store_counts_wherever_and_whenever_it_is_made() {
         for source in [
             "let f h r = fill r; h r",
+            "let f h r = fill r; h (Obj.repr r)",
             "let f h r = fill r; later h r ()",
             "let f h r = let k = later h r in fill r; k ()",
             "let f h r = for _ = 1 to 2 do h r; fill r done",
@@ -239,6 +245,31 @@ mod tests {
             "r := failure; h r",
         ] {
             refused(&format!("let f h r = {body}"));
+        }
+    }
+
+    #[test]
+    fn a_callee_that_gives_it_away_need_not_be_given_it() {
+        for source in [
+            "let last = ref Exit  let tell h = h !last  let f h = last := Failed heavy; tell h",
+            "let q = Queue.create ()  let drain h = Queue.iter h q  let f h = Queue.add (Event heavy) q; drain h",
+            "let guard h k = try k () with e -> h e  let f h = let e = Failed heavy in guard h (fun () -> raise e)",
+            "let f h = let o = object val e = Event heavy method tell = h e end in o#tell",
+            "let cell h = let r = ref None in ((fun x -> r := Some x), fun () -> h !r)
+            let run k = k ()  let f h = let set, tell = cell h in set heavy; run tell",
+        ] {
+            refused(source);
+        }
+    }
+
+    #[test]
+    fn a_place_can_lie_in_an_exception() {
+        for source in [
+            "exception Held of hooks  let f h = let c = { run = ignore } in let e = Held c in c.run <- heavy; h e",
+            "exception Held of (unit -> unit) ref  let f h e = (match e with Held r -> fill r | _ -> ()); h e",
+            "exception Held of { mutable k : unit -> unit }  let f h e = (match e with Held r -> r.k <- heavy | _ -> ()); h e",
+        ] {
+            refused(source);
         }
     }
 

@@ -2,17 +2,18 @@
 //!
 //! That takes in what its callees do, and the order does not count, since a closure can run after a later store.
 //! So a body is written again if it has relied on not doing something that it then does.
+//! A callee learns of it from the marks on its arguments; or, where no argument need show it, gets an instance of its own.
 
 use super::Translation;
 use crate::cost::{Effects, Primitive, Yield};
-use crate::ir::{ConstructorId, TypeId};
+use crate::ir::{ConstructorId, Parameter, TypeId};
 use crate::measure::{Slot, Variable};
-use crate::program::Call;
+use crate::program::{Call, InstanceId};
 use crate::specialise::flow::ShapeId;
 
 bitflags::bitflags! {
     /// What a function, or anything that it calls, does with functions of the program.
-    #[derive(Clone, Copy, Default, PartialEq)]
+    #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
     pub struct Hiding: u8 {
         /// Puts one in a mutable place that was there before.
         const WRITES = 1;
@@ -20,6 +21,10 @@ bitflags::bitflags! {
         const FILLS_VARIABLE = 2;
         /// Puts one in an exception, or in another value whose type does not tell.
         const WRAPS = 4;
+        /// Puts one in a place of a variable's type that a closure has captured, and that others may have too.
+        const SHARES = 8;
+        /// Gives a function from outside a value that could have one.
+        const GIVES_AWAY = 16;
     }
 }
 
@@ -49,7 +54,7 @@ impl Concealment {
     }
 
     pub fn may_fill_variables(&mut self) -> bool {
-        self.is_generic && self.does(Hiding::FILLS_VARIABLE)
+        self.does(Hiding::SHARES) || self.is_generic && self.does(Hiding::FILLS_VARIABLE)
     }
 
     /// Whether an exception's argument of an abstract type may be a function of the program.
@@ -59,10 +64,50 @@ impl Concealment {
 }
 
 impl Translation<'_, '_> {
-    pub(super) fn note_parameters(&mut self, parameters: &[ShapeId]) {
+    pub(super) fn note_parameters(&mut self, parameters: &[ShapeId], around: Hiding) {
+        self.concealment.hiding |= around;
         let shapes = &self.specialiser.shapes;
         self.concealment.is_given = parameters.iter().any(|&shape| shapes.conceals(shape));
         self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
+    }
+
+    /// Once the body is written.
+    pub(super) fn note_captures(&mut self, captures: &[Parameter], shapes: &[ShapeId]) {
+        if self.concealment.is_generic && self.concealment.hiding.contains(Hiding::FILLS_VARIABLE) {
+            for (capture, &shape) in captures.iter().zip(shapes) {
+                if !self.specialiser.shapes.is_functional(shape)
+                    && let parts = self.specialiser.linker.changeable(self.scope, capture.ty)
+                    && parts.has_place()
+                    && parts.has_variable
+                {
+                    self.concealment.hiding |= Hiding::SHARES;
+                }
+            }
+        }
+    }
+
+    /// What a callee must be told, since it does not do it itself.
+    pub(super) fn hiding_around(&mut self, callee: InstanceId) -> Hiding {
+        // This body is written again if what is known of the callee grows.
+        self.specialiser.instances.result(callee, self.id);
+        let own = self.specialiser.instances.hiding(callee);
+        let missing =
+            if own.contains(Hiding::GIVES_AWAY) { (Hiding::WRAPS | Hiding::SHARES) - own } else { Hiding::empty() };
+        missing.iter().filter(|&hiding| self.concealment.does(hiding)).collect()
+    }
+
+    pub(super) fn note_given_away(&mut self, arguments: &[Variable], types: &[TypeId]) {
+        let linker = &mut self.specialiser.linker;
+        if types.len() < arguments.len() || types.iter().any(|&ty| linker.may_hold_function(self.scope, ty)) {
+            self.concealment.hiding |= Hiding::GIVES_AWAY;
+        }
+    }
+
+    /// A function that is later written to an exception's argument is in the exception.
+    pub(super) fn note_unwrapped(&mut self, ty: TypeId) {
+        if self.specialiser.linker.shows_functions(self.scope, ty).in_mutable_place {
+            self.concealment.hiding |= Hiding::WRAPS;
+        }
     }
 
     pub(super) fn note_hiding_of(&mut self, call: &Call) {
@@ -89,6 +134,7 @@ impl Translation<'_, '_> {
     pub(super) fn note_written(&mut self, holder: ConstructorId, label: &str, content: Variable) {
         if self.any_functional(&[content]) {
             self.concealment.hiding |= Hiding::WRITES;
+            self.note_constructor(holder);
             self.note_in_field(holder, label);
         }
     }
@@ -97,15 +143,19 @@ impl Translation<'_, '_> {
         if !self.any_functional(fields) {
             return;
         }
-        if self.specialiser.linker.is_open_constructor(self.scope, id) {
-            self.concealment.hiding |= Hiding::WRAPS;
-        }
+        self.note_constructor(id);
         let Some(constructor) = self.specialiser.linker.constructor(self.scope, id) else { return };
         for (field, &content) in fields.iter().enumerate().take(constructor.arity()) {
             let slot = Slot { constructor: constructor.clone(), field };
             if slot.is_mutable() && self.any_functional(&[content]) {
                 self.note_in_field(id, slot.label().unwrap_or_default());
             }
+        }
+    }
+
+    fn note_constructor(&mut self, id: ConstructorId) {
+        if self.specialiser.linker.is_open_constructor(self.scope, id) {
+            self.concealment.hiding |= Hiding::WRAPS;
         }
     }
 

@@ -116,18 +116,19 @@ impl<'s, 'a> Translation<'s, 'a> {
         }
     }
 
-    pub fn function(mut self, Specialisation { code, arguments, given }: &Specialisation) -> Translated {
+    pub fn function(mut self, Specialisation { code, arguments, given, around }: &Specialisation) -> Translated {
         for (&shape, at) in arguments.iter().zip(0..) {
             let parameter = self.fresh(Value::Parameter, shape);
             self.bind(Var(at), parameter);
         }
-        self.note_parameters(arguments);
+        self.note_parameters(arguments, *around);
         given.iter().for_each(|fact| self.assume(fact.clone()));
         self.known.given.clone_from(given);
         let loaded = self.loaded.clone();
         let function = &loaded.unit.functions[code.function.index()];
         let end = self.block(&function.body);
         let result = self.shape_of_result(&end, function.result);
+        self.note_captures(&function.captures, arguments);
         self.body.block = self.close(end).block;
         let short = function.short.iter();
         self.body.short =

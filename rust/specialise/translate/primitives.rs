@@ -81,6 +81,9 @@ impl Translation<'_, '_> {
         if provider == Provider::LeafStub && Primitive::of_library(name).is_none() {
             self.cell_step(CellStep::Disturb(None));
         }
+        // After a cast, no type tells of the functions in a value.
+        let typed = matches!(primitive.result, Yield::Cast).then(|| self.typed(arguments, application));
+        let arguments = typed.as_deref().unwrap_or(arguments);
         let result = self.yielded(primitive.result, arguments).unwrap_or_else(|| match primitive.result {
             Yield::Read | Yield::CheckedRead => self
                 .element(name, arguments, is_functional)
