@@ -244,6 +244,7 @@ impl Engine {
             follows_state: metric == Metric::Time,
             models_libraries: true,
             folds_trees: true,
+            proves: false,
             ..Reading::PLAIN
         };
         let mut specialiser = Specialiser::new(Linker::reading(&self.loader, reading), &self.declarations, metric);

@@ -118,6 +118,8 @@ pub struct Reading {
     pub folds_trees: bool,
     /// Whether a function of a unit that has a model is itself analysed as its model, as its callers see it.
     pub models_entries: bool,
+    /// Whether a bound may rest on it. A scan's reading only points to lines.
+    pub proves: bool,
 }
 
 impl Reading {
@@ -133,6 +135,7 @@ impl Reading {
         has_postconditions: false,
         folds_trees: false,
         models_entries: false,
+        proves: true,
     };
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::allowance::Allowances;
-use super::{Callee, Code, Shape, ShapeId, Shapes};
+use super::{Callee, Code, Hides, Shape, ShapeId, Shapes};
 use crate::frontend::Loaded;
 use crate::ir::{FunctionId, FunctionKind, Parameter};
 use crate::key::Key;
@@ -219,8 +219,10 @@ impl Specialiser<'_> {
             Shape::Untraced { source, is_functional } if *source != Source::LongChain && !is_evident(self) => {
                 self.shapes.untraced(&Source::Passed, *is_functional)
             }
-            Shape::Traced(traced) if traced.hides && !self.shapes.has_closures(id) && !is_evident(self) => {
-                self.shapes.foreign_hiding()
+            Shape::Traced(traced)
+                if traced.hides != Hides::Nowhere && !self.shapes.has_closures(id) && !is_evident(self) =>
+            {
+                self.shapes.foreign_hiding(traced.hides)
             }
             // Its own closures inside each other nest without end, as a rule.
             Shape::Traced(_) if self.chains.is_none() && self.own_nesting(id, code) > 1 => self.shapes.widened(),

@@ -12,5 +12,5 @@ pub use allowance::MOST_INSTANCES;
 pub use callees::{Callee, Callees, Code};
 pub use chains::{Chains, Link};
 pub use instances::{Instances, Specialisation};
-pub use shape::{Shape, ShapeId, Shapes};
+pub use shape::{Hides, Shape, ShapeId, Shapes};
 pub use stores::Stores;

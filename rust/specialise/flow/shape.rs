@@ -50,8 +50,7 @@ pub struct Traced {
     pub foreign: bool,
     /// How many of those its type showed, before it was passed to code that sees only a type variable.
     pub shown: usize,
-    /// It may have functions of the program in mutable places, where they are not traced.
-    pub hides: bool,
+    pub hides: Hides,
     /// Each with what it holds: its captures, then the arguments that it was given so far.
     pub closures: Vec<(Callee, Vec<ShapeId>)>,
     pub fields: Vec<(FieldName, ShapeId)>,
@@ -59,8 +58,24 @@ pub struct Traced {
     pub subtrees: Vec<FieldName>,
 }
 
-const NO_FUNCTION: Traced =
-    Traced { foreign: false, shown: 0, hides: false, closures: Vec::new(), fields: Vec::new(), subtrees: Vec::new() };
+/// Where a value may have functions of the program in mutable places, in which they are not traced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Hides {
+    Nowhere,
+    /// Only where its type's definition shows them, to any code that can take it apart.
+    InFields,
+    /// Also where polymorphic code sees a variable.
+    Anywhere,
+}
+
+const NO_FUNCTION: Traced = Traced {
+    foreign: false,
+    shown: 0,
+    hides: Hides::Nowhere,
+    closures: Vec::new(),
+    fields: Vec::new(),
+    subtrees: Vec::new(),
+};
 
 struct Interned {
     shape: Rc<Shape>,
@@ -69,7 +84,7 @@ struct Interned {
     depth: u32,
     weight: u32,
     is_functional: bool,
-    conceals: bool,
+    hides: Hides,
 }
 
 pub struct Shapes {
@@ -133,11 +148,11 @@ impl Shapes {
     /// Whether it is [`Self::FOREIGN`], whatever its type has shown.
     pub fn is_only_foreign(&self, id: ShapeId) -> bool {
         let shape = &*self.interned[id.0].shape;
-        matches!(shape, Shape::Traced(Traced { foreign: true, hides: false, .. })) && !self.has_closures(id)
+        matches!(shape, Shape::Traced(Traced { foreign: true, hides: Hides::Nowhere, .. })) && !self.has_closures(id)
     }
 
-    pub(super) fn foreign_hiding(&mut self) -> ShapeId {
-        self.intern(Shape::Traced(Traced { foreign: true, hides: true, ..NO_FUNCTION }))
+    pub(super) fn foreign_hiding(&mut self, hides: Hides) -> ShapeId {
+        self.intern(Shape::Traced(Traced { foreign: true, hides, ..NO_FUNCTION }))
     }
 
     pub fn foreign_showing(&mut self, shown: usize) -> ShapeId {
@@ -151,13 +166,18 @@ impl Shapes {
 
     /// Whether it has, at any depth, functions of the program that are not traced.
     pub fn conceals(&self, id: ShapeId) -> bool {
-        self.interned[id.0].conceals
+        self.hides(id) != Hides::Nowhere
+    }
+
+    /// The most that any part of it does.
+    pub fn hides(&self, id: ShapeId) -> Hides {
+        self.interned[id.0].hides
     }
 
     /// Whether it is data that has lost some of its functions, and has the others far inside.
     pub(super) fn is_mostly_lost(&self, id: ShapeId) -> bool {
-        let Interned { shape, depth, conceals, .. } = &self.interned[id.0];
-        *conceals && *depth >= FAR_INSIDE && shape.closures().is_empty()
+        let Interned { shape, depth, hides, .. } = &self.interned[id.0];
+        *hides == Hides::Anywhere && *depth >= FAR_INSIDE && shape.closures().is_empty()
     }
 
     /// The same, with the chain in place of the closures that it may be.
@@ -170,7 +190,7 @@ impl Shapes {
         }
     }
 
-    pub fn hiding(&mut self, traced: &Traced, hides: bool) -> ShapeId {
+    pub fn hiding(&mut self, traced: &Traced, hides: Hides) -> ShapeId {
         self.intern(Shape::Traced(Traced { hides, ..traced.clone() }))
     }
 
@@ -181,7 +201,7 @@ impl Shapes {
         let mut key = match &shape {
             Shape::Unreached => Key::of("unreached"),
             Shape::Traced(Traced { foreign, hides, shown, subtrees, .. }) => {
-                let flags = Key::default().and(u64::from(*foreign) + 2 * u64::from(*hides) + 4 * *shown as u64);
+                let flags = Key::default().and(u64::from(*foreign) + 2 * *hides as u64 + 8 * *shown as u64);
                 subtrees.iter().fold(flags, |key, field| key.with(Key::of_value(field)))
             }
             Shape::Untraced { source, is_functional } => Key::of_value(&(source, is_functional)),
@@ -201,20 +221,19 @@ impl Shapes {
         if weight > HEAVIEST {
             return self.widened();
         }
-        let is_lost =
-            matches!(shape, Shape::Traced(Traced { hides: true, .. }) | Shape::Untraced { is_functional: true, .. });
+        let own = match &shape {
+            Shape::Traced(traced) => traced.hides,
+            Shape::Untraced { is_functional: true, .. } => Hides::Anywhere,
+            Shape::Untraced { .. } | Shape::Unreached => Hides::Nowhere,
+        };
         let (closures, mut fields) = (shape.closures().iter(), shape.fields().iter().map(|(_, field)| *field));
-        let conceals = is_lost
-            || closures
-                .clone()
-                .flat_map(|(_, held)| held.iter().copied())
-                .chain(fields.clone())
-                .any(|inner| self.conceals(inner));
-        let is_functional = is_lost
+        let parts = closures.clone().flat_map(|(_, held)| held.iter().copied()).chain(fields.clone());
+        let hides = parts.map(|inner| self.hides(inner)).fold(own, Hides::max);
+        let is_functional = own != Hides::Nowhere
             || closures.clone().any(|(callee, _)| !matches!(callee, Callee::Format(..)))
             || fields.any(|field| self.is_functional(field));
         let shape = Rc::new(shape);
-        self.interned.push(Interned { shape: shape.clone(), key, depth, weight, is_functional, conceals });
+        self.interned.push(Interned { shape: shape.clone(), key, depth, weight, is_functional, hides });
         *self.ids.entry(shape).or_insert(ShapeId(self.interned.len() - 1))
     }
 
@@ -289,7 +308,7 @@ impl Shapes {
         let listed = fields.iter().filter(|((constructor, index), _)| &**constructor == name && *index == at);
         let unlisted = match (*foreign, *hides) {
             _ if subtrees.iter().any(|(constructor, index)| &**constructor == name && *index == at) => id,
-            (false, false) => Self::UNREACHED,
+            (false, Hides::Nowhere) => Self::UNREACHED,
             (foreign, hides) => self.intern(Shape::Traced(Traced { foreign, shown: *shown, hides, ..NO_FUNCTION })),
         };
         listed.fold(unlisted, |all, (_, field)| self.join(all, *field))
@@ -315,7 +334,7 @@ impl Shapes {
     fn join_traced(&mut self, mut joined: Traced, other: &Traced) -> ShapeId {
         joined.foreign |= other.foreign;
         joined.shown = joined.shown.max(other.shown);
-        joined.hides |= other.hides;
+        joined.hides = joined.hides.max(other.hides);
         for field in &other.subtrees {
             if let Err(at) = joined.subtrees.binary_search(field) {
                 joined.subtrees.insert(at, field.clone());

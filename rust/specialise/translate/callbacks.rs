@@ -15,7 +15,7 @@ use crate::measure::Variable;
 use crate::outcome::{Assumption, Limit, Metric, Name, Opaque, OpaqueKind, Origin, Source, Untraced};
 use crate::program::{Amount, CellStep, End, Operation, Value};
 use crate::rational::Rational;
-use crate::specialise::flow::{Callee, Shape, ShapeId, Shapes};
+use crate::specialise::flow::{Callee, Hides, Shape, ShapeId, Shapes};
 
 /// A callback's result is called in turn at most this many times. Curried functions take far fewer.
 const MOST_CALLBACK_STAGES: usize = 8;
@@ -182,7 +182,9 @@ impl Translation<'_, '_> {
             return;
         }
         let shape = self.specialiser.shapes.get(id);
-        if matches!(&*shape, Shape::Traced(traced) if traced.hides) && calling.caller != OpaqueKind::Unknown {
+        if matches!(&*shape, Shape::Traced(traced) if traced.hides != Hides::Nowhere)
+            && calling.caller != OpaqueKind::Unknown
+        {
             self.unknown_cost(Origin::Callee(Untraced { name: None, source: Source::Element }));
         }
         if matches!(*shape, Shape::Untraced { .. }) {
@@ -208,6 +210,9 @@ impl Translation<'_, '_> {
                 if let Callee::Bundle(..) = callee {
                     held.into_iter().for_each(|member| this.exercise(member, calling));
                     return End::Yield(this.data());
+                }
+                if calling.caller == OpaqueKind::Assumed && this.may_store_in_argument(*callee, held.len()) {
+                    this.unknown_cost(Origin::Callee(Untraced { name: None, source: Source::Element }));
                 }
                 let new: Vec<_> = (0..this.awaited(*callee, &held)).map(|_| this.passed_by(calling.caller)).collect();
                 let (name, application) = (this.name(value), Application::INNER);

@@ -18,11 +18,11 @@
 use super::hiding::Hiding;
 use super::{Application, Translation};
 use crate::ir::{TypeId, Unfollowed};
-use crate::link::Functions;
+use crate::link::{Functions, Sort};
 use crate::measure::{Linear, Variable};
 use crate::outcome::Source;
 use crate::program::{End, Value};
-use crate::specialise::flow::{Shape, ShapeId, Shapes};
+use crate::specialise::flow::{Hides, Shape, ShapeId, Shapes};
 
 /// Stands for the constructor of an array literal.
 const WRITTEN: &str = "[||]";
@@ -37,7 +37,7 @@ impl Translation<'_, '_> {
         typed
     }
 
-    pub(super) fn at_type(&mut self, value: Variable, ty: TypeId) -> Variable {
+    fn at_type(&mut self, value: Variable, ty: TypeId) -> Variable {
         let shape = self.shape_at_type(value, ty);
         self.reshaped(value, shape)
     }
@@ -59,16 +59,25 @@ impl Translation<'_, '_> {
 
     pub(super) fn marked(&mut self, value: Variable) -> Variable {
         let Shape::Traced(traced) = &*self.specialiser.shapes.get(self.shape(value)) else { return value };
-        let shape = self.specialiser.shapes.hiding(traced, true);
+        let shape = self.specialiser.shapes.hiding(traced, Hides::Anywhere);
         self.reshaped(value, shape)
     }
 
     /// A caller may be polymorphic, and so learn only from this what it gets.
     pub(super) fn shape_of_result(&mut self, end: &End, ty: TypeId) -> ShapeId {
         match end {
+            End::Yield(result) if self.concealment.is_ignored && !self.is_untraced(*result) => self.shape(*result),
             End::Yield(result) => self.shape_at_type(*result, ty),
             End::Jump(..) | End::Raise => Shapes::UNREACHED,
         }
+    }
+
+    pub(super) fn as_capture(&mut self, value: Variable, ty: TypeId) -> Variable {
+        if self.concealment.is_ignored { value } else { self.at_type(value, ty) }
+    }
+
+    fn is_untraced(&self, value: Variable) -> bool {
+        matches!(*self.specialiser.shapes.get(self.shape(value)), Shape::Untraced { .. })
     }
 
     fn shape_at_type(&mut self, value: Variable, ty: TypeId) -> ShapeId {
@@ -81,10 +90,13 @@ impl Translation<'_, '_> {
             }
             Shape::Traced(traced) => {
                 let (linker, scope) = (&mut self.specialiser.linker, self.scope);
-                let still_hides = traced.hides
+                let still_hides = traced.hides != Hides::Nowhere
                     && linker.may_hold_function(scope, ty)
                     && linker.functions_in(scope, ty) != Functions::Itself;
-                let hides = still_hides || self.may_have_ours_in_place(value, ty);
+                let hides = match if still_hides { traced.hides } else { Hides::Nowhere } {
+                    Hides::Anywhere => Hides::Anywhere,
+                    known => known.max(self.hides_at_type(value, ty)),
+                };
                 if hides == traced.hides { id } else { self.specialiser.shapes.hiding(traced, hides) }
             }
         }
@@ -99,19 +111,30 @@ impl Translation<'_, '_> {
             || concealment.does(Hiding::WRAPS) && linker.changeable(scope, ty).is_open
     }
 
-    fn may_have_ours_in_place(&mut self, value: Variable, ty: TypeId) -> bool {
+    fn hides_at_type(&mut self, value: Variable, ty: TypeId) -> Hides {
         let (linker, scope, concealment) = (&mut self.specialiser.linker, self.scope, &mut self.concealment);
-        if linker.shows_functions(scope, ty).in_mutable_place {
-            let is_from_outside = self.specialiser.shapes.is_only_foreign(self.variables.shapes[value as usize])
-                && matches!(self.body.values[self.body.whole(value).0 as usize], Value::Parameter);
-            return !is_from_outside || concealment.does(Hiding::WRITES);
-        }
         let (in_variable, in_open) = (concealment.may_fill_variables(), concealment.does(Hiding::WRAPS));
-        (in_variable || in_open) && {
+        if in_variable || in_open {
             let parts = linker.changeable(scope, ty);
             // What an open value holds may be a place too.
-            in_variable && parts.has_variable && parts.has_place()
+            if in_variable && parts.has_variable && parts.has_place()
                 || in_open && parts.is_open && (parts.has_place() || concealment.does(Hiding::WRITES))
+            {
+                return Hides::Anywhere;
+            }
+        }
+        if !linker.shows_functions(scope, ty).in_mutable_place {
+            return Hides::Nowhere;
+        }
+        let is_from_outside = self.specialiser.shapes.is_only_foreign(self.variables.shapes[value as usize])
+            && matches!(self.body.values[self.body.whole(value).0 as usize], Value::Parameter);
+        let is_plain = |sort: &Sort| matches!(sort, Sort::Variable | Sort::Integer | Sort::Scalar | Sort::Sized(None));
+        if is_from_outside && !concealment.does(Hiding::WRITES) {
+            Hides::Nowhere
+        } else if matches!(linker.sort(scope, ty), Sort::Declared(_, arguments) if arguments.iter().all(is_plain)) {
+            Hides::InFields
+        } else {
+            Hides::Anywhere
         }
     }
 
@@ -215,6 +238,9 @@ mod tests {
         for source in [
             "let f h r = fill r; h r",
             "let f h r = fill r; h (Obj.repr r)",
+            "let tell h b = h b.v  let f h (b : hooks box) = b.v.run <- heavy; tell h b",
+            "let f h = h fill",
+            "let f h = h (fun c -> c.run <- heavy)",
             "let f h r = fill r; later h r ()",
             "let f h r = let k = later h r in fill r; k ()",
             "let f h r = for _ = 1 to 2 do h r; fill r done",
@@ -293,6 +319,8 @@ mod tests {
             "let f h l = let r = ref [] in List.iter (fun x -> r := x :: !r) l; h r",
             "let each k h a = k (); h a.(0)
             let f h a = each (fun () -> try raise (Failed heavy) with _ -> ignore { run = heavy }) h a",
+            "type 'a pending = { mutable value : 'a; mutable waiting : (unit -> unit) list }
+            let wait p = p.waiting <- [ heavy ]  let tell h p = h p.value  let f h p = wait p; tell h p",
             "let f h (c : hooks) l = List.iter (fun _ -> ()) l; h c",
         ] {
             check(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "0");

@@ -7,9 +7,10 @@
 use super::Translation;
 use crate::cost::{Effects, Primitive, Yield};
 use crate::ir::{ConstructorId, Parameter, TypeId};
+use crate::link::Reading;
 use crate::measure::{Slot, Variable};
 use crate::program::{Call, InstanceId};
-use crate::specialise::flow::ShapeId;
+use crate::specialise::flow::{Callee, Hides, ShapeId};
 
 bitflags::bitflags! {
     /// What a function, or anything that it calls, does with functions of the program.
@@ -33,15 +34,21 @@ pub struct Concealment {
     pub hiding: Hiding,
     /// What the body has relied on not doing.
     denied: Hiding,
-    /// A parameter conceals functions, so any mutable place may hold one.
+    /// A reading that proves nothing would lose time and findings by the instances that more marks make.
+    pub is_ignored: bool,
+    /// A parameter conceals functions where no type need show them, so any mutable place may hold one.
     pub is_given: bool,
     /// A parameter has functions of the program. Only then can a type variable stand for one.
     is_generic: bool,
 }
 
 impl Concealment {
-    pub fn knowing(hiding: Hiding) -> Self {
-        Self { hiding, ..Self::default() }
+    pub fn new(hiding: Hiding, reading: Reading) -> Self {
+        Self { hiding, is_ignored: !reading.proves, ..Self::default() }
+    }
+
+    pub fn summary(&self) -> Hiding {
+        if self.is_ignored { Hiding::empty() } else { self.hiding }
     }
 
     pub fn is_outdated(&self) -> bool {
@@ -49,6 +56,9 @@ impl Concealment {
     }
 
     pub fn does(&mut self, hiding: Hiding) -> bool {
+        if self.is_ignored {
+            return false;
+        }
         self.denied |= hiding - self.hiding;
         self.hiding.contains(hiding)
     }
@@ -67,7 +77,7 @@ impl Translation<'_, '_> {
     pub(super) fn note_parameters(&mut self, parameters: &[ShapeId], around: Hiding) {
         self.concealment.hiding |= around;
         let shapes = &self.specialiser.shapes;
-        self.concealment.is_given = parameters.iter().any(|&shape| shapes.conceals(shape));
+        self.concealment.is_given = parameters.iter().any(|&shape| shapes.hides(shape) == Hides::Anywhere);
         self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
     }
 
@@ -88,6 +98,9 @@ impl Translation<'_, '_> {
 
     /// What a callee must be told, since it does not do it itself.
     pub(super) fn hiding_around(&mut self, callee: InstanceId) -> Hiding {
+        if self.concealment.is_ignored {
+            return Hiding::empty();
+        }
         // This body is written again if what is known of the callee grows.
         self.specialiser.instances.result(callee, self.id);
         let own = self.specialiser.instances.hiding(callee);
@@ -101,6 +114,17 @@ impl Translation<'_, '_> {
         if types.len() < arguments.len() || types.iter().any(|&ty| linker.may_hold_function(self.scope, ty)) {
             self.concealment.hiding |= Hiding::GIVES_AWAY;
         }
+    }
+
+    /// Whether a callback may leave a function in a place that its caller gives it.
+    pub(super) fn may_store_in_argument(&mut self, callee: Callee, held: usize) -> bool {
+        let Callee::Code(_, index) = callee else { return false };
+        let (code, linker) = (self.specialiser.callees.codes[index], &mut self.specialiser.linker);
+        let loaded = linker.unit(code.scope).clone();
+        let function = &loaded.unit.functions[code.function.index()];
+        let mut awaited = function.captures.iter().chain(&function.parameters).skip(held);
+        awaited.any(|own| linker.shows_functions(code.scope, own.ty).in_mutable_place)
+            && self.concealment.does(Hiding::WRITES)
     }
 
     /// A function that is later written to an exception's argument is in the exception.

@@ -102,7 +102,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         assumes.extend(loaded.stands_for().map(|module| Assumption::Model(module.into())));
         Self {
             span: specialiser.instances.all[id].span,
-            concealment: Concealment::knowing(specialiser.instances.hiding(id)),
+            concealment: Concealment::new(specialiser.instances.hiding(id), specialiser.linker.reading),
             specialiser,
             body: Body { function: code, assumes, has_model: loaded.has_model_of_state(), ..Body::default() },
             known: Knowledge::default(),
@@ -140,7 +140,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             result,
             postcondition,
             lending: self.loans.summary,
-            hiding: self.concealment.hiding,
+            hiding: self.concealment.summary(),
             is_outdated: self.concealment.is_outdated(),
             exit_tests: self.known.exit_tests,
         }
@@ -160,7 +160,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             self.call_all_in(result, OpaqueKind::Assumed);
         }
         if self.concealment.is_outdated() {
-            let concealment = Concealment::knowing(self.concealment.hiding);
+            let concealment = Concealment::new(self.concealment.hiding, self.specialiser.linker.reading);
             let again = Translation::new(self.specialiser, self.id, self.scope, None);
             return Translation { concealment, ..again }.entry(resolved, entry, given);
         }

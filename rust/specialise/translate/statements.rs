@@ -175,7 +175,7 @@ impl Translation<'_, '_> {
                 let (captures, loaded) = (self.variables(captures), self.loaded.clone());
                 let declared = &loaded.unit.functions[function.index()].captures;
                 let captures: Vec<_> =
-                    captures.iter().zip(declared).map(|(&value, own)| self.at_type(value, own.ty)).collect();
+                    captures.iter().zip(declared).map(|(&value, own)| self.as_capture(value, own.ty)).collect();
                 let shapes = (captures.iter().zip(declared))
                     .map(|(&value, own)| self.specialiser.captured(self.variables.shapes[value as usize], code, own))
                     .collect::<Vec<_>>();
