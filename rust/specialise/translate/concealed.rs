@@ -251,6 +251,8 @@ mod tests {
             "let f h r = fill r; h (module struct let hook = r end : HOOK)",
             "let f h = h (module struct let hook = ref heavy end : HOOK)",
             "let around fill h x = let r = ref x in fill r; h r  let f h x = around fill h x",
+            "let around fill h x = let r = ref x in fill r; h !r
+            let f h x = around (fun r -> List.iter (fun k -> r := k) [ heavy ]) h x",
             "let around fill h r = fill r; h r  let f = around fill",
             "let around make set h = let c = make () in set c; h c
             let f h = around (fun () -> { run = ignore }) (fun c -> c.run <- heavy) h",
@@ -312,6 +314,14 @@ mod tests {
     }
 
     #[test]
+    fn a_model_s_callback_is_not_stored() {
+        let source = "module F (X : Set.OrderedType) = struct
+              module S = Set.Make (X)  let f h = h (fun a b -> S.union (S.singleton a) (S.singleton b))
+            end";
+        check(Metric::Ticks, source, "F.f", "0");
+    }
+
+    #[test]
     fn other_values_may_be_given_away() {
         for source in [
             "let f h t = hook := heavy; Hashtbl.iter h t",
@@ -321,6 +331,7 @@ mod tests {
             let f h a = each (fun () -> try raise (Failed heavy) with _ -> ignore { run = heavy }) h a",
             "type 'a pending = { mutable value : 'a; mutable waiting : (unit -> unit) list }
             let wait p = p.waiting <- [ heavy ]  let tell h p = h p.value  let f h p = wait p; tell h p",
+            "let f h a = let undo = ref ignore in Array.map (fun x -> undo := heavy; h x) a",
             "let f h (c : hooks) l = List.iter (fun _ -> ()) l; h c",
         ] {
             check(Metric::Ticks, &format!("{PRELUDE} {source}"), "f", "0");

@@ -58,7 +58,7 @@ impl Translation<'_, '_> {
             let parameter = declared.parameters.get(position).copied().unwrap_or(Functions::Unknown);
             let written =
                 position.checked_sub(applied.held.len()).map(|new| self.functions_at(applied.application, new));
-            if !declared.is_standard || parameter < Functions::Unknown {
+            if !declared.is_ghost && (!declared.is_standard || parameter < Functions::Unknown) {
                 self.note_kept(argument);
             }
             // It cannot call what it knows only by a type variable.

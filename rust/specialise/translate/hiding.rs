@@ -6,7 +6,7 @@
 
 use super::Translation;
 use crate::cost::{Effects, Primitive, Yield};
-use crate::ir::{ConstructorId, Parameter, TypeId};
+use crate::ir::{ConstructorId, Function, TypeId};
 use crate::link::Reading;
 use crate::measure::{Slot, Variable};
 use crate::program::{Call, InstanceId};
@@ -81,17 +81,23 @@ impl Translation<'_, '_> {
         self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
     }
 
-    /// Once the body is written.
-    pub(super) fn note_captures(&mut self, captures: &[Parameter], shapes: &[ShapeId]) {
-        if self.concealment.is_generic && self.concealment.hiding.contains(Hiding::FILLS_VARIABLE) {
-            for (capture, &shape) in captures.iter().zip(shapes) {
-                if !self.specialiser.shapes.is_functional(shape)
-                    && let parts = self.specialiser.linker.changeable(self.scope, capture.ty)
-                    && parts.has_place()
-                    && parts.has_variable
-                {
-                    self.concealment.hiding |= Hiding::SHARES;
-                }
+    /// Once the body is written. A place that arrives without a mark comes from code that could not see what it holds.
+    pub(super) fn note_unmarked(&mut self, function: &Function, shapes: &[ShapeId]) {
+        let (linker, concealment) = (&mut self.specialiser.linker, &mut self.concealment);
+        let given = function.captures.iter().chain(&function.parameters).zip(shapes).enumerate();
+        for (at, (parameter, _)) in given.filter(|(_, (_, shape))| !self.specialiser.shapes.conceals(**shape)) {
+            let hiding = concealment.summary();
+            if hiding.contains(Hiding::WRITES) && linker.shows_functions(self.scope, parameter.ty).in_mutable_place {
+                concealment.hiding |= Hiding::FILLS_VARIABLE;
+            }
+            if at < function.captures.len()
+                && concealment.is_generic
+                && hiding.contains(Hiding::FILLS_VARIABLE)
+                && let parts = linker.changeable(self.scope, parameter.ty)
+                && parts.has_place()
+                && parts.has_variable
+            {
+                concealment.hiding |= Hiding::SHARES;
             }
         }
     }
@@ -206,8 +212,9 @@ impl Translation<'_, '_> {
             return false;
         }
         if writes {
-            self.concealment.hiding |= Hiding::WRITES | Hiding::FILLS_VARIABLE;
-        } else if holds && types.iter().any(|&ty| self.specialiser.linker.may_hide_function(self.scope, ty)) {
+            self.concealment.hiding |= Hiding::WRITES;
+        }
+        if (writes || holds) && types.iter().any(|&ty| self.specialiser.linker.may_hide_function(self.scope, ty)) {
             self.concealment.hiding |= Hiding::FILLS_VARIABLE;
         }
         holds || reads

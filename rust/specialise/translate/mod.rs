@@ -128,7 +128,7 @@ impl<'s, 'a> Translation<'s, 'a> {
         let function = &loaded.unit.functions[code.function.index()];
         let end = self.block(&function.body);
         let result = self.shape_of_result(&end, function.result);
-        self.note_captures(&function.captures, arguments);
+        self.note_unmarked(function, arguments);
         self.body.block = self.close(end).block;
         let short = function.short.iter();
         self.body.short =
