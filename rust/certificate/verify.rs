@@ -170,9 +170,14 @@ impl<'a> Verifier<'a> {
         };
         let peaks_hold = [&claim.bound.peak].into_iter().chain(&claim.bound.alternatives).all(is_proved);
         let net_holds = claim.bound.net.iter().all(|claimed| proved.net.iter().any(|net| covers(claimed, net)));
-        (!peaks_hold || !net_holds).then(|| {
-            format!("claims less than its annotations prove, which is {}", proved.peak.text(&derived.parameters))
-        })
+        let text = |formula: &Formula| formula.text(&derived.parameters);
+        match &proved.net {
+            _ if peaks_hold && net_holds => None,
+            Some(net) if peaks_hold => {
+                Some(format!("claims less than its annotations prove, which is the net charge {}", text(net)))
+            }
+            _ => Some(format!("claims less than its annotations prove, which is {}", text(&proved.peak))),
+        }
     }
 
     /// Another build may have listed less than this one does.

@@ -290,6 +290,11 @@ impl Linker<'_> {
         Layout::container(family.clone(), arguments.collect())
     }
 
+    /// Each declared type that has been met, with its family.
+    pub(super) fn known_families(&self) -> Vec<(Binding, Arc<Family>)> {
+        self.types.families.iter().map(|(binding, (family, _))| (*binding, family.clone())).collect()
+    }
+
     /// The constructor `::`.
     pub fn list_cell(&self) -> Constructor {
         Constructor { family: self.types.list.clone(), index: 1 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::types::BOXED;
 use super::{Binding, Changeable, Linker, Sort};
 use crate::formula::{Place, Size};
+use crate::key::Key;
 use crate::measure::{Constructor, Slot};
 
 /// A type can apply itself to ever larger arguments.
@@ -76,6 +77,15 @@ impl Linker<'_> {
                 pending.extend(slots.map(|slot| self.field_sort(&general, &slot)));
             }
         }
+    }
+
+    /// Those of the families met so far that have such nodes.
+    pub fn partly_measured(&mut self) -> BTreeSet<Key> {
+        let known = self.known_families().into_iter();
+        known
+            .filter(|(binding, _)| !self.hidden_in_family(*binding).under.is_empty())
+            .map(|(_, family)| family.key)
+            .collect()
     }
 
     fn hidden_in_family(&mut self, binding: Binding) -> Rc<Hidden> {

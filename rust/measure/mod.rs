@@ -159,6 +159,16 @@ impl Measure {
         }
     }
 
+    /// Whether it goes over the nodes of a family that is wanted, at any level.
+    pub fn ranges_over(&self, is_wanted: &impl Fn(&Family) -> bool) -> bool {
+        let is_own = !matches!(self, Self::Field(..)) && self.family().is_some_and(|family| is_wanted(family));
+        is_own
+            || match self {
+                Self::Total(_, factors) => factors.iter().any(|(inner, _)| inner.ranges_over(is_wanted)),
+                _ => self.inner().is_some_and(|inner| inner.ranges_over(is_wanted)),
+            }
+    }
+
     /// Whether it only says which constructor a value has.
     pub fn is_indicator(&self) -> bool {
         matches!(self.layers().last(), Some(Self::Count(constructor)) if !constructor.family.recursive)

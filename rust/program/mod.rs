@@ -9,6 +9,7 @@ mod relaxed;
 mod renumber;
 mod unmeasured;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use amount::{Amount, Factor};
@@ -33,6 +34,8 @@ pub type InstanceId = usize;
 
 pub struct Program {
     pub instances: Vec<Instance>,
+    /// The families with nodes that no measure counts, as in an array. Only a net charge needs to know them.
+    pub partly_measured: BTreeSet<Key>,
 }
 
 /// A function, specialised to the functions inside its arguments.

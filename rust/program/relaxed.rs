@@ -50,7 +50,10 @@ impl Relaxed {
         is_left_out: impl Fn(InstanceId, InstanceId) -> bool,
     ) -> Self {
         let mut relaxed = Self {
-            program: Program { instances: strict.instances.iter().map(without_code).collect() },
+            program: Program {
+                instances: strict.instances.iter().map(without_code).collect(),
+                partly_measured: strict.partly_measured.clone(),
+            },
             rounds: FxHashMap::default(),
             records: FxHashMap::default(),
             left_out: FxHashMap::default(),

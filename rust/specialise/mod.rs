@@ -11,6 +11,7 @@ mod flow;
 mod integers;
 mod translate;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use flow::{Callees, Chains, Code, Instances, Shapes, Stores};
@@ -112,7 +113,10 @@ impl<'a> Specialiser<'a> {
 
     /// Hands over what has been made so far, and starts a new program.
     pub fn finish(&mut self) -> Program {
-        let mut program = Program { instances: std::mem::take(&mut self.instances).all };
+        let instances = std::mem::take(&mut self.instances).all;
+        let has_net = self.metric == Metric::Ticks && instances.iter().any(|instance| instance.body.refunds());
+        let partly_measured = if has_net { self.linker.partly_measured() } else { BTreeSet::new() };
+        let mut program = Program { instances, partly_measured };
         program.block_unmeasured();
         program
     }

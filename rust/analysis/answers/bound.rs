@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::formulas::bound_formula;
-use crate::analysis::algebra::Atom;
+use crate::analysis::algebra::{Atom, Atoms, Polynomial};
 use crate::analysis::summaries::Peak;
 use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Formula;
-use crate::outcome::Assumption;
-use crate::outcome::{Bound, Limit, Metric, Outcome};
+use crate::measure::Family;
+use crate::outcome::{Assumption, Bound, Limit, Metric, Outcome};
 use crate::program::InstanceId;
 use crate::solver::Unproved;
 
@@ -65,8 +65,55 @@ impl Job<'_> {
             && let Some(net) = self.net(root, &[], degree, Mode::Signed)?
             && let Some(lemma) = self.best_lemma(&net.system, &net.atoms, &net.takes)?
         {
-            return bound_formula(&net.atoms, &lemma);
+            return bound_formula(&net.atoms, &self.without_overstated_refunds(&net.atoms, &lemma));
         }
         Ok(peak.clone())
+    }
+
+    /// A size in a report can count more nodes than its measure does, so subtracting it would promise too much.
+    fn without_overstated_refunds(&self, atoms: &Atoms, lemma: &Polynomial) -> Polynomial {
+        let is_partly_measured = |family: &Family| self.analysis.program.partly_measured.contains(&family.key);
+        let is_overstated = |id| matches!(&atoms[id], Atom::Of(_, measure) if measure.ranges_over(&is_partly_measured));
+        let kept =
+            lemma.terms().filter(|(monomial, amount)| !(amount.is_negative() && monomial.atoms().any(is_overstated)));
+        kept.map(|(monomial, amount)| (monomial.clone(), amount.clone())).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check_net;
+
+    fn dropping(other: &str) -> String {
+        format!(
+            "type t = Leaf | Node of t | Other of {other}
+            let rec drop = function Node t -> Raml.tick (-1.); drop t | Leaf | Other _ -> ()
+            let rec all = function [] -> () | t :: rest -> Raml.tick (-1.); drop t; all rest
+            let rec charge = function Node t -> Raml.tick 2.; Raml.tick (-1.); charge t | Leaf | Other _ -> ()"
+        )
+    }
+
+    #[test]
+    fn a_net_charge_subtracts_a_size_that_is_measured_whole() {
+        check_net(&dropping("int array"), "drop", "-count(arg0)");
+        check_net(&dropping("int array"), "all", "-length(arg0) - sum(count(arg0[*]))");
+    }
+
+    #[test]
+    fn a_net_charge_subtracts_no_size_that_has_unmeasured_nodes() {
+        for other in ["t array", "t ref", "t Lazy.t", "row and row = { cells : t list array }"] {
+            check_net(&dropping(other), "drop", "0");
+            check_net(&dropping(other), "all", "-length(arg0)");
+            check_net(&dropping(other), "charge", "count(arg0)");
+        }
+    }
+
+    #[test]
+    fn nor_one_with_nodes_in_a_parameter() {
+        let source = "type term = Atom | Scope of term noted | Named of int list noted
+            and 'a noted = { it : 'a; note : term }
+            let rec drop = function
+              | Atom -> () | Scope s -> drop s.note | Named n -> Raml.tick (-1.); drop n.note";
+        check_net(source, "drop", "0");
     }
 }
