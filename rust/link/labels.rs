@@ -87,13 +87,10 @@ impl Linker<'_> {
 
     /// Whether its type does not say what its fields are, as with an exception or an existential type.
     pub fn is_open_constructor(&mut self, scope: ScopeId, id: ConstructorId) -> bool {
-        let loaded = self.unit(scope).clone();
-        let constructor = &loaded.unit.constructors[id.index()];
-        let Owner::Type(path) = constructor.owner else { return matches!(constructor.owner, Owner::Extension) };
-        let Sort::Declared(binding, _) = self.sort_named(scope, path) else { return false };
-        let Definition::Data { cases, .. } = &self.binder(binding).definition else { return false };
-        let own = cases.iter().filter(|case| case.name == constructor.name);
-        let mut pending: Vec<_> = own.flat_map(|case| &case.fields).map(|field| field.ty).collect();
+        let Some((binding, case)) = self.declared_case(scope, id) else {
+            return matches!(self.unit(scope).unit.constructors[id.index()].owner, Owner::Extension);
+        };
+        let mut pending: Vec<_> = self.cases(binding)[case].fields.iter().map(|field| field.ty).collect();
         let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             match &self.unit(binding.scope).unit.types[ty.index()] {

@@ -4,9 +4,9 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Binding, Linker, Namespace, Resolved, ScopeId, Sort};
+use super::{Binding, Linker, Namespace, Resolved, ScopeId};
 use crate::frontend::Loaded;
-use crate::ir::{ConstructorId, Definition, End, Operation, Owner, Var};
+use crate::ir::{ConstructorId, Definition, End, Operation, Var};
 use crate::key::Key;
 use crate::outcome::Name;
 
@@ -42,15 +42,12 @@ impl Linker<'_> {
         if let Some(known) = self.types.places.get(&(scope, id)) {
             return known.clone();
         }
-        let (loaded, mut places) = (self.unit(scope).clone(), Vec::new());
-        let constructor = &loaded.unit.constructors[id.index()];
-        if let Owner::Type(path) = constructor.owner
-            && let Sort::Declared(binding, _) = self.sort_named(scope, path)
+        let mut places = Vec::new();
+        if let Some((binding, case)) = self.declared_case(scope, id)
             && let unit = self.unit(binding.scope).clone()
             && let Definition::Data { cases, .. } = &unit.unit.binders[binding.binder.index()].definition
-            && let Some(case) = cases.iter().find(|case| case.name == constructor.name)
         {
-            for (at, field) in case.fields.iter().enumerate().filter(|(_, field)| field.mutable) {
+            for (at, field) in cases[case].fields.iter().enumerate().filter(|(_, field)| field.mutable) {
                 if let Some(label) = &field.name
                     && self.shows_functions(binding.scope, field.ty).anywhere
                 {

@@ -212,11 +212,19 @@ impl Linker<'_> {
         }
     }
 
-    fn cases(&self, binding: Binding) -> &[ir::Case] {
+    pub(super) fn cases(&self, binding: Binding) -> &[ir::Case] {
         match &self.binder(binding).definition {
             Definition::Data { cases, .. } => cases,
             _ => &[],
         }
+    }
+
+    /// The type that declares a constructor, and its position among that type's cases.
+    pub(super) fn declared_case(&mut self, scope: ScopeId, id: ConstructorId) -> Option<(Binding, usize)> {
+        let Owner::Type(path) = self.unit(scope).unit.constructors[id.index()].owner else { return None };
+        let Sort::Declared(binding, _) = self.sort_named(scope, path) else { return None };
+        let name = &self.unit(scope).unit.constructors[id.index()].name;
+        Some((binding, self.cases(binding).iter().position(|case| case.name == *name)?))
     }
 
     /// For each case, the sort of each field. A mutable field has none.

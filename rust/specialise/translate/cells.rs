@@ -84,7 +84,6 @@ impl Translation<'_, '_> {
                 self.body.writes |= if is_reference { Labels::of(CONTENTS) } else { Labels::ALL };
             }
             _ if primitive.effects != Effects::Memory || ["%incr", "%decr"].contains(&name) => {}
-            _ if name.contains("_weak_") || name.contains("_ephe_") => self.body.writes |= Labels::ELEMENTS,
             _ if sets_no_field(name) => self.primitive_on_elements(name, arguments, types),
             _ => self.body.writes = Labels::ALL,
         }

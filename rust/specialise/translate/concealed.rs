@@ -162,9 +162,7 @@ impl Translation<'_, '_> {
     /// An array literal, whose elements are not followed. Only a model may ask for the functions that it was written with.
     pub(super) fn array(&mut self, elements: &[Variable], are_functions: bool) -> Variable {
         let (array, hides) = (self.sized(Linear::constant(elements.len() as i64)), self.any_functional(elements));
-        if hides && !are_functions {
-            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
-        }
+        self.note_hiding(Hiding::FILLS_VARIABLE, |_| hides && !are_functions);
         let written = elements.iter().filter(|_| are_functions && self.specialiser.linker.reading.models_libraries);
         let written: Vec<_> = written.map(|&function| self.shape(function)).collect();
         let shapes = &mut self.specialiser.shapes;

@@ -30,6 +30,10 @@ impl Translation<'_, '_> {
 
     /// For a primitive that changes memory, and sets no field.
     pub(super) fn primitive_on_elements(&mut self, name: &str, arguments: &[Variable], types: &[TypeId]) {
+        if name.contains("_weak_") || name.contains("_ephe_") {
+            self.body.writes |= Labels::ELEMENTS;
+            return;
+        }
         if !name.contains("array") {
             return;
         }

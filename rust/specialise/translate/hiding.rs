@@ -10,6 +10,7 @@ use crate::ir::{ConstructorId, Function, TypeId};
 use crate::link::Reading;
 use crate::measure::{Slot, Variable};
 use crate::program::{Call, InstanceId};
+use crate::specialise::Specialiser;
 use crate::specialise::flow::{Callee, Hides, ShapeId};
 
 bitflags::bitflags! {
@@ -31,7 +32,7 @@ bitflags::bitflags! {
 
 #[derive(Default)]
 pub struct Concealment {
-    pub hiding: Hiding,
+    hiding: Hiding,
     /// What the body has relied on not doing.
     denied: Hiding,
     /// A reading that proves nothing would lose time and findings by the instances that more marks make.
@@ -48,7 +49,7 @@ impl Concealment {
     }
 
     pub fn summary(&self) -> Hiding {
-        if self.is_ignored { Hiding::empty() } else { self.hiding }
+        self.hiding
     }
 
     pub fn is_outdated(&self) -> bool {
@@ -74,8 +75,15 @@ impl Concealment {
 }
 
 impl Translation<'_, '_> {
+    /// The only way to add to what the body does. The test is spared where its answer would change nothing.
+    pub(super) fn note_hiding(&mut self, hiding: Hiding, is_done: impl FnOnce(&mut Self) -> bool) {
+        if !self.concealment.is_ignored && !self.concealment.hiding.contains(hiding) && is_done(self) {
+            self.concealment.hiding |= hiding;
+        }
+    }
+
     pub(super) fn note_parameters(&mut self, parameters: &[ShapeId], around: Hiding) {
-        self.concealment.hiding |= around;
+        self.note_hiding(around, |_| true);
         let shapes = &self.specialiser.shapes;
         self.concealment.is_given = parameters.iter().any(|&shape| shapes.hides(shape) == Hides::Anywhere);
         self.concealment.is_generic = parameters.iter().any(|&shape| shapes.is_functional(shape));
@@ -83,23 +91,26 @@ impl Translation<'_, '_> {
 
     /// Once the body is written. A place that arrives without a mark comes from code that could not see what it holds.
     pub(super) fn note_unmarked(&mut self, function: &Function, shapes: &[ShapeId]) {
-        let (linker, concealment) = (&mut self.specialiser.linker, &mut self.concealment);
-        let given = function.captures.iter().chain(&function.parameters).zip(shapes).enumerate();
-        for (at, (parameter, _)) in given.filter(|(_, (_, shape))| !self.specialiser.shapes.conceals(**shape)) {
-            let hiding = concealment.summary();
-            if hiding.contains(Hiding::WRITES) && linker.shows_functions(self.scope, parameter.ty).in_mutable_place {
-                concealment.hiding |= Hiding::FILLS_VARIABLE;
-            }
-            if at < function.captures.len()
-                && concealment.is_generic
-                && hiding.contains(Hiding::FILLS_VARIABLE)
-                && let parts = linker.changeable(self.scope, parameter.ty)
-                && parts.has_place()
-                && parts.has_variable
-            {
-                concealment.hiding |= Hiding::SHARES;
-            }
-        }
+        self.note_hiding(Hiding::FILLS_VARIABLE, |this| {
+            let mut given = function.captures.iter().chain(&function.parameters).zip(shapes);
+            this.concealment.hiding.contains(Hiding::WRITES)
+                && given
+                    .any(|(own, &shape)| !this.specialiser.shapes.conceals(shape) && this.has_function_in_place(own.ty))
+        });
+        self.note_hiding(Hiding::SHARES, |this| {
+            let Specialiser { linker, shapes: known, .. } = &mut *this.specialiser;
+            let mut unmarked = function.captures.iter().zip(shapes).filter(|(_, shape)| !known.conceals(**shape));
+            this.concealment.is_generic
+                && this.concealment.hiding.contains(Hiding::FILLS_VARIABLE)
+                && unmarked.any(|(capture, _)| {
+                    let parts = linker.changeable(this.scope, capture.ty);
+                    parts.has_place() && parts.has_variable
+                })
+        });
+    }
+
+    fn has_function_in_place(&mut self, ty: TypeId) -> bool {
+        self.specialiser.linker.shows_functions(self.scope, ty).in_mutable_place
     }
 
     /// What a callee must be told, since it does not do it itself.
@@ -116,10 +127,10 @@ impl Translation<'_, '_> {
     }
 
     pub(super) fn note_given_away(&mut self, arguments: &[Variable], types: &[TypeId]) {
-        let linker = &mut self.specialiser.linker;
-        if types.len() < arguments.len() || types.iter().any(|&ty| linker.may_hold_function(self.scope, ty)) {
-            self.concealment.hiding |= Hiding::GIVES_AWAY;
-        }
+        self.note_hiding(Hiding::GIVES_AWAY, |this| {
+            types.len() < arguments.len()
+                || types.iter().any(|&ty| this.specialiser.linker.may_hold_function(this.scope, ty))
+        });
     }
 
     /// Whether a callback may leave a function in a place that its caller gives it.
@@ -135,37 +146,31 @@ impl Translation<'_, '_> {
 
     /// A function that is later written to an exception's argument is in the exception.
     pub(super) fn note_unwrapped(&mut self, ty: TypeId) {
-        if self.specialiser.linker.shows_functions(self.scope, ty).in_mutable_place {
-            self.concealment.hiding |= Hiding::WRAPS;
-        }
+        self.note_hiding(Hiding::WRAPS, |this| this.has_function_in_place(ty));
     }
 
     pub(super) fn note_hiding_of(&mut self, call: &Call) {
         let callee = self.specialiser.instances.hiding(call.callee);
         // A top-level value has made its stores before the analysed function starts.
         let is_top_level = call.free && call.arguments.is_empty();
-        self.concealment.hiding |= if is_top_level { callee & Hiding::WRAPS } else { callee };
+        self.note_hiding(if is_top_level { callee & Hiding::WRAPS } else { callee }, |_| true);
     }
 
     /// For a value that code which is not seen may store anywhere.
     pub(super) fn note_kept(&mut self, value: Variable) {
-        if self.any_functional(&[value]) {
-            self.concealment.hiding |= Hiding::WRITES | Hiding::FILLS_VARIABLE;
-        }
+        self.note_hiding(Hiding::WRITES | Hiding::FILLS_VARIABLE, |this| this.any_functional(&[value]));
     }
 
     /// No write to one shows.
     pub(super) fn note_instance_variable(&mut self, ty: TypeId) {
-        if self.specialiser.linker.may_hide_function(self.scope, ty) {
-            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
-        }
+        self.note_hiding(Hiding::FILLS_VARIABLE, |this| this.specialiser.linker.may_hide_function(this.scope, ty));
     }
 
     pub(super) fn note_written(&mut self, holder: ConstructorId, label: &str, content: Variable) {
         if self.any_functional(&[content]) {
-            self.concealment.hiding |= Hiding::WRITES;
+            self.note_hiding(Hiding::WRITES, |_| true);
             self.note_constructor(holder);
-            self.note_in_field(holder, label);
+            self.note_hiding(Hiding::FILLS_VARIABLE, |this| this.declared_place(holder, label).is_none());
         }
     }
 
@@ -174,26 +179,19 @@ impl Translation<'_, '_> {
             return;
         }
         self.note_constructor(id);
-        let Some(constructor) = self.specialiser.linker.constructor(self.scope, id) else { return };
-        for (field, &content) in fields.iter().enumerate().take(constructor.arity()) {
-            let slot = Slot { constructor: constructor.clone(), field };
-            if slot.is_mutable() && self.any_functional(&[content]) {
-                self.note_in_field(id, slot.label().unwrap_or_default());
-            }
-        }
+        self.note_hiding(Hiding::FILLS_VARIABLE, |this| {
+            let Some(constructor) = this.specialiser.linker.constructor(this.scope, id) else { return false };
+            fields.iter().enumerate().take(constructor.arity()).any(|(field, &content)| {
+                let slot = Slot { constructor: constructor.clone(), field };
+                slot.is_mutable()
+                    && this.any_functional(&[content])
+                    && this.declared_place(id, slot.label().unwrap_or_default()).is_none()
+            })
+        });
     }
 
     fn note_constructor(&mut self, id: ConstructorId) {
-        if self.specialiser.linker.is_open_constructor(self.scope, id) {
-            self.concealment.hiding |= Hiding::WRAPS;
-        }
-    }
-
-    fn note_in_field(&mut self, holder: ConstructorId, label: &str) {
-        let declared_with_functions = self.specialiser.linker.field_places(self.scope, holder);
-        if !declared_with_functions.iter().any(|(_, place)| *place.name == *label) {
-            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
-        }
+        self.note_hiding(Hiding::WRAPS, |this| this.specialiser.linker.is_open_constructor(this.scope, id));
     }
 
     /// Says whether its result may be, or hold, a function of the program that it was given.
@@ -211,12 +209,10 @@ impl Translation<'_, '_> {
         if !(holds || reads || writes) || !self.any_functional_at(arguments, types) {
             return false;
         }
-        if writes {
-            self.concealment.hiding |= Hiding::WRITES;
-        }
-        if (writes || holds) && types.iter().any(|&ty| self.specialiser.linker.may_hide_function(self.scope, ty)) {
-            self.concealment.hiding |= Hiding::FILLS_VARIABLE;
-        }
+        self.note_hiding(Hiding::WRITES, |_| writes);
+        self.note_hiding(Hiding::FILLS_VARIABLE, |this| {
+            (writes || holds) && types.iter().any(|&ty| this.specialiser.linker.may_hide_function(this.scope, ty))
+        });
         holds || reads
     }
 }

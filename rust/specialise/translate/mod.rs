@@ -160,7 +160,7 @@ impl<'s, 'a> Translation<'s, 'a> {
             self.call_all_in(result, OpaqueKind::Assumed);
         }
         if self.concealment.is_outdated() {
-            let concealment = Concealment::new(self.concealment.hiding, self.specialiser.linker.reading);
+            let concealment = Concealment::new(self.concealment.summary(), self.specialiser.linker.reading);
             let again = Translation::new(self.specialiser, self.id, self.scope, None);
             return Translation { concealment, ..again }.entry(resolved, entry, given);
         }

@@ -112,10 +112,14 @@ impl Translation<'_, '_> {
         }
     }
 
+    /// The mutable field with this label, if its declared type has a function.
+    pub(super) fn declared_place(&mut self, holder: ConstructorId, label: &str) -> Option<Place> {
+        let places = self.specialiser.linker.field_places(self.scope, holder);
+        places.iter().find(|(_, place)| *place.name == *label).map(|(_, place)| place.clone())
+    }
+
     fn field_place(&mut self, holder: Option<ConstructorId>, label: &str) -> Option<Place> {
-        let places = self.specialiser.linker.field_places(self.scope, holder?);
-        let (_, place) = places.iter().find(|(_, place)| *place.name == *label)?;
-        self.follows_stores().then(|| place.clone())
+        self.declared_place(holder?, label).filter(|_| self.follows_stores())
     }
 
     /// `None` unless the field is a place.
