@@ -30,41 +30,54 @@ enum { STOPS_EARLY = 1 };
 /* No measured input is as deep. A large one must not overflow a small stack here. */
 enum { DEEPEST = 500 };
 
-static intnat common_bytes(value a, value b, int *differs) {
+/* A small value whose parts are shared can unfold into more blocks than any run could wait for. */
+enum { MOST_COUNTED = 100000000 };
+
+struct comparison {
+  /* Whether it first asks of any two parts if they are one value. */
+  int skips_shared;
+  int differs;
+  /* The blocks and bytes that it has gone over. */
+  intnat total;
+};
+
+static void compare_bytes(value a, value b, struct comparison *comparison) {
   intnat shorter = caml_string_length(a) < caml_string_length(b) ? caml_string_length(a) : caml_string_length(b);
-  intnat same = 0;
-  if (!STOPS_EARLY) return shorter;
+  intnat same = STOPS_EARLY ? 0 : shorter;
   while (same < shorter && Byte(a, same) == Byte(b, same)) same++;
-  *differs = same < shorter || caml_string_length(a) != caml_string_length(b);
-  return same;
+  comparison->differs = same < shorter || caml_string_length(a) != caml_string_length(b);
+  comparison->total += same;
 }
 
-/* The blocks and bytes that comparing two values goes over. */
-static intnat common_below(value a, value b, int depth, int *differs) {
-  intnat total = 0;
+static void compare_below(value a, value b, int depth, struct comparison *comparison) {
   while (depth < DEEPEST && Is_block(a) && Is_block(b) && Tag_val(a) == Tag_val(b)) {
-    if (Tag_val(a) == String_tag) return total + common_bytes(a, b, differs);
+    if ((comparison->skips_shared && a == b) || comparison->total > MOST_COUNTED) break;
+    if (Tag_val(a) == String_tag) {
+      compare_bytes(a, b, comparison);
+      return;
+    }
     if (Tag_val(a) >= Lazy_tag || Wosize_val(a) == 0 || Wosize_val(a) != Wosize_val(b)) break;
     mlsize_t last = Wosize_val(a) - 1;
-    total += 1;
+    comparison->total += 1;
     for (mlsize_t field = 0; field < last; field++) {
-      total += common_below(Field(a, field), Field(b, field), depth + 1, differs);
-      if (STOPS_EARLY && *differs) return total;
+      compare_below(Field(a, field), Field(b, field), depth + 1, comparison);
+      if (STOPS_EARLY && comparison->differs) return;
     }
     a = Field(a, last);
     b = Field(b, last);
   }
-  *differs = a != b;
-  return total;
+  comparison->differs = a != b;
 }
 
-static intnat common(value a, value b) {
-  int differs = 0;
-  return common_below(a, b, 0, &differs);
+static intnat compared(value a, value b, int skips_shared) {
+  struct comparison comparison = {.skips_shared = skips_shared};
+  compare_below(a, b, 0, &comparison);
+  return comparison.total;
 }
 
-/* For those that first ask whether the two are one value. */
-static intnat unshared(value a, value b) { return STOPS_EARLY && a == b ? 0 : common(a, b); }
+static intnat common(value a, value b) { return compared(a, b, 0); }
+
+static intnat unshared(value a, value b) { return compared(a, b, STOPS_EARLY); }
 
 static intnat hashed(value a) { return !STOPS_EARLY || (Is_block(a) && Tag_val(a) == String_tag) ? common(a, a) : 0; }
 

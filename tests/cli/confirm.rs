@@ -155,6 +155,19 @@ fn a_function_is_measured_beside_its_bound() {
 }
 
 #[test]
+fn compare_skips_a_shared_part_and_equality_does_not() {
+    let code = "let order (l : int list) = compare (l, 1) (l, 2)\nlet equal (l : int list) = (l, 1) = (l, 2)\n";
+    let scratch = Scratch::with(&[("m.ml", code)]);
+    for (name, each) in [("order", 0.0), ("equal", 1.0)] {
+        let options = ["confirm", "m.ml", "--only", name, "--metric", "time", "--format", "json"];
+        let measured = &scratch.bounds(&options).exits(0).json()["measurements"][0];
+        let [.., before, last] = &measured["points"].as_array().expect("points")[..] else { panic!("{measured:#}") };
+        let rise = |field: &str| number(&last[field]) - number(&before[field]);
+        assert_eq!(rise("measured"), each * rise("size"), "{measured:#}");
+    }
+}
+
+#[test]
 fn the_depth_of_an_abstract_tree_is_read() {
     bounds(&["confirm", &stdlib("set.ml"), "--only", "Make.add", "--metric", "stack-naive"])
         .exits(0)

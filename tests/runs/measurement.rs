@@ -34,6 +34,7 @@ let wide (l, _, _, _, _, _, _, _, _, _, _) = 1 + length l
 let rec forever n = forever (n + 1)
 let rec range low high = if low >= high then [] else let rest = range (low + 1) high in low :: rest
 let million () = range 0 1_000_000
+let doubled () = Hashtbl.hash (List.fold_left (fun t _ -> Rose [ t; t ]) (Rose []) (range 0 80))
 ";
 
 fn size(kind: &str, arg: usize) -> Value {
@@ -81,6 +82,12 @@ fn measures_each_metric_exactly() {
     for pair in findings.chunks(2) {
         assert!(pair[0].violation.is_none() && pair[1].violation.is_some(), "\n{}\n{}", pair[0], pair[1]);
     }
+}
+
+#[test]
+fn a_value_that_doubles_by_sharing_is_large_and_its_run_ends() {
+    let findings = harness::hold(SOURCE, &[report("time", "doubled", &[], 1e7)], 1).unwrap();
+    assert_eq!(faults(&findings, Check::Measurement), ["doubled"]);
 }
 
 fn faults(findings: &[Finding], check: Check) -> Vec<&str> {

@@ -8,6 +8,9 @@ let most_frames = 400
 (* A string that doubles in each call would fill the machine's memory long before the calls run out. *)
 let most_copied = 10_000_000
 
+(* A value can also double by sharing, which only comparing or hashing it shows. *)
+let most_compared = 10_000_000
+
 (* The runtime's own frames are not counted: [caml_apply2], which has no location, and the forcing of a lazy value.
    Nor are those through which a function argument reaches its callbacks. *)
 let is_program slot =
@@ -44,7 +47,8 @@ let frames = ref 0
 let base = ref 0
 
 (* From then on every probe raises, and counts nothing, so that no handler can go on. *)
-let is_exhausted () = !fuel < 0 || !frames >= most_frames || work Copied > most_copied
+let is_exhausted () =
+  !fuel < 0 || !frames >= most_frames || work Copied > most_copied || work Compared > most_compared
 
 let on_iterate () =
   if !measuring then begin
