@@ -42,3 +42,16 @@ let rec height = function
   | Fork { all; spare } -> 1 + List.fold_left (fun most child -> max most (height child)) 0 all + Option.fold ~none:0 ~some:height spare
 
 let heights (children : tree children) = List.iter (fun child -> ignore (height child)) children.all
+
+(* A refund for some nodes is none for those that lie in a parameter or an array. *)
+type scoped = Plain | Scoped of scoped remark | Titled of int list remark
+and 'a remark = { subject : 'a; remark : scoped }
+
+let rec release = function
+  | Plain -> ()
+  | Scoped s -> release s.remark
+  | Titled t -> Raml.tick (-1.); release t.remark
+
+type grid = Blank | Cell of grid | Line of grid array
+
+let rec vacate = function Cell g -> Raml.tick (-1.); vacate g | Blank | Line _ -> ()
