@@ -135,7 +135,7 @@ impl<'a> Walk<'a> {
             }
             match resolved {
                 Resolved::Defined(binding) | Resolved::Unpacked(binding, _) => self.binding(binding, at.as_ref())?,
-                Resolved::Assumed(_) | Resolved::Predefined(_) => {}
+                Resolved::Assumed(..) | Resolved::Predefined(_) => {}
                 Resolved::Missing(absent) => {
                     let kind = if absent.is_bundled { EffectKind::System } else { EffectKind::Unseen };
                     let is_harmless = HARMLESS_UNITS.contains(&absent.path.split('.').next().unwrap_or(""))

@@ -40,6 +40,11 @@ let name (scope : Scope.t) id = function
       Tables.set_captured scope.tables id true;
       scope
 
+(* As a member of a module, so that it is told from a locally abstract type, which has no definition to miss. *)
+let local_type (scope : Scope.t) id =
+  Tables.bind scope.tables id (Tables.member scope.tables (Tables.hidden scope.tables) (Ident.name id));
+  scope
+
 (* [open] and [include] bind each item of a module under a new identifier. *)
 let rebind scope span source signature =
   let bind_item (scope : Scope.t) (item : Types.signature_item) =
@@ -49,6 +54,7 @@ let rebind scope span source signature =
     | Held (_, values), Sig_value _ when List.mem_assoc (Ident.name id) values ->
         Scope.bind scope id None (List.assoc (Ident.name id) values)
     | Held (held, _), (Sig_value _ | Sig_module _ | Sig_typext _) -> Scope.bind scope id None (member held)
+    | Held _, Sig_type _ -> local_type scope id
     | Held _, _ -> scope
     | Named path, _ -> name scope id (Named (Pdot (path, Ident.name id)))
   in
@@ -132,7 +138,8 @@ and item scope ({ str_desc; str_loc; _ } as whole) continue =
   | Tstr_open declaration -> open_ scope declaration continue
   | Tstr_include { incl_mod; incl_type; _ } ->
       evaluate scope incl_mod (fun scope source -> continue (rebind scope str_loc source incl_type))
-  | Tstr_type _ | Tstr_modtype _ | Tstr_class_type _ | Tstr_primitive _ | Tstr_attribute _ -> continue scope
+  | Tstr_type (_, declarations) -> continue (List.fold_left local_type scope (List.map (fun d -> d.typ_id) declarations))
+  | Tstr_modtype _ | Tstr_class_type _ | Tstr_primitive _ | Tstr_attribute _ -> continue scope
   | Tstr_recmodule _ -> unsupported Local_recursive_module
   | Tstr_class _ -> unsupported Local_class
 

@@ -11,12 +11,12 @@ type context = {
 type namespace = Value | Module | Type
 
 let number (binder : Tables.binder) = Json.Int (binder :> int)
+let member (name, binder) = Json.List [ String name; number binder ]
 
 let structure_of (items : (namespace * string * Tables.binder) list) =
   let members wanted =
     let add names (namespace, name, binder) = if namespace = wanted then Names.add name binder names else names in
-    Json.list (fun (name, binder) -> List [ String name; number binder ])
-      (Names.bindings (List.fold_left add Names.empty items))
+    Json.list member (Names.bindings (List.fold_left add Names.empty items))
   in
   Json.Variant ("Structure", List [ members Value; members Module; members Type ])
 
@@ -68,12 +68,11 @@ let rec definition context m : Json.t =
       definition (restricted context m.mod_type) inner
   | Tmod_constraint (inner, _, _, _), _ -> definition (restricted nested m.mod_type) inner
   | Tmod_functor (parameter, body), _ ->
-      let parameter =
-        match parameter with
-        | Named (Some id, _, _) -> Values.declare tables ~prefix:"" id
-        | Named (None, _, _) | Unit -> Tables.binder tables "_"
-      in
-      Tables.define tables parameter (String "Parameter");
+      let id = match parameter with Named (id, _, _) -> id | Unit -> None in
+      let parameter = match id with Some id -> Values.declare tables ~prefix:"" id | None -> Tables.binder tables "_" in
+      let declare_types = Parameter_types.declare tables (Tables.environment tables body.mod_env) in
+      let types = Tables.in_functor tables parameter (fun () -> List.concat_map declare_types (Option.to_list id)) in
+      Tables.define tables parameter (Variant ("Parameter", Json.list member types));
       let body = Tables.in_functor tables parameter (fun () -> unnamed nested body) in
       Variant ("Functor", List [ number parameter; number body ])
   | _, Some (func, argument) ->

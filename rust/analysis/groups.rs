@@ -46,7 +46,8 @@ pub struct Group {
     pub is_blocked_beside_chains: bool,
     /// How many statements it can reach, counting a callee's once for each caller.
     pub reach: usize,
-    /// Whether it can reach a negative charge.
+    /// Whether it can reach a negative charge, and no model. A model may call more often than the real code does, and
+    /// return more, so refunds would be too many.
     pub signed: bool,
     /// Whether all the code that it pays for is the standard library's.
     pub is_standard: bool,
@@ -179,6 +180,7 @@ impl Groups {
                 }
             }
         }
+        group.signed = group.signed && !group.assumes.iter().any(|assumed| matches!(assumed, Assumption::Model(_)));
         Group { members, reach: group.reach.saturating_add(group.statements), ..group }
     }
 }

@@ -90,7 +90,7 @@ impl Unit {
                 format!("{}({})", self.binder_text(*functor), list(argument, |&argument| self.binder_text(argument)))
             }
             Definition::Unpacked(value) => format!("val {}", self.binder_text(*value)),
-            Definition::Parameter => "parameter".into(),
+            Definition::Parameter(_) => "parameter".into(),
             Definition::Abbreviation(ty) => format!("type {}", self.type_text(*ty, 3)),
             Definition::Data { cases, .. } => {
                 format!("data {}", list(cases, |case| format!("{}({})", case.name, list(&case.fields, field))))

@@ -39,8 +39,9 @@ pub enum Definition {
     },
     /// `(val e)`, with the binder that computes `e`.
     Unpacked(BinderId),
-    /// A functor's parameter.
-    Parameter,
+    /// A functor's parameter, with the types that its signature defines, by paths such as `X.Key.t`. A module among
+    /// them stands for all its types, and is undefined.
+    Parameter(Vec<(String, BinderId)>),
     /// A type with a manifest, unless that is a polymorphic variant. Re-exported variants and records are these too.
     Abbreviation(TypeId),
     /// A variant, a polymorphic variant, or a record: one case with an empty name.

@@ -64,7 +64,7 @@ impl Linker<'_> {
                 Definition::Data { .. } => contained,
                 _ => contained.max(Functions::Unknown),
             },
-            Some(Resolved::Assumed(_) | Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..)) => {
+            Some(Resolved::Assumed(..) | Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..)) => {
                 contained.max(Functions::Unknown)
             }
         };

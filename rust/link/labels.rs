@@ -22,6 +22,9 @@ pub struct Changeable {
     pub has_function: bool,
     /// Whether some part is of an extensible or existential type, and so may hold anything.
     pub is_open: bool,
+    /// Whether some part has a type whose definition the source may see and the linker does not, such as a local one.
+    /// It is open too.
+    pub has_undefined: bool,
 }
 
 impl Changeable {
@@ -32,6 +35,7 @@ impl Changeable {
         self.has_variable |= more.has_variable;
         self.has_function |= more.has_function;
         self.is_open |= more.is_open;
+        self.has_undefined |= more.has_undefined;
     }
 
     fn add_labels(&mut self, definition: &Definition) {
@@ -58,6 +62,11 @@ impl Changeable {
 }
 
 impl Resolved {
+    /// A type with a local name and no module is one such as `(type a)`.
+    fn is_abstract(&self) -> bool {
+        matches!(self, Self::Assumed(..) | Self::Opaque(Obstacle::AbstractType | Obstacle::LocalName))
+    }
+
     pub(super) fn is_extensible(&self) -> bool {
         match self {
             Self::Predefined(name) => matches!(&**name, "exn" | "eff"),
@@ -138,7 +147,9 @@ impl Linker<'_> {
                     found.add_labels(definition);
                     pending.extend(definition.types().into_iter().map(|inner| (binding.scope, inner, true)));
                 }
-                Some(_) => {
+                Some(resolved) => {
+                    found.has_undefined |= !resolved.is_abstract();
+                    found.is_open |= found.has_undefined;
                     found.has_variable = true;
                     found.has_box |= !parts.is_empty();
                 }

@@ -59,8 +59,9 @@ pub struct Binding {
 pub enum Resolved {
     /// Never an alias, an application or a parameter.
     Defined(Binding),
-    /// Part of the argument of a functor that is analysed on its own, such as `Ord.compare`.
-    Assumed(Arc<str>),
+    /// Part of the argument of a functor that is analysed on its own, such as `Ord.compare`; and the parameter, if its
+    /// signature defines types.
+    Assumed(Arc<str>, Option<Binding>),
     Predefined(Arc<str>),
     /// Inside the first-class module that this value computes, along these names.
     Unpacked(Binding, Arc<[String]>),
@@ -213,7 +214,8 @@ impl<'a> Linker<'a> {
     pub fn key_and_depth(&self, resolved: &Resolved) -> (Key, usize) {
         match resolved {
             Resolved::Defined(binding) => (self.binding_key(*binding), self.scopes[binding.scope.0].depth),
-            Resolved::Assumed(text) | Resolved::Predefined(text) => (Key::of(text), 0),
+            Resolved::Assumed(text, None) | Resolved::Predefined(text) => (Key::of(text), 0),
+            Resolved::Assumed(text, Some(parameter)) => (Key::of(text).with(self.binding_key(*parameter)), 0),
             Resolved::Unpacked(value, path) => {
                 (self.binding_key(*value).with(Key::of_value(path)), self.scopes[value.scope.0].depth)
             }
@@ -246,8 +248,27 @@ impl<'a> Linker<'a> {
     pub fn open_functor(&mut self, loaded: &Arc<Loaded>, parameter: Option<BinderId>) -> ScopeId {
         let Some(parameter) = parameter else { return self.top(loaded) };
         let outer = self.open(loaded, parameter).scope;
-        let name = &loaded.unit.binders[parameter.index()].name;
-        self.enter(outer, parameter, Resolved::Assumed(name.as_str().into()))
+        self.leave_open(Binding { scope: outer, binder: parameter })
+    }
+
+    fn leave_open(&mut self, parameter: Binding) -> ScopeId {
+        let Binder { name, definition, .. } = self.binder(parameter);
+        let defines_types = matches!(definition, Definition::Parameter(types) if !types.is_empty());
+        let argument = Resolved::Assumed(name.as_str().into(), defines_types.then_some(parameter));
+        self.enter(parameter.scope, parameter.binder, argument)
+    }
+
+    /// A type has the definition that the parameter's signature gives it, if there is one.
+    fn assumed_member(&mut self, path: String, parameter: Option<Binding>, namespace: Namespace) -> Resolved {
+        let is_under = |own: &str| path.strip_prefix(own).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+        if let (Some(parameter), Namespace::Type) = (parameter, namespace)
+            && let Definition::Parameter(types) = &self.binder(parameter).definition
+            && let Some(&(_, binder)) = types.iter().find(|(own, _)| is_under(own))
+        {
+            let scope = self.leave_open(parameter);
+            return self.follow(scope, binder, namespace);
+        }
+        Resolved::Assumed(path.into(), parameter)
     }
 
     /// What a path inside a unit, such as `Lists.map` or `Make.add`, leads to.
@@ -258,7 +279,7 @@ impl<'a> Linker<'a> {
             (found, rest) = (self.member(found, module, Namespace::Module), after);
             while matches!(&found, Resolved::Defined(binding) if matches!(self.binder(*binding).definition, Definition::Functor { .. }))
             {
-                found = self.apply(found, Resolved::Assumed(module.into()));
+                found = self.apply(found, Resolved::Assumed(module.into(), None));
             }
         }
         self.member(found, rest, Namespace::Value)
@@ -275,7 +296,7 @@ impl<'a> Linker<'a> {
         let loaded = self.unit(scope).clone();
         let Binder { functor, definition, .. } = &loaded.unit.binders[binder.index()];
         let out_of_scope = || Resolved::Opaque(Obstacle::Undefined);
-        if matches!(definition, Definition::Parameter) {
+        if matches!(definition, Definition::Parameter(_)) {
             let entered = self.outward(scope).filter_map(|(_, step)| step).find(|step| step.1 == binder);
             return entered.map_or_else(out_of_scope, |step| step.2.clone());
         }
@@ -367,8 +388,10 @@ impl<'a> Linker<'a> {
     pub fn member(&mut self, module: Resolved, name: &str, namespace: Namespace) -> Resolved {
         let binding = match module {
             Resolved::Defined(binding) => binding,
-            Resolved::Assumed(prefix) => return Resolved::Assumed(format!("{prefix}.{name}").into()),
-            Resolved::Unpacked(..) if namespace == Namespace::Type => {
+            Resolved::Assumed(prefix, parameter) => {
+                return self.assumed_member(format!("{prefix}.{name}"), parameter, namespace);
+            }
+            Resolved::Unpacked(..) | Resolved::Opaque(Obstacle::LocalName) if namespace == Namespace::Type => {
                 return Resolved::Opaque(Obstacle::FirstClassModule);
             }
             Resolved::Unpacked(value, path) => {

@@ -119,7 +119,7 @@ impl Linker<'_> {
             Resolved::Predefined(name) => return ["array", super::RUNTIME_TYPE].contains(&&**name),
             Resolved::Defined(binding) => *binding,
             // The functor's argument made the value, and is assumed to keep no function of ours.
-            Resolved::Assumed(_) => return false,
+            Resolved::Assumed(..) => return false,
             Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..) => return true,
         };
         let loaded = self.unit(binding.scope).clone();

@@ -207,7 +207,7 @@ impl Linker<'_> {
                 Definition::Data { .. } => Sort::Declared(binding, arguments),
                 _ => Sort::Other,
             },
-            Resolved::Assumed(_) => Sort::Variable,
+            Resolved::Assumed(..) => Sort::Variable,
             Resolved::Missing(_) | Resolved::Opaque(_) | Resolved::Unpacked(..) => Sort::Other,
         }
     }

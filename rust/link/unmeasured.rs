@@ -7,11 +7,13 @@ use std::sync::Arc;
 use super::types::BOXED;
 use super::{Binding, Changeable, Linker, Sort};
 use crate::formula::{Place, Size};
+use crate::ir::Definition;
 use crate::key::Key;
 use crate::measure::{Constructor, Slot};
 
-/// A type can apply itself to ever larger arguments.
+/// A type can apply itself to ever larger arguments, which may even double.
 const MOST_SORTS: usize = 1000;
+const MOST_PARTS: usize = 1000;
 
 /// Nodes in an array, in a mutable field, in a lazy, an abstract or an extensible value, or in one of their family's parameters.
 #[derive(Default)]
@@ -79,13 +81,15 @@ impl Linker<'_> {
         }
     }
 
-    /// Those of the families met so far that have such nodes.
+    /// Those of the families met so far that have such nodes. Any polymorphic variant may: a function's own type for
+    /// it can leave out labels, and have a variable where its caller's has nodes.
     pub fn partly_measured(&mut self) -> BTreeSet<Key> {
-        let known = self.known_families().into_iter();
-        known
-            .filter(|(binding, _)| !self.hidden_in_family(*binding).under.is_empty())
-            .map(|(_, family)| family.key)
-            .collect()
+        let mut known = self.known_families();
+        known.retain(|(binding, _)| {
+            matches!(self.binder(*binding).definition, Definition::Data { polymorphic: true, .. })
+                || !self.hidden_in_family(*binding).under.is_empty()
+        });
+        known.into_iter().map(|(_, family)| family.key).collect()
     }
 
     fn hidden_in_family(&mut self, binding: Binding) -> Rc<Hidden> {
@@ -118,7 +122,9 @@ impl Linker<'_> {
                     let is_hidden = !(self.reading.follows_parameters && is_member(self, &argument));
                     pending.push(Inner { sort: argument, holders: [&holders[..], &constructors].concat(), is_hidden });
                 }
-            } else if seen.iter().filter(|inner| inner.holders == holders).count() > MOST_SORTS {
+            } else if parts_of(&sort) > MOST_PARTS
+                || seen.iter().filter(|inner| inner.holders == holders).count() > MOST_SORTS
+            {
                 let behind = Changeable { is_open: true, ..Changeable::default() };
                 return Hidden { under: family.constructors().collect(), behind };
             } else if let Sort::Sized(Some(element)) = &sort {
@@ -137,6 +143,10 @@ impl Linker<'_> {
         }
         if hidden.under.is_empty() { Hidden::default() } else { hidden }
     }
+}
+
+fn parts_of(sort: &Sort) -> usize {
+    1 + sort.arguments().iter().map(parts_of).sum::<usize>()
 }
 
 fn slots_of(constructor: Constructor) -> impl Iterator<Item = Slot> {

@@ -116,4 +116,29 @@ mod tests {
               | Atom -> () | Scope s -> drop s.note | Named n -> Raml.tick (-1.); drop n.note";
         check_net(source, "drop", "0");
     }
+
+    #[test]
+    fn nor_that_of_a_polymorphic_variant() {
+        let source = "type t = [ `Leaf | `Node of t * t ]
+            let rec left = function `Leaf -> () | `Node (a, _) -> Raml.tick (-1.); left a
+            let rec all : t -> unit = function `Leaf -> () | `Node (a, b) -> Raml.tick 1.; all a; all b
+            let both x = all x; left x";
+        check_net(source, "both", "count(x)");
+    }
+
+    #[test]
+    fn a_type_whose_argument_doubles_is_not_searched_to_the_end() {
+        let source = "type 'a nest = Flat | Deep of 'a * ('a * 'a) nest  type t = Leaf | Node of t * t nest
+            let rec drop = function Leaf -> () | Node (t, _) -> Raml.tick (-1.); drop t";
+        check_net(source, "drop", "0");
+    }
+
+    #[test]
+    fn a_refund_does_not_count_beside_a_model() {
+        let source = "module M = Map.Make (Int)
+            let merged a b = M.merge (fun _ x _ -> Raml.tick (-1.); x) a b
+            let then_charged a b = ignore (merged a b); M.iter (fun _ _ -> Raml.tick 1.) a";
+        check_net(source, "merged", "0");
+        check_net(source, "then_charged", "count(a)");
+    }
 }

@@ -133,7 +133,7 @@ impl Translation<'_, '_> {
         let value = linker.member(module, name, Namespace::Value);
         match self.doubted(value) {
             // Its type is not at hand, so it may be data with functions inside.
-            Resolved::Assumed(_) => self.sizeless(Source::FunctorArgument, Shapes::FOREIGN),
+            Resolved::Assumed(..) => self.sizeless(Source::FunctorArgument, Shapes::FOREIGN),
             value => {
                 self.lose_place(&value);
                 self.global(value, None, written, None)

@@ -156,7 +156,7 @@ impl Translation<'_, '_> {
 
     /// What an opaque function passes to a callback. It may be one of the other functions that it was given.
     pub(super) fn passed_by(&mut self, caller: OpaqueKind) -> Variable {
-        self.untraced(Source::Argument(Opaque { kind: caller, name: None }))
+        self.read(Source::Argument(Opaque { kind: caller, name: None }), self.concealment.is_passed_on)
     }
 
     /// As [`Self::call_all_in`], for a value that is surely a function, and so is called wherever it comes from.

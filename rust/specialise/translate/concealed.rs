@@ -12,6 +12,7 @@
 //! | Whose type shows a function | Always; but a parameter from outside only if the body writes a function |
 //! | Whose type has a variable | If the body is given a function, and stores one in a place that can have any type |
 //! | Whose type is extensible or existential | If the body wraps a function in such a value |
+//! | Whose type's definition is not at hand | If the body writes a function |
 //!
 //! `hiding.rs` finds what a body does.
 
@@ -109,6 +110,7 @@ impl Translation<'_, '_> {
             || linker.shows_functions(scope, ty).anywhere
             || concealment.may_fill_variables() && linker.changeable(scope, ty).has_variable
             || concealment.does(Hiding::WRAPS) && linker.changeable(scope, ty).is_open
+            || concealment.may_fill_undefined(|| linker.changeable(scope, ty))
     }
 
     fn hides_at_type(&mut self, value: Variable, ty: TypeId) -> Hides {
@@ -122,6 +124,9 @@ impl Translation<'_, '_> {
             {
                 return Hides::Anywhere;
             }
+        }
+        if concealment.may_fill_undefined(|| linker.changeable(scope, ty)) {
+            return Hides::Anywhere;
         }
         if !linker.shows_functions(scope, ty).in_mutable_place {
             return Hides::Nowhere;
@@ -239,6 +244,8 @@ mod tests {
             "let tell h b = h b.v  let f h (b : hooks box) = b.v.run <- heavy; tell h b",
             "let f h = h fill",
             "let f h = h (fun c -> c.run <- heavy)",
+            "let offer h x = h (fun c -> c := x)  let f h = offer h heavy",
+            "let f h = h (fun c -> c := Failed heavy)",
             "let f h r = fill r; later h r ()",
             "let f h r = let k = later h r in fill r; k ()",
             "let f h r = for _ = 1 to 2 do h r; fill r done",
@@ -271,6 +278,58 @@ mod tests {
             "r := failure; h r",
         ] {
             refused(&format!("let f h r = {body}"));
+        }
+    }
+
+    const SIGNATURE: &str = "module type S = sig
+        type t = { mutable go : unit -> unit }  type hook = (unit -> unit) ref
+        val make : unit -> t * hook  val run : t -> unit  val call : hook -> unit end";
+
+    #[test]
+    fn a_place_may_have_a_type_from_a_signature() {
+        for body in ["let t, _ = X.make () in t.X.go <- heavy; X.run t", "let _, r = X.make () in fill r; X.call r"] {
+            refused(&format!("{SIGNATURE} let f (module X : S) = {body}"));
+            for header in [
+                "(X : S) = struct",
+                "(P : sig module X : S end) = struct open P",
+                "(P : sig module Make (_ : sig end) : S end) = struct module X = P.Make (struct end)",
+                "(P : sig val packed : (module S) end) () = struct module X = (val P.packed)",
+            ] {
+                let source = format!("{PRELUDE} {SIGNATURE} module F {header} let f () = {body} end");
+                check_no_bound(Metric::Ticks, &source, "F.f", "");
+            }
+        }
+    }
+
+    #[test]
+    fn a_locally_abstract_type_has_no_place() {
+        let source =
+            "let f (type a) (h : a -> unit) (x : a) (r : (unit -> unit) ref) = r := (fun () -> Raml.tick 2.); h x";
+        check(Metric::Ticks, source, "f", "0");
+    }
+
+    #[test]
+    fn a_place_may_have_a_local_type() {
+        for binding in [
+            "let module M = struct let y = x type t = { mutable go : unit -> unit } end in let open M in",
+            "let open struct let y = x type t = { mutable go : unit -> unit } end in",
+        ] {
+            let body = "let t = { go = ignore } in t.go <- heavy; X.any t";
+            let source = format!(
+                "{PRELUDE} module F (X : sig val any : 'a -> unit end) = struct let f x = {binding} {body} end"
+            );
+            check_no_bound(Metric::Ticks, &source, "F.f", "mutable");
+        }
+    }
+
+    #[test]
+    fn a_declared_function_passes_its_data_to_its_callback() {
+        for source in [
+            "let f h = List.sort h [ heavy; heavy ]",
+            "let f h = List.sort h [ ref heavy; ref heavy ]",
+            "let sort h l = List.sort (fun a b -> h a b) l  let f h = sort h [ heavy; heavy ]",
+        ] {
+            refused(source);
         }
     }
 

@@ -54,7 +54,18 @@ impl Translation<'_, '_> {
         if declared.is_application() {
             return self.apply_declared(&callbacks, &applied);
         }
-        for (position, &argument) in all.iter().enumerate().filter(|_| !terms.calls_nothing) {
+        if !terms.calls_nothing {
+            let is_data = |position: usize| declared.parameters.get(position) != Some(&Functions::Itself);
+            let data: Vec<_> =
+                (0..all.len()).filter(|&position| is_data(position)).map(|position| all[position]).collect();
+            self.passing_on(&data, |this| this.call_arguments(&callbacks, &all, &applied));
+        }
+        if terms.never_returns { self.no_result() } else { self.declared_result(declared, terms, &all) }
+    }
+
+    fn call_arguments(&mut self, callbacks: &Callbacks, all: &[Variable], applied: &Applied) {
+        let declared = callbacks.declared;
+        for (position, &argument) in all.iter().enumerate() {
             let parameter = declared.parameters.get(position).copied().unwrap_or(Functions::Unknown);
             let written =
                 position.checked_sub(applied.held.len()).map(|new| self.functions_at(applied.application, new));
@@ -64,15 +75,14 @@ impl Translation<'_, '_> {
             // It cannot call what it knows only by a type variable.
             let is_visible = parameter >= Functions::Unknown
                 || !self.specialiser.shapes.get(self.shape(argument)).closures().is_empty();
-            if let Some(work) = self.sorting_work(declared, position, &all, &applied) {
+            if let Some(work) = self.sorting_work(declared, position, all, applied) {
                 self.pay(Event::Work(Some(work)));
             } else if parameter == Functions::Itself || written == Some(Functions::Itself) {
-                self.declared_callback(&callbacks, |this| this.call_function(argument, OpaqueKind::Declared));
+                self.declared_callback(callbacks, |this| this.call_function(argument, OpaqueKind::Declared));
             } else if is_visible && self.specialiser.shapes.is_functional(self.shape(argument)) {
-                self.declared_callback(&callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
+                self.declared_callback(callbacks, |this| this.call_all_in(argument, OpaqueKind::Declared));
             }
         }
-        if terms.never_returns { self.no_result() } else { self.declared_result(declared, terms, &all) }
     }
 
     /// No arm yields it, so its size is never asked for.

@@ -4,10 +4,12 @@
 //! So a body is written again if it has relied on not doing something that it then does.
 //! A callee learns of it from the marks on its arguments; or, where no argument need show it, gets an instance of its own.
 
+use std::rc::Rc;
+
 use super::Translation;
 use crate::cost::{Effects, Primitive, Yield};
 use crate::ir::{ConstructorId, Function, TypeId};
-use crate::link::Reading;
+use crate::link::{Changeable, Reading};
 use crate::measure::{Slot, Variable};
 use crate::program::{Call, InstanceId};
 use crate::specialise::Specialiser;
@@ -39,6 +41,8 @@ pub struct Concealment {
     pub is_ignored: bool,
     /// A parameter conceals functions where no type need show them, so any mutable place may hold one.
     pub is_given: bool,
+    /// The declared function whose callbacks are being written has functions of the program in its data.
+    pub is_passed_on: bool,
     /// A parameter has functions of the program. Only then can a type variable stand for one.
     is_generic: bool,
 }
@@ -66,6 +70,11 @@ impl Concealment {
 
     pub fn may_fill_variables(&mut self) -> bool {
         self.does(Hiding::SHARES) || self.is_generic && self.does(Hiding::FILLS_VARIABLE)
+    }
+
+    /// Whether a value may have been given a function through a definition of its type that is not at hand.
+    pub fn may_fill_undefined(&mut self, parts: impl FnOnce() -> Rc<Changeable>) -> bool {
+        !self.is_ignored && parts().has_undefined && self.does(Hiding::WRITES)
     }
 
     /// Whether an exception's argument of an abstract type may be a function of the program.
@@ -133,15 +142,30 @@ impl Translation<'_, '_> {
         });
     }
 
+    /// For the callbacks of a declared function, to which it may pass any part of this data.
+    pub(super) fn passing_on(&mut self, data: &[Variable], write: impl FnOnce(&mut Self)) {
+        let outer = self.concealment.is_passed_on;
+        self.concealment.is_passed_on |= !self.concealment.is_ignored && self.any_functional(data);
+        write(self);
+        self.concealment.is_passed_on = outer;
+    }
+
     /// Whether a callback may leave a function in a place that its caller gives it.
     pub(super) fn may_store_in_argument(&mut self, callee: Callee, held: usize) -> bool {
         let Callee::Code(_, index) = callee else { return false };
         let (code, linker) = (self.specialiser.callees.codes[index], &mut self.specialiser.linker);
+        let concealment = &mut self.concealment;
         let loaded = linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
         let mut awaited = function.captures.iter().chain(&function.parameters).skip(held);
-        awaited.any(|own| linker.shows_functions(code.scope, own.ty).in_mutable_place)
-            && self.concealment.does(Hiding::WRITES)
+        let may_take_function = awaited.any(|own| {
+            let parts = linker.changeable(code.scope, own.ty);
+            linker.shows_functions(code.scope, own.ty).in_mutable_place
+                || parts.has_place()
+                    && (parts.has_variable && concealment.does(Hiding::FILLS_VARIABLE)
+                        || parts.is_open && concealment.does(Hiding::WRAPS))
+        });
+        may_take_function && concealment.does(Hiding::WRITES)
     }
 
     /// A function that is later written to an exception's argument is in the exception.

@@ -409,6 +409,19 @@ mod tests {
     }
 
     #[test]
+    fn so_is_what_lies_in_a_type_from_a_signature() {
+        let (signature, body) = (
+            "module type S = sig type box = { inside : t } val run : box -> unit end",
+            "let t = { items = [] } in X.run { X.inside = t }; once t.items",
+        );
+        let source = format!(
+            "{PRELUDE} {signature} module F (X : S) = struct let f () = {body} end  let packed (module X : S) = {body}"
+        );
+        check_no_bound(Metric::Ticks, &source, "F.f", "mutable");
+        check_no_bound(Metric::Ticks, &source, "packed", "mutable");
+    }
+
+    #[test]
     fn polymorphic_code_may_read_what_it_lends() {
         for source in [
             "let around g reset read x = reset (); g x; read ()

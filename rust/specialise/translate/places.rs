@@ -49,7 +49,7 @@ impl Translation<'_, '_> {
     pub(super) fn doubted(&mut self, value: Resolved) -> Resolved {
         let is_doubted = self.specialiser.stores.strays().is_some_and(|strays| strays.has_application);
         match value {
-            Resolved::Assumed(name) if is_doubted => {
+            Resolved::Assumed(name, _) if is_doubted => {
                 self.note_stray_name(&name);
                 Resolved::Opaque(ir::Obstacle::Undefined)
             }

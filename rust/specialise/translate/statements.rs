@@ -44,7 +44,7 @@ impl Translation<'_, '_> {
                 Definition::Computed(function) => self.computed(Code { scope: binding.scope, function }, written),
                 _ => self.untraced(unresolved(ir::Obstacle::Undefined)),
             },
-            (None, Resolved::Assumed(name)) => match ty.map(|ty| specialiser.linker.functions_in(self.scope, ty)) {
+            (None, Resolved::Assumed(name, _)) => match ty.map(|ty| specialiser.linker.functions_in(self.scope, ty)) {
                 None | Some(Functions::Itself) => {
                     let callee = specialiser.callees.of_assumed(name);
                     self.closure(callee, Vec::new())

@@ -55,3 +55,9 @@ let rec release = function
 type grid = Blank | Cell of grid | Line of grid array
 
 let rec vacate = function Cell g -> Raml.tick (-1.); vacate g | Blank | Line _ -> ()
+
+(* Nor is a refund along one side a refund for the whole tree. *)
+type fork = [ `Tip | `Fork of fork * fork ]
+
+let rec leftward = function `Tip -> () | `Fork (left, _) -> Raml.tick (-1.); leftward left
+let prune (tree : fork) = leftward tree
