@@ -15,7 +15,11 @@ let rec defined_in env (path : Path.t) =
   match Env.scrape_alias env (Env.find_module path env).md_type with
   | Mty_signature items -> List.concat_map item items
   | Mty_functor _ -> [ (path, None) ]
-  | _ -> []
+  (* It is abstract, or else its interface is missing, and then this raises. *)
+  | Mty_ident name ->
+      ignore (Env.find_modtype name env);
+      []
+  | _ -> raise Not_found
 
 let declare tables env parameter =
   let define (path, declaration) =

@@ -126,6 +126,23 @@ fn the_types_of_a_unit_that_is_only_an_interface_have_sizes() {
 }
 
 #[test]
+fn a_functor_s_parameter_has_the_types_of_its_signature_and_none_is_abstract_if_that_is_missing() {
+    let signature = "module type S = sig type tree = Leaf | Node of tree * tree
+        type hook = (unit -> unit) ref  val make : unit -> hook  val run : hook -> unit end";
+    let user = "module F (X : Signature.S) = struct
+        let rec size = function X.Leaf -> 0 | Node (l, r) -> size l + size r
+        let hooked t = let hook = X.make () in hook := (fun () -> ignore (size t)); X.run hook end";
+    let scratch = Scratch::with(&[("signature.mli", signature), ("user.ml", user)]);
+    compile(&scratch, "signature.mli user.ml");
+    let report = || scratch.bounds(&["user.cmt", "--format", "json"]).exits(0).json();
+    assert_eq!(function(&report(), "F.size")["class"], "depth");
+    assert!(reason(function(&report(), "F.hooked")).contains("mutable place"));
+
+    fs::remove_file(scratch.path("signature.cmi")).unwrap();
+    assert!(reason(function(&report(), "F.hooked")).contains("mutable place"));
+}
+
+#[test]
 fn a_cached_unit_is_reused_until_it_is_stale_or_damaged() {
     let scratch = Scratch::with(&[("lists.ml", LISTS), ("user.ml", USER)]);
     compile(&scratch, "lists.ml user.ml");

@@ -206,12 +206,12 @@ impl Translation<'_, '_> {
         let mut arms = Vec::new();
         for (callee, held) in shape.closures().iter().filter(|(callee, _)| !matches!(callee, Callee::Format(..))) {
             arms.push(self.arm(|this| {
-                let held = this.held(value, *callee, held);
+                let (shapes, held) = (held, this.held(value, *callee, held));
                 if let Callee::Bundle(..) = callee {
                     held.into_iter().for_each(|member| this.exercise(member, calling));
                     return End::Yield(this.data());
                 }
-                if calling.caller == OpaqueKind::Assumed && this.may_store_in_argument(*callee, held.len()) {
+                if calling.caller == OpaqueKind::Assumed && this.may_store_in_argument(*callee, shapes) {
                     this.unknown_cost(Origin::Callee(Untraced { name: None, source: Source::Element }));
                 }
                 let new: Vec<_> = (0..this.awaited(*callee, &held)).map(|_| this.passed_by(calling.caller)).collect();

@@ -246,6 +246,7 @@ mod tests {
             "let f h = h (fun c -> c.run <- heavy)",
             "let offer h x = h (fun c -> c := x)  let f h = offer h heavy",
             "let f h = h (fun c -> c := Failed heavy)",
+            "let f h = h (List.iter fill)",
             "let f h r = fill r; later h r ()",
             "let f h r = let k = later h r in fill r; k ()",
             "let f h r = for _ = 1 to 2 do h r; fill r done",
@@ -283,11 +284,15 @@ mod tests {
 
     const SIGNATURE: &str = "module type S = sig
         type t = { mutable go : unit -> unit }  type hook = (unit -> unit) ref
-        val make : unit -> t * hook  val run : t -> unit  val call : hook -> unit end";
+        val make : unit -> t * hook  val visit : (t -> unit) -> unit  val run : t -> unit  val call : hook -> unit end";
 
     #[test]
     fn a_place_may_have_a_type_from_a_signature() {
-        for body in ["let t, _ = X.make () in t.X.go <- heavy; X.run t", "let _, r = X.make () in fill r; X.call r"] {
+        for body in [
+            "let t, _ = X.make () in t.X.go <- heavy; X.run t",
+            "let _, r = X.make () in fill r; X.call r",
+            "X.visit (fun t -> t.X.go <- heavy)",
+        ] {
             refused(&format!("{SIGNATURE} let f (module X : S) = {body}"));
             for header in [
                 "(X : S) = struct",
@@ -326,6 +331,7 @@ mod tests {
     fn a_declared_function_passes_its_data_to_its_callback() {
         for source in [
             "let f h = List.sort h [ heavy; heavy ]",
+            r#"let f h = Scanf.sscanf "1" "%r" (fun _ -> heavy) h"#,
             "let f h = List.sort h [ ref heavy; ref heavy ]",
             "let sort h l = List.sort (fun a b -> h a b) l  let f h = sort h [ heavy; heavy ]",
         ] {

@@ -143,29 +143,42 @@ impl Translation<'_, '_> {
     }
 
     /// For the callbacks of a declared function, to which it may pass any part of this data.
-    pub(super) fn passing_on(&mut self, data: &[Variable], write: impl FnOnce(&mut Self)) {
+    pub(super) fn passing_on<T>(&mut self, data: &[Variable], write: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.concealment.is_passed_on;
         self.concealment.is_passed_on |= !self.concealment.is_ignored && self.any_functional(data);
-        write(self);
+        let result = write(self);
         self.concealment.is_passed_on = outer;
+        result
     }
 
     /// Whether a callback may leave a function in a place that its caller gives it.
-    pub(super) fn may_store_in_argument(&mut self, callee: Callee, held: usize) -> bool {
+    pub(super) fn may_store_in_argument(&mut self, callee: Callee, held: &[ShapeId]) -> bool {
+        !self.concealment.is_ignored && self.awaits_place(callee, held) && self.concealment.does(Hiding::WRITES)
+    }
+
+    /// Polymorphic code may pass such a place on to a closure that it holds, as `List.iter fill` does.
+    fn awaits_place(&mut self, callee: Callee, held: &[ShapeId]) -> bool {
         let Callee::Code(_, index) = callee else { return false };
-        let (code, linker) = (self.specialiser.callees.codes[index], &mut self.specialiser.linker);
-        let concealment = &mut self.concealment;
-        let loaded = linker.unit(code.scope).clone();
+        let code = self.specialiser.callees.codes[index];
+        let loaded = self.specialiser.linker.unit(code.scope).clone();
         let function = &loaded.unit.functions[code.function.index()];
-        let mut awaited = function.captures.iter().chain(&function.parameters).skip(held);
-        let may_take_function = awaited.any(|own| {
+        let mut is_polymorphic = false;
+        for own in function.captures.iter().chain(&function.parameters).skip(held.len()) {
+            let (linker, concealment) = (&mut self.specialiser.linker, &mut self.concealment);
             let parts = linker.changeable(code.scope, own.ty);
-            linker.shows_functions(code.scope, own.ty).in_mutable_place
-                || parts.has_place()
-                    && (parts.has_variable && concealment.does(Hiding::FILLS_VARIABLE)
-                        || parts.is_open && concealment.does(Hiding::WRAPS))
-        });
-        may_take_function && concealment.does(Hiding::WRITES)
+            let may_take_function = parts.has_place()
+                && (parts.has_variable && concealment.does(Hiding::FILLS_VARIABLE)
+                    || parts.is_open && concealment.does(Hiding::WRAPS));
+            if may_take_function || parts.has_undefined || linker.shows_functions(code.scope, own.ty).in_mutable_place {
+                return true;
+            }
+            is_polymorphic |= parts.has_variable;
+        }
+        is_polymorphic
+            && held.iter().any(|&shape| {
+                let shape = self.specialiser.shapes.get(shape);
+                shape.closures().iter().any(|(inner, held)| self.awaits_place(*inner, held))
+            })
     }
 
     /// A function that is later written to an exception's argument is in the exception.

@@ -56,24 +56,14 @@ impl Translation<'_, '_> {
         if self.shape(buffer) != Shapes::DATA {
             self.declared_callback(callbacks, |this| this.call_function(buffer, OpaqueKind::Declared));
         }
+        let mut read = Vec::new();
         for &reader in readers {
-            self.declared_callback(callbacks, |this| this.apply(reader, &[buffer], Application::INNER));
+            let shape = self.declared_callback(callbacks, |this| this.apply(reader, &[buffer], Application::INNER));
+            read.push(self.printed(callbacks, shape));
         }
-        let mut shape = self.declared_callback(callbacks, |this| {
-            let value = |conversion: &Conversion| match conversion {
-                Conversion::Text | Conversion::QuotedText if declared.scans_string() => {
-                    Some(this.of_length(Amount::size(fixed[0], Measure::length())))
-                }
-                Conversion::Text | Conversion::QuotedText | Conversion::Scalar => {
-                    Some(this.passed_by(OpaqueKind::Declared))
-                }
-                _ => None,
-            };
-            match &literal.iter().filter_map(value).collect::<Vec<_>>()[..] {
-                [] => *receiver,
-                values => this.apply(*receiver, values, Application::INNER),
-            }
-        });
+        let text = declared.scans_string().then(|| fixed[0]);
+        let mut shape = self
+            .declared_callback(callbacks, |this| this.passing_on(&read, |this| this.receive(*receiver, literal, text)));
         let mut otherwise = Shapes::UNREACHED;
         if let [_, handler, _] = *fixed {
             otherwise = self.declared_callback(callbacks, |this| {
@@ -86,6 +76,23 @@ impl Translation<'_, '_> {
         let either = self.specialiser.shapes.join(shape, otherwise);
         let result = self.printed(callbacks, either);
         self.apply_rest(result, extra, applied)
+    }
+
+    /// Gives the receiver a value for each conversion. None is longer than the text, if that is what is scanned.
+    fn receive(&mut self, receiver: Variable, literal: &[Conversion], text: Option<Variable>) -> Variable {
+        let value = |conversion: &Conversion| match conversion {
+            Conversion::Text | Conversion::QuotedText if let Some(text) = text => {
+                Some(self.of_length(Amount::size(text, Measure::length())))
+            }
+            Conversion::Text | Conversion::QuotedText | Conversion::Scalar => {
+                Some(self.passed_by(OpaqueKind::Declared))
+            }
+            _ => None,
+        };
+        match &literal.iter().filter_map(value).collect::<Vec<_>>()[..] {
+            [] => receiver,
+            values => self.apply(receiver, values, Application::INNER),
+        }
     }
 
     /// What a scanner takes and reads, if this body spells the format out.
