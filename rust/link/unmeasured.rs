@@ -7,9 +7,8 @@ use std::sync::Arc;
 use super::types::BOXED;
 use super::{Binding, Changeable, Linker, Sort};
 use crate::formula::{Place, Size};
-use crate::ir::Definition;
 use crate::key::Key;
-use crate::measure::{Constructor, Slot};
+use crate::measure::{Constructor, Family, Slot};
 
 /// A type can apply itself to ever larger arguments, which may even double.
 const MOST_SORTS: usize = 1000;
@@ -66,6 +65,33 @@ impl Linker<'_> {
 
     /// The same for all the sizes of a value.
     pub fn add_all_hidden(&mut self, sort: &Sort, hidden: &mut Hidden) {
+        for binding in self.declared_in(sort) {
+            hidden.add(&self.hidden_in_family(binding));
+        }
+    }
+
+    /// Those of the families met so far that have such nodes.
+    pub fn families_that_hide(&mut self) -> BTreeSet<Key> {
+        let mut known = self.known_families();
+        known.retain(|(binding, _)| !self.hidden_in_family(*binding).under.is_empty());
+        known.into_iter().map(|(_, family)| family.key).collect()
+    }
+
+    /// The families of the polymorphic variants in a value, but for those that share a label with another of them.
+    pub fn distinct_variants(&mut self, sort: &Sort) -> Vec<Key> {
+        let families: BTreeSet<_> = (self.declared_in(sort).into_iter())
+            .filter_map(|binding| Some(self.constructors_of(&Sort::Declared(binding, Vec::new())).pop()?.family))
+            .filter(|family| family.has_polymorphic_variant())
+            .collect();
+        let is_distinct = |family: &&Arc<Family>| {
+            let mut others = families.iter().filter(|other| other != family).flat_map(Family::constructors);
+            others.all(|constructor| family.adopt(&constructor).is_none())
+        };
+        families.iter().filter(is_distinct).map(|family| family.key).collect()
+    }
+
+    /// The declared types of a value and of its immutable parts.
+    fn declared_in(&mut self, sort: &Sort) -> Vec<Binding> {
         let (mut pending, mut seen) = (vec![sort.clone()], Vec::new());
         while let Some(sort) = pending.pop() {
             pending.extend(sort.arguments().iter().cloned());
@@ -73,23 +99,12 @@ impl Linker<'_> {
                 && !seen.contains(&binding)
             {
                 seen.push(binding);
-                hidden.add(&self.hidden_in_family(binding));
                 let general = Sort::Declared(binding, Vec::new());
                 let slots = self.constructors_of(&general).into_iter().flat_map(slots_of);
                 pending.extend(slots.map(|slot| self.field_sort(&general, &slot)));
             }
         }
-    }
-
-    /// Those of the families met so far that have such nodes. Any polymorphic variant may: a function's own type for
-    /// it can leave out labels, and have a variable where its caller's has nodes.
-    pub fn partly_measured(&mut self) -> BTreeSet<Key> {
-        let mut known = self.known_families();
-        known.retain(|(binding, _)| {
-            matches!(self.binder(*binding).definition, Definition::Data { polymorphic: true, .. })
-                || !self.hidden_in_family(*binding).under.is_empty()
-        });
-        known.into_iter().map(|(_, family)| family.key).collect()
+        seen
     }
 
     fn hidden_in_family(&mut self, binding: Binding) -> Rc<Hidden> {

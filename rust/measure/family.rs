@@ -199,6 +199,10 @@ impl Family {
         self.constructors().filter(|constructor| constructor.case().is_inner())
     }
 
+    pub fn has_polymorphic_variant(&self) -> bool {
+        self.cases.iter().any(|case| case.name.starts_with('`'))
+    }
+
     pub fn is_large(self: &Arc<Self>) -> bool {
         self.inner_constructors().nth(MOST_SEPARATE_COUNTS).is_some()
     }

@@ -5,11 +5,11 @@ mod components;
 mod division;
 mod dump;
 mod labels;
+mod refunds;
 mod relaxed;
 mod renumber;
 mod unmeasured;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use amount::{Amount, Factor};
@@ -17,6 +17,7 @@ pub use components::components;
 pub use division::Division;
 pub use dump::dump;
 pub use labels::Labels;
+pub use refunds::PartlyMeasured;
 pub use relaxed::{Relaxed, Site};
 pub use renumber::Renumbering;
 pub use unmeasured::Unmeasured;
@@ -34,8 +35,7 @@ pub type InstanceId = usize;
 
 pub struct Program {
     pub instances: Vec<Instance>,
-    /// The families with nodes that no measure counts, as in an array. Only a net charge needs to know them.
-    pub partly_measured: BTreeSet<Key>,
+    pub partly_measured: PartlyMeasured,
 }
 
 /// A function, specialised to the functions inside its arguments.

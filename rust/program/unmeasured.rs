@@ -35,14 +35,6 @@ impl Body {
             || self.values.iter().any(is_built_or_read)
             || self.block.all_statements().iter().any(is_handled)
     }
-
-    /// Whether it has a negative charge.
-    pub fn refunds(&self) -> bool {
-        self.block.all_statements().iter().any(|statement| {
-            matches!(&statement.operation, Operation::Charge(amount)
-                if amount.terms.iter().any(|summand| summand.coefficient.is_negative()))
-        })
-    }
 }
 
 impl Program {

@@ -11,7 +11,6 @@ mod flow;
 mod integers;
 mod translate;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use flow::{Callees, Chains, Code, Instances, Shapes, Stores};
@@ -20,12 +19,12 @@ use translate::Translation;
 
 use crate::cost::{Declarations, DeclaredCosts};
 use crate::frontend::Loaded;
-use crate::ir::{Definition, Entry, FunctionId};
+use crate::ir::{Definition, Entry, FunctionId, TypeId};
 use crate::key::Key;
-use crate::link::{Linker, Namespace, Reading, Resolved, module_name};
+use crate::link::{Linker, Namespace, Reading, Resolved, ScopeId, module_name};
 use crate::measure::Linear;
 use crate::outcome::{Metric, Source, Untraced};
-use crate::program::{Body, Instance, InstanceId, Program};
+use crate::program::{Body, Instance, InstanceId, PartlyMeasured, Program};
 
 pub struct Specialiser<'a> {
     linker: Linker<'a>,
@@ -36,6 +35,8 @@ pub struct Specialiser<'a> {
     callees: Callees,
     instances: Instances,
     stores: Stores,
+    /// Each root, with the types of its parameters.
+    roots: Vec<(InstanceId, ScopeId, Vec<TypeId>)>,
     /// Most variables of a program are one of these few, which they share.
     nameless: FxHashMap<Source, Arc<Untraced>>,
     /// `None` unless closures that nest without end are followed.
@@ -53,6 +54,7 @@ impl<'a> Specialiser<'a> {
             callees: Callees::default(),
             instances: Instances::default(),
             stores: Stores::default(),
+            roots: Vec::new(),
             nameless: FxHashMap::default(),
             chains: None,
         }
@@ -60,7 +62,12 @@ impl<'a> Specialiser<'a> {
 
     /// The instance that applies an entry to one foreign value for each of its parameters.
     pub fn root(&mut self, loaded: &Arc<Loaded>, entry: &Entry) -> InstanceId {
-        self.root_given(loaded, entry, &[])
+        let root = self.root_given(loaded, entry, &[]);
+        if self.metric == Metric::Ticks {
+            let types = entry.parameters.iter().map(|parameter| parameter.ty).collect();
+            self.roots.push((root, self.linker.open(loaded, entry.binder).scope, types));
+        }
+        root
     }
 
     /// The same for the callers that know the signs of the tests which would end its recursion, with those signs.
@@ -113,12 +120,27 @@ impl<'a> Specialiser<'a> {
 
     /// Hands over what has been made so far, and starts a new program.
     pub fn finish(&mut self) -> Program {
-        let instances = std::mem::take(&mut self.instances).all;
-        let has_net = self.metric == Metric::Ticks && instances.iter().any(|instance| instance.body.refunds());
-        let partly_measured = if has_net { self.linker.partly_measured() } else { BTreeSet::new() };
-        let mut program = Program { instances, partly_measured };
+        let partly_measured = self.partly_measured();
+        let mut program = Program { instances: std::mem::take(&mut self.instances).all, partly_measured };
         program.block_unmeasured();
         program
+    }
+
+    fn partly_measured(&mut self) -> PartlyMeasured {
+        let (roots, mut found) = (std::mem::take(&mut self.roots), PartlyMeasured::default());
+        if self.metric != Metric::Ticks || !self.instances.all.iter().any(|instance| instance.body.refunds()) {
+            return found;
+        }
+        found.hiding = self.linker.families_that_hide();
+        for (root, scope, types) in roots {
+            for (ty, parameter) in types.into_iter().zip(0..) {
+                let sort = self.linker.sort(scope, ty);
+                found
+                    .own_variants
+                    .extend(self.linker.distinct_variants(&sort).into_iter().map(|key| (root, parameter, key)));
+            }
+        }
+        found
     }
 
     pub fn reading(&self) -> Reading {

@@ -8,7 +8,6 @@ use crate::analysis::algebra::{Atom, Atoms, Polynomial};
 use crate::analysis::summaries::Peak;
 use crate::analysis::{Job, Mode, Stop};
 use crate::formula::Formula;
-use crate::measure::Family;
 use crate::outcome::{Assumption, Bound, Limit, Metric, Outcome};
 use crate::program::InstanceId;
 use crate::solver::Unproved;
@@ -65,15 +64,20 @@ impl Job<'_> {
             && let Some(net) = self.net(root, &[], degree, Mode::Signed)?
             && let Some(lemma) = self.best_lemma(&net.system, &net.atoms, &net.takes)?
         {
-            return bound_formula(&net.atoms, &self.without_overstated_refunds(&net.atoms, &lemma));
+            return bound_formula(&net.atoms, &self.without_overstated_refunds(root, &net.atoms, &lemma));
         }
         Ok(peak.clone())
     }
 
     /// A size in a report can count more nodes than its measure does, so subtracting it would promise too much.
-    fn without_overstated_refunds(&self, atoms: &Atoms, lemma: &Polynomial) -> Polynomial {
-        let is_partly_measured = |family: &Family| self.analysis.program.partly_measured.contains(&family.key);
-        let is_overstated = |id| matches!(&atoms[id], Atom::Of(_, measure) if measure.ranges_over(&is_partly_measured));
+    fn without_overstated_refunds(&self, root: InstanceId, atoms: &Atoms, lemma: &Polynomial) -> Polynomial {
+        let partly_measured = &self.analysis.program.partly_measured;
+        let is_overstated = |id| match &atoms[id] {
+            Atom::Of(parameter, measure) => {
+                measure.ranges_over(&|family| partly_measured.has(root, *parameter, family))
+            }
+            _ => false,
+        };
         let kept =
             lemma.terms().filter(|(monomial, amount)| !(amount.is_negative() && monomial.atoms().any(is_overstated)));
         kept.map(|(monomial, amount)| (monomial.clone(), amount.clone())).collect()
@@ -118,12 +122,26 @@ mod tests {
     }
 
     #[test]
-    fn nor_that_of_a_polymorphic_variant() {
+    fn nor_that_of_a_polymorphic_variant_as_a_callee_sees_it() {
         let source = "type t = [ `Leaf | `Node of t * t ]
             let rec left = function `Leaf -> () | `Node (a, _) -> Raml.tick (-1.); left a
             let rec all : t -> unit = function `Leaf -> () | `Node (a, b) -> Raml.tick 1.; all a; all b
-            let both x = all x; left x";
-        check_net(source, "both", "count(x)");
+            let both x = all x; left x
+            let two (x : t) y = left x; left y
+            let pair ((x : t), y) = left x; left y
+            let whole : t -> unit = left
+            let rec free : t -> unit = function `Leaf -> () | `Node (a, b) -> Raml.tick (-1.); free a; free b";
+        let nets = [
+            ("left", "-count(arg0)"),
+            ("free", "-count(arg0)"),
+            ("both", "count(x)"),
+            ("two", "-count(y)"),
+            ("pair", "0"),
+            ("whole", "0"),
+        ];
+        for (function, net) in nets {
+            check_net(source, function, net);
+        }
     }
 
     #[test]
