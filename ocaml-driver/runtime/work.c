@@ -3,6 +3,7 @@
 
    With WORST_CASE, which the tests of the bounds define, a comparison is taken to go on past the first difference. */
 
+#include <caml/fail.h>
 #include <caml/mlvalues.h>
 #include <caml/version.h>
 
@@ -79,6 +80,13 @@ static intnat common(value a, value b) { return compared(a, b, 0); }
 
 static intnat unshared(value a, value b) { return compared(a, b, STOPS_EARLY); }
 
+/* The real comparison would not end either, and no test can wait for it. */
+static intnat or_give_up(intnat total) {
+  if (STOPS_EARLY || total <= MOST_COUNTED) return total;
+  counts[COMPARED] += total;
+  caml_failwith("too much to compare");
+}
+
 static intnat hashed(value a) { return !STOPS_EARLY || (Is_block(a) && Tag_val(a) == String_tag) ? common(a, a) : 0; }
 
 static intnat lengths(value arrays) {
@@ -122,11 +130,11 @@ WRAP2(caml_string_equal, COPIED, unshared(a, b))
 WRAP2(caml_string_notequal, COPIED, unshared(a, b))
 WRAP2(caml_string_compare, COPIED, unshared(a, b))
 WRAP2(caml_string_lessthan, COPIED, unshared(a, b))
-WRAP2(caml_compare, COMPARED, unshared(a, b))
-WRAP2(caml_equal, COMPARED, common(a, b))
-WRAP2(caml_notequal, COMPARED, common(a, b))
-WRAP2(caml_lessthan, COMPARED, common(a, b))
-WRAP2(caml_lessequal, COMPARED, common(a, b))
-WRAP2(caml_greaterthan, COMPARED, common(a, b))
-WRAP2(caml_greaterequal, COMPARED, common(a, b))
+WRAP2(caml_compare, COMPARED, or_give_up(unshared(a, b)))
+WRAP2(caml_equal, COMPARED, or_give_up(common(a, b)))
+WRAP2(caml_notequal, COMPARED, or_give_up(common(a, b)))
+WRAP2(caml_lessthan, COMPARED, or_give_up(common(a, b)))
+WRAP2(caml_lessequal, COMPARED, or_give_up(common(a, b)))
+WRAP2(caml_greaterthan, COMPARED, or_give_up(common(a, b)))
+WRAP2(caml_greaterequal, COMPARED, or_give_up(common(a, b)))
 WRAP4(caml_hash, COMPARED, hashed(d))

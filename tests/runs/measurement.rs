@@ -34,7 +34,9 @@ let wide (l, _, _, _, _, _, _, _, _, _, _) = 1 + length l
 let rec forever n = forever (n + 1)
 let rec range low high = if low >= high then [] else let rest = range (low + 1) high in low :: rest
 let million () = range 0 1_000_000
-let doubled () = Hashtbl.hash (List.fold_left (fun t _ -> Rose [ t; t ]) (Rose []) (range 0 80))
+let doubled = List.fold_left (fun t _ -> Rose [ t; t ]) (Rose []) (range 0 80)
+let hashed () = Hashtbl.hash doubled
+let equated () = doubled = doubled
 ";
 
 fn size(kind: &str, arg: usize) -> Value {
@@ -86,8 +88,9 @@ fn measures_each_metric_exactly() {
 
 #[test]
 fn a_value_that_doubles_by_sharing_is_large_and_its_run_ends() {
-    let findings = harness::hold(SOURCE, &[report("time", "doubled", &[], 1e7)], 1).unwrap();
-    assert_eq!(faults(&findings, Check::Measurement), ["doubled"]);
+    let names = ["hashed", "equated"];
+    let findings = harness::hold(SOURCE, &names.map(|name| report("time", name, &[], 1e7)), 1).unwrap();
+    assert_eq!(faults(&findings, Check::Measurement), names);
 }
 
 fn faults(findings: &[Finding], check: Check) -> Vec<&str> {
