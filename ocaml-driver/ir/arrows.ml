@@ -34,10 +34,8 @@ let of_type tables env ty =
         match expansion tables env path arguments with
         | Some expanded -> next ~seen found expanded
         | None -> finish true
-        | exception
-            ( Not_found | Ctype.Cannot_apply | Envaux.Error _ | Env.Error _ | Persistent_env.Error _
-            | Cmi_format.Error _ | Sys_error _ ) ->
-            finish false)
+        | exception Ctype.Cannot_apply -> finish false
+        | exception failure when Tables.is_missing_interface failure -> finish false)
     | _ -> finish true
   in
   follow ~steps:0 ~seen:[] [] ty

@@ -30,6 +30,6 @@ let declare tables env parameter =
   let root = Path.Pident parameter in
   match defined_in (Lazy.force env) root with
   | types -> List.map define types
-  | exception (Not_found | Envaux.Error _ | Env.Error _ | Persistent_env.Error _ | Cmi_format.Error _ | Sys_error _) ->
+  | exception failure when Tables.is_missing_interface failure ->
       Tables.note_missing_interface tables;
       [ define (root, None) ]

@@ -68,6 +68,11 @@ let create ~name settings lines =
 let unit_name t = t.name
 let may_skip_assertions t = t.settings.may_skip_assertions
 let environment t env = lazy (t.settings.restore env)
+
+let is_missing_interface = function
+  | Not_found | Envaux.Error _ | Env.Error _ | Persistent_env.Error _ | Cmi_format.Error _ | Sys_error _ -> true
+  | _ -> false
+
 let note_missing_interface t = t.lacks_interface <- true
 let span t = Lines.span t.lines
 

@@ -19,6 +19,9 @@ val environment : t -> Env.t -> Env.t Lazy.t
 (** Records that the result depends on which files could be found, so that nobody caches it. *)
 val note_missing_interface : t -> unit
 
+(** Whether a look-up in an environment raises this where a compiled interface is missing or cannot be read. *)
+val is_missing_interface : exn -> bool
+
 val unit_name : t -> string
 val span : t -> Location.t -> Json.t
 

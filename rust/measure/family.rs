@@ -122,6 +122,10 @@ impl Case {
         self.fields.iter().map(|(_, layout)| layout.nodes()).sum()
     }
 
+    pub fn is_polymorphic_variant(&self) -> bool {
+        self.name.starts_with('`')
+    }
+
     pub fn is_inner(&self) -> bool {
         self.children() > 0
     }
@@ -200,7 +204,7 @@ impl Family {
     }
 
     pub fn has_polymorphic_variant(&self) -> bool {
-        self.cases.iter().any(|case| case.name.starts_with('`'))
+        self.cases.iter().any(Case::is_polymorphic_variant)
     }
 
     pub fn is_large(self: &Arc<Self>) -> bool {
@@ -210,7 +214,7 @@ impl Family {
     /// This family's own form of `constructor`, if it has one. Polymorphic variants go by their label.
     pub fn adopt(self: &Arc<Self>, constructor: &Constructor) -> Option<Constructor> {
         let theirs = constructor.case();
-        if theirs.name.starts_with('`') {
+        if theirs.is_polymorphic_variant() {
             return self
                 .constructors()
                 .find(|own| own.case().name == theirs.name && own.arity() == constructor.arity());

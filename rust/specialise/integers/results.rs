@@ -42,7 +42,7 @@ fn is_plain(constructor: &Constructor) -> bool {
     family.kind == FamilyKind::Declared
         && !family.recursive
         && !constructor.has_mutable_field()
-        && !constructor.case().name.starts_with('`')
+        && !constructor.case().is_polymorphic_variant()
 }
 
 impl Translation<'_, '_> {

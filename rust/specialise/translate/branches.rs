@@ -143,7 +143,7 @@ impl Translation<'_, '_> {
             .map(|arm| self.specialiser.linker.constructor(self.scope, arm.constructor))
             .collect::<Option<_>>()?;
         // A polymorphic variant may have more labels than the type that was found for it.
-        let first = matched.first().filter(|first| !first.case().name.starts_with('`'))?;
+        let first = matched.first().filter(|first| !first.case().is_polymorphic_variant())?;
         let siblings = first.family.constructors().filter(|sibling| sibling.case().owner == first.case().owner);
         let [only] = &siblings.filter(|sibling| !matched.contains(sibling)).collect::<Vec<_>>()[..] else {
             return None;

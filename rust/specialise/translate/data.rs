@@ -85,7 +85,7 @@ impl Translation<'_, '_> {
 
     /// A polymorphic variant that a `let` names has a type of its own. It is measured as one of a parameter's, if it can be.
     fn as_in_parameters(&mut self, constructor: Constructor) -> Constructor {
-        if constructor.family.recursive || !constructor.case().name.starts_with('`') {
+        if constructor.family.recursive || !constructor.case().is_polymorphic_variant() {
             return constructor;
         }
         let types: Vec<_> = self.function_code().iter().flat_map(|code| &code.parameters).map(|own| own.ty).collect();
